@@ -1,0 +1,5 @@
+//! Finite abelian groups.
+
+mod abelian;
+
+pub(crate) use abelian::{Group, Projection};

@@ -1,0 +1,108 @@
+//! Small helpers on machine words.
+
+/// The greatest common divisor, by Stein's method after one division.
+#[inline(always)]
+pub(crate) fn gcd(a: u64, b: u64) -> u64 {
+    let (mut small, large) = (a.min(b), a.max(b));
+    if small == 0 {
+        return large;
+    }
+    let mut rest = large % small;
+    if rest == 0 {
+        return small;
+    }
+    let twos = (small | rest).trailing_zeros();
+    small >>= small.trailing_zeros();
+    rest >>= rest.trailing_zeros();
+    while small != rest {
+        let zeros = small.wrapping_sub(rest).trailing_zeros();
+        (small, rest) = (small.min(rest), small.abs_diff(rest) >> zeros);
+    }
+    small << twos
+}
+
+/// The least common multiple of two positive numbers, which the caller knows to fit.
+#[inline(always)]
+pub(crate) fn lcm(a: u64, b: u64) -> u64 {
+    a * exact_quotient(b, gcd(a, b))
+}
+
+/// `n / d` where `d` divides `n`.
+///
+/// Below 2^53 both operands and the quotient are doubles, so the faster float division is exact.
+#[inline(always)]
+pub(crate) fn exact_quotient(n: u64, d: u64) -> u64 {
+    debug_assert!(n.is_multiple_of(d));
+    if n >> 53 == 0 { (n as i64 as f64 / d as i64 as f64) as i64 as u64 } else { n / d }
+}
+
+#[inline]
+pub(crate) fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
+    (u128::from(a) * u128::from(b) % u128::from(modulus)) as u64
+}
+
+/// The inverse of an odd number modulo 2^64. Each Newton step doubles the 5 bits of the guess.
+#[inline(always)]
+pub(crate) const fn word_inverse(odd: u64) -> u64 {
+    let mut inverse = odd.wrapping_mul(3) ^ 2;
+    let mut error = 1u64.wrapping_sub(odd.wrapping_mul(inverse));
+    let mut step = 0;
+    while step < 4 {
+        inverse = inverse.wrapping_mul(error.wrapping_add(1));
+        error = error.wrapping_mul(error);
+        step += 1;
+    }
+    inverse
+}
+
+/// An odd divisor that divides by multiplying with its inverse modulo 2^64.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Divisor {
+    pub value: u64,
+    inverse: u64,
+}
+
+impl Divisor {
+    #[inline(always)]
+    pub const fn new(odd: u64) -> Self {
+        Self { value: odd, inverse: word_inverse(odd) }
+    }
+
+    /// `multiple / self`, where the division is known to be exact.
+    #[inline(always)]
+    pub fn quotient(self, multiple: u64) -> u64 {
+        multiple.wrapping_mul(self.inverse)
+    }
+
+    /// `n / self`, if that is whole.
+    #[inline(always)]
+    pub fn divide(self, n: u64) -> Option<u64> {
+        let quotient = self.quotient(n);
+        quotient.checked_mul(self.value).map(|_| quotient)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{config, plain, word};
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(config(2000))]
+
+        #[test]
+        fn gcd_is_euclids(a in word(40), b in word(40), common in word(24)) {
+            prop_assert_eq!(gcd(a * common, b * common), plain::gcd(a * common, b * common));
+            prop_assert_eq!((gcd(a, 0), gcd(0, a)), (a, a));
+        }
+
+        #[test]
+        fn exact_divisions_agree_with_the_operator(n in word(64), d in word(64)) {
+            prop_assert_eq!(exact_quotient(n - n % d, d), n / d);
+            let odd = Divisor::new(d | 1);
+            prop_assert_eq!(odd.divide(n), (n % odd.value == 0).then(|| n / odd.value));
+            prop_assert_eq!(odd.divide(n - n % odd.value), Some(n / odd.value));
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! The choice of instruction set, made at run time.
+
+use fearless_simd::Level;
+#[cfg(target_arch = "aarch64")]
+use fearless_simd::Neon;
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::{Avx2, Avx512};
+
+/// Holding a vector variant proves that the CPU has it. Each has a true fused multiply-add, which
+/// the exactness of the floating-point lanes rests on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kernel {
+    Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
+}
+
+impl Kernel {
+    /// Every kernel that this CPU runs, the fastest last.
+    pub fn available() -> Vec<Self> {
+        let mut kernels = vec![Self::Scalar];
+        #[cfg(target_arch = "x86_64")]
+        {
+            kernels.extend(Level::new().as_avx2().map(Self::Avx2));
+            kernels.extend(Level::new().as_avx512().map(Self::Avx512));
+        }
+        #[cfg(target_arch = "aarch64")]
+        kernels.extend(Level::new().as_neon().map(Self::Neon));
+        kernels
+    }
+
+    pub fn fastest() -> Self {
+        Self::available().pop().unwrap_or(Self::Scalar)
+    }
+
+    pub fn is_scalar(self) -> bool {
+        matches!(self, Self::Scalar)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+        }
+    }
+}
+
+/// `with_lanes!(kernel, simd => vector_code, scalar_twin)` runs one of the two.
+///
+/// `with_lanes!(kernel, code)` compiles plain code once for each kernel, which gives it that
+/// CPU's bit instructions. Only what is `#[inline(always)]` is compiled for the kernel.
+macro_rules! with_lanes {
+    ($kernel:expr, $simd:ident => $vector:expr, $scalar:expr) => {
+        match $kernel {
+            $crate::arith::Kernel::Scalar => $scalar,
+            #[cfg(target_arch = "x86_64")]
+            $crate::arith::Kernel::Avx2($simd) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $vector),
+            #[cfg(target_arch = "x86_64")]
+            $crate::arith::Kernel::Avx512($simd) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $vector),
+            #[cfg(target_arch = "aarch64")]
+            $crate::arith::Kernel::Neon($simd) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $vector),
+        }
+    };
+    ($kernel:expr, $code:expr) => {
+        $crate::arith::with_lanes!($kernel, simd => $code, $code)
+    };
+}
+pub(crate) use with_lanes;

@@ -1,0 +1,25 @@
+//! Modular arithmetic, primes, factoring and SIMD lanes.
+
+mod bitmap;
+mod ecm;
+mod factor;
+mod integer;
+mod kernel;
+mod montgomery;
+mod power_test;
+mod powers;
+mod primality;
+mod prime_list;
+mod range;
+mod rho;
+
+pub(crate) use bitmap::{PRESIEVED, PrimeBitmap, Progression};
+pub(crate) use factor::{Factors, factor, factor_rough};
+pub(crate) use integer::{Divisor, exact_quotient, gcd, lcm, mul_mod, word_inverse};
+pub(crate) use kernel::{Kernel, with_lanes};
+pub(crate) use montgomery::Montgomery;
+pub(crate) use power_test::{POWER_GROUP, select_unit_powers};
+pub(crate) use powers::raise_all;
+pub(crate) use primality::is_prime;
+pub(crate) use prime_list::PrimeList;
+pub(crate) use range::{MAX_SWEEP_B, OddRange};

@@ -1,0 +1,58 @@
+//! Standard output for results, standard error for the rest. Neither may panic on a closed pipe.
+
+use crate::error::{Error, Result};
+use std::{
+    fmt::Display,
+    io::{self, BufWriter, Write},
+};
+
+/// A line on standard error. A run goes on if nobody reads it.
+pub(super) fn note(line: impl Display) {
+    io::stderr().write_all(format!("{line}\n").as_bytes()).ok();
+}
+
+/// Buffered standard output, for `write!` and `writeln!` with our own error type.
+pub(super) struct Out(BufWriter<io::Stdout>);
+
+impl Out {
+    /// Runs `print`, and flushes what it wrote even if it fails.
+    pub fn with(print: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let mut out = Self(BufWriter::with_capacity(1 << 16, io::stdout()));
+        let outcome = print(&mut out);
+        outcome.and(out.flush())
+    }
+
+    pub fn write_fmt(&mut self, text: std::fmt::Arguments) -> Result<()> {
+        self.0.write_fmt(text).map_err(Error::output)
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.0.flush().map_err(Error::output)
+    }
+
+    pub fn json(&mut self, value: &impl serde::Serialize) -> Result<()> {
+        writeln!(self, "{}", serde_json::to_string_pretty(value).map_err(Error::failed)?)
+    }
+
+    /// Rows under a header, each column aligned to the right.
+    pub fn table(&mut self, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
+        let lines: Vec<Vec<String>> =
+            [header.iter().map(ToString::to_string).collect()].into_iter().chain(rows).collect();
+        let width = |column: usize| {
+            lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+        };
+        let widths: Vec<usize> = (0..header.len()).map(width).collect();
+        for line in &lines {
+            let cells: String = line.iter().zip(&widths).map(|(cell, width)| format!("  {cell:>width$}")).collect();
+            writeln!(self, "{}", cells.trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+/// The first few items with commas between, and how many more there are.
+pub(super) fn first_few(items: &[impl Display], most: usize) -> String {
+    let shown: Vec<String> = items.iter().take(most).map(ToString::to_string).collect();
+    let more = if items.len() > most { format!(" and {} more", items.len() - most) } else { String::new() };
+    shown.join(", ") + &more
+}

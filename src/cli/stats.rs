@@ -1,0 +1,187 @@
+//! `quasiorder stats`.
+
+use super::console::{Out, first_few, note};
+use crate::{
+    control::Control,
+    dataset::Dataset,
+    error::Result,
+    stats::{Bin, Record, Share, Split, Statistics},
+    text::units::{compact, counted, grouped},
+};
+use std::path::{Path, PathBuf};
+
+/// The lines of a long list that are shown without `--all`.
+const SHOWN: usize = 16;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The dataset's folder
+    dir: PathBuf,
+    /// Print everything, as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print the long lists in full
+    #[arg(long)]
+    all: bool,
+}
+
+pub(super) fn load(dir: &Path) -> Result<Statistics> {
+    let dataset = Dataset::open(dir)?;
+    let survey = dataset.survey(true, &Control::default())?;
+    survey.damaged.iter().take(10).for_each(|damage| note(format_args!("damaged, so left out: {damage}")));
+    Ok(Statistics::new(&survey.summary, &dataset.manifest.settings, &survey.coverage(dataset.manifest.grid.range())))
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let stats = load(&args.dir)?;
+    Out::with(|out| {
+        if args.json {
+            out.json(&stats)
+        } else {
+            Printer { out, most: if args.all { usize::MAX } else { SHOWN } }.print(&stats)
+        }
+    })
+}
+
+fn share_cells(share: Option<Share>) -> [String; 3] {
+    let or_dash = |text: Option<String>| text.unwrap_or("-".into());
+    [
+        or_dash(share.and_then(|share| share.observed).map(|observed| format!("{observed:.7}"))),
+        or_dash(share.map(|share| format!("{:.7}", share.predicted))),
+        or_dash(share.and_then(|share| share.deviation).map(|deviation| format!("{deviation:+.2}"))),
+    ]
+}
+
+fn with_share<const N: usize>(cells: [String; N], share: Option<Share>) -> Vec<String> {
+    cells.into_iter().chain(share_cells(share)).collect()
+}
+
+struct Printer<'a> {
+    out: &'a mut Out,
+    most: usize,
+}
+
+impl Printer<'_> {
+    fn section(&mut self, title: &str, header: &[&str], rows: Vec<Vec<String>>, most: usize) -> Result<()> {
+        if rows.is_empty() {
+            return Ok(());
+        }
+        writeln!(self.out, "\n{title}")?;
+        let hidden = rows.len().saturating_sub(most);
+        self.out.table(header, rows.into_iter().take(most))?;
+        if hidden > 0 { writeln!(self.out, "  and {hidden} more with --all or --json") } else { Ok(()) }
+    }
+
+    fn print(&mut self, stats: &Statistics) -> Result<()> {
+        let kind = if stats.primes_only { "primes" } else { "odd b" };
+        writeln!(
+            self.out,
+            "{} for {kind} in [{}, {}]: {} rows, {} stored",
+            stats.table,
+            stats.from,
+            stats.to,
+            grouped(stats.rows),
+            grouped(stats.stored_rows)
+        )?;
+        if !stats.complete {
+            let covered: Vec<String> = stats.covered.iter().map(|[first, last]| format!("[{first}, {last}]")).collect();
+            let covered = if covered.is_empty() { "nothing yet".into() } else { first_few(&covered, 5) };
+            writeln!(self.out, "UNFINISHED: these figures cover only {covered}")?;
+        }
+        writeln!(self.out, "Predictions are conditional on GRH. Deviations (dev) are in standard errors.")?;
+        self.primes(stats)?;
+        self.splits(stats)?;
+        self.extremes(stats)?;
+        if let Some(sums) = &stats.sums {
+            let among = if sums.conditions.is_empty() {
+                String::new()
+            } else {
+                format!(" with {}", sums.conditions.join(" and "))
+            };
+            self.counts(
+                &format!("gcd(S, 2b) over {}{among}", counted(sums.cycles, "cycle")),
+                "sum_gcd",
+                &sums.sum_gcd,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn primes(&mut self, stats: &Statistics) -> Result<()> {
+        let mut points: Vec<_> = stats.powers_of_ten.iter().collect();
+        points.extend(
+            stats.checkpoints.last().filter(|last| points.last().is_none_or(|point| point.up_to != last.up_to)),
+        );
+        let rows = points.iter().map(|point| {
+            let up_to = compact(point.up_to) + if point.complete { "" } else { " (gaps)" };
+            with_share(
+                [up_to, grouped(point.odd_primes), grouped(point.one_coach_primes), grouped(point.multi_coach_primes)],
+                Some(point.one_coach_share),
+            )
+        });
+        let title = format!("Primes from {} on with one coach (A216371) and with more (A268923)", stats.from);
+        self.section(
+            &title,
+            &["up to", "odd primes", "one coach", "more", "share", "predicted", "dev"],
+            rows.collect(),
+            usize::MAX,
+        )?;
+        let rows = stats.prime_coach_counts.iter().map(|bin| with_share([bin.label(), grouped(bin.count)], bin.share));
+        self.section(
+            "Coach counts of primes",
+            &["coaches", "primes", "share", "predicted", "dev"],
+            rows.collect(),
+            self.most,
+        )?;
+        self.counts("Coach counts of composites", "coaches", &stats.composite_coach_counts)
+    }
+
+    fn counts(&mut self, title: &str, name: &str, bins: &[Bin]) -> Result<()> {
+        let total: u64 = bins.iter().map(|bin| bin.count).sum();
+        let rows = bins
+            .iter()
+            .map(|bin| vec![bin.label(), grouped(bin.count), format!("{:.7}", bin.count as f64 / total as f64)]);
+        self.section(title, &[name, "count", "share"], rows.collect(), self.most)
+    }
+
+    fn splits(&mut self, stats: &Statistics) -> Result<()> {
+        let splits = || stats.by_residue.iter().chain(&stats.by_sign);
+        let label = |split: &Split| match (split.b_mod_8, split.sign) {
+            (Some(residue), _) => format!("b = {residue} mod 8"),
+            (_, sign) => format!("sign {:+}", sign.unwrap_or(0)),
+        };
+        let rows = splits().filter(|_| stats.odd_primes > 0).map(|split| {
+            let (all, one) = (
+                with_share([label(split), grouped(split.primes)], Some(split.prime_share)),
+                [grouped(split.one_coach_primes)],
+            );
+            [all, with_share(one, Some(split.one_coach_share))].concat()
+        });
+        let header = ["", "primes", "share", "predicted", "dev", "one coach", "share", "predicted", "dev"];
+        self.section("Primes by class, as shares of all primes", &header, rows.collect(), usize::MAX)?;
+        let rows = splits()
+            .filter(|_| stats.composites > 0)
+            .map(|split| vec![label(split), grouped(split.composites), grouped(split.one_coach_composites)]);
+        self.section("Composites by class", &["", "composites", "one coach"], rows.collect(), usize::MAX)
+    }
+
+    fn extremes(&mut self, stats: &Statistics) -> Result<()> {
+        let rows = stats.least.iter().map(|least| {
+            vec![least.coach_count.to_string(), least.b.to_string(), least.prime.map_or("-".into(), |p| p.to_string())]
+        });
+        let title = "The least b and least prime covered with each coach count (A372797, if the range starts at 3)";
+        self.section(title, &["coaches", "least b", "least prime"], rows.collect(), self.most)?;
+        let rows = |records: &[Record]| {
+            records.iter().rev().map(|record| vec![record.b.to_string(), grouped(record.coach_count)]).collect()
+        };
+        if !stats.primes_only {
+            self.section("Record coach counts, the latest first", &["b", "coaches"], rows(&stats.records), self.most)?;
+        }
+        self.section(
+            "Record coach counts of primes, the latest first",
+            &["prime", "coaches"],
+            rows(&stats.prime_records),
+            self.most,
+        )
+    }
+}

@@ -1,0 +1,33 @@
+//! What a long computation shares with its owner: a request to stop, and the work done so far.
+
+use crate::error::{Error, Kind, Result};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+#[derive(Debug, Default)]
+pub(crate) struct Control {
+    stop: AtomicBool,
+    /// In nanoseconds of the cost model.
+    work: AtomicU64,
+}
+
+impl Control {
+    pub fn stop(&self) {
+        self.stop.store(true, Relaxed);
+    }
+
+    /// Fails once a stop was requested. Long loops call it at least once a second.
+    pub fn check(&self) -> Result<()> {
+        match self.stop.load(Relaxed) {
+            true => Err(Error::new(Kind::Interrupted, "interrupted")),
+            false => Ok(()),
+        }
+    }
+
+    pub fn add_work(&self, nanoseconds: f64) {
+        self.work.fetch_add(nanoseconds as u64, Relaxed);
+    }
+
+    pub fn work(&self) -> f64 {
+        self.work.load(Relaxed) as f64
+    }
+}

@@ -1,0 +1,108 @@
+//! Writing one chunk, and committing it: the file first, and then its receipt.
+//!
+//! A chunk's bytes do not depend on who computes it. So two processes that commit the same chunk
+//! replace like with like, and need no lock.
+
+use super::{
+    Chunk, Dataset, RowGroup,
+    disk::{self, Draft},
+    encode::parquet_schema,
+    manifest::{FORMAT_VERSION, PROGRAM_VERSION},
+    reader::StoredFile,
+    receipt::{FileRecord, Receipt},
+};
+use crate::{
+    error::{Error, Result},
+    proof::Prover,
+    stats::Summary,
+};
+use parquet::{
+    errors::ParquetError,
+    file::{metadata::KeyValue, properties::WriterProperties, writer::SerializedFileWriter},
+};
+use serde_json::json;
+
+/// Rows that are read back and proved before a file is committed.
+const ROWS_READ_BACK: usize = 2;
+
+pub(crate) struct ChunkFile<'a> {
+    dataset: &'a Dataset,
+    chunk: Chunk,
+    /// Opened with the first rows.
+    writer: Option<SerializedFileWriter<Draft>>,
+    rows: u64,
+}
+
+/// A chunk that is written but does not count yet.
+pub(crate) struct FinishedChunk {
+    pub chunk: Chunk,
+    pub summary: Summary,
+    rows: u64,
+    draft: Option<Draft>,
+}
+
+impl<'a> ChunkFile<'a> {
+    pub fn new(dataset: &'a Dataset, chunk: Chunk) -> Self {
+        Self { dataset, chunk, writer: None, rows: 0 }
+    }
+
+    fn failure(&self, error: ParquetError) -> Error {
+        let path = self.dataset.data_path(self.chunk.range);
+        match error {
+            ParquetError::External(cause) => Error::file("write", &path, cause),
+            other => Error::file("write", &path, other),
+        }
+    }
+
+    fn writer(&mut self) -> Result<SerializedFileWriter<Draft>> {
+        if let Some(writer) = self.writer.take() {
+            return Ok(writer);
+        }
+        let (settings, range) = (&self.dataset.manifest.settings, self.chunk.range);
+        let about = json!({ "format_version": FORMAT_VERSION, "program_version": PROGRAM_VERSION, "range": range, "settings": settings });
+        let properties = WriterProperties::builder()
+            .set_key_value_metadata(Some(vec![KeyValue::new("quasiorder".into(), about.to_string())]));
+        let (draft, schema) = (Draft::create(&self.dataset.unfinished())?, parquet_schema(settings)?.root_schema_ptr());
+        SerializedFileWriter::new(draft, schema, properties.build().into()).map_err(|error| self.failure(error))
+    }
+
+    pub fn append(&mut self, group: RowGroup) -> Result<()> {
+        let mut writer = self.writer()?;
+        self.rows += group.rows;
+        group.append_to(&mut writer).map_err(|error| self.failure(error))?;
+        self.writer = Some(writer);
+        Ok(())
+    }
+
+    /// A chunk without rows gets no file, except the first, from which readers learn the schema.
+    pub fn finish(&mut self, summary: Summary) -> Result<FinishedChunk> {
+        let mut draft = None;
+        if self.writer.is_some() || (self.chunk.number == 0 && !self.dataset.manifest.settings.summary_only()) {
+            draft = Some(self.writer()?.into_inner().map_err(|error| self.failure(error))?);
+        }
+        Ok(FinishedChunk { chunk: self.chunk, summary, rows: self.rows, draft })
+    }
+}
+
+impl FinishedChunk {
+    /// Makes the chunk count, durably. Returns its rows and its bytes on disk.
+    pub fn commit(self, dataset: &Dataset) -> Result<(u64, u64)> {
+        let (range, settings) = (self.chunk.range, &dataset.manifest.settings);
+        let mut receipt = Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None };
+        match self.draft {
+            Some(mut draft) => {
+                receipt.file = Some(FileRecord::new(draft.digest()?));
+                StoredFile::open(&draft.path, settings, &receipt)
+                    .and_then(|file| file.prove_sample(ROWS_READ_BACK, &Prover::quick()))
+                    .map_err(|cause| {
+                        Error::failed(format!("the chunk {range} failed its check and was not kept: {cause}"))
+                    })?;
+                draft.publish(&dataset.data_path(range))?;
+            }
+            None => disk::remove_if_present(&dataset.data_path(range))?,
+        }
+        let bytes = receipt.to_bytes(&self.summary)?;
+        Draft::publish_bytes(&dataset.unfinished(), &bytes, &dataset.receipt_path(range))?;
+        Ok((self.rows, receipt.file.map_or(0, |file| file.bytes) + bytes.len() as u64))
+    }
+}

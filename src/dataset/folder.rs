@@ -1,0 +1,163 @@
+//! The layout of a dataset's folder, and how a sweep comes to own one.
+
+use super::{
+    Manifest,
+    disk::{self, Draft},
+    manifest::Found,
+};
+use crate::{
+    arith::OddRange,
+    error::{Error, Result},
+    text::{quoted, units::shell_word},
+};
+use std::path::{Path, PathBuf};
+
+const MANIFEST: &str = "manifest.json";
+/// A second copy, written first, from which a lost or damaged manifest is restored.
+const SPARE: &str = "manifest.spare.json";
+const RECEIPTS: &str = "receipts";
+const UNFINISHED: &str = "unfinished";
+const LOCK: &str = "lock";
+
+#[derive(Clone, Debug)]
+pub(crate) struct Dataset {
+    pub root: PathBuf,
+    pub manifest: Manifest,
+}
+
+impl Dataset {
+    /// Opens a dataset for reading. Its manifest must be sound.
+    pub fn open(root: &Path) -> Result<Self> {
+        let trouble = match Manifest::read(&root.join(MANIFEST))? {
+            Found::Sound(manifest) => return Ok(Self { root: root.into(), manifest }),
+            Found::Missing => "is missing".into(),
+            Found::Damaged(cause) => format!("is damaged ({cause})"),
+        };
+        Self::recover(root)?;
+        Err(Error::failed(format!(
+            "the manifest {} {trouble}; `quasiorder verify --repair {}` restores it from its spare copy",
+            root.join(MANIFEST).display(),
+            shell_word(root.display())
+        )))
+    }
+
+    /// Opens a dataset by its manifest or else the spare copy.
+    pub fn recover(root: &Path) -> Result<Self> {
+        if !root.is_dir() {
+            return Err(Error::usage(format!("there is no folder {}", root.display())));
+        }
+        let hint = match root.parent() {
+            Some(parent) if parent.join(MANIFEST).exists() => format!("; did you mean {}?", parent.display()),
+            _ => String::new(),
+        };
+        let manifest = Self::stored_manifest(root)?;
+        let missing = || Error::failed(format!("{} is not a dataset: it has no {MANIFEST}{hint}", root.display()));
+        Ok(Self { root: root.into(), manifest: manifest.ok_or_else(missing)? })
+    }
+
+    fn stored_manifest(root: &Path) -> Result<Option<Manifest>> {
+        let main = Manifest::read(&root.join(MANIFEST))?;
+        match (main, Manifest::read(&root.join(SPARE))?) {
+            (Found::Sound(manifest), _) | (_, Found::Sound(manifest)) => Ok(Some(manifest)),
+            (Found::Damaged(cause), _) if root.join(RECEIPTS).is_dir() => Err(Error::failed(format!(
+                "the manifest {} is damaged ({cause}), and so is its spare copy; the Parquet files can still be read",
+                root.join(MANIFEST).display()
+            ))),
+            _ => Ok(None),
+        }
+    }
+
+    /// The manifest of the dataset at `root`, or `None` if a new one may be begun there.
+    /// Changes nothing.
+    pub fn existing(root: &Path) -> Result<Option<Manifest>> {
+        if root.exists() && !root.is_dir() {
+            return Err(Error::usage(format!("{} is a file, not a folder; choose another --out", root.display())));
+        }
+        // Listed first: another process that begins the dataset now writes its manifest before all else.
+        let names = disk::list(root)?;
+        if let Some(manifest) = Self::stored_manifest(root)? {
+            return Ok(Some(manifest));
+        }
+        let is_ours = |name: &String| name == LOCK || name.ends_with(disk::TEMPORARY);
+        for name in names.iter().filter(|name| *name != "lost+found") {
+            if name != UNFINISHED || !disk::list(&root.join(name))?.iter().all(is_ours) {
+                return Err(Error::usage(format!(
+                    "{} holds {} but no dataset's {MANIFEST}, so it is left alone; choose a new or empty folder for --out",
+                    root.display(),
+                    quoted(name)
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Begins, extends or resumes a dataset. `decide` turns the stored manifest, if any, into the
+    /// one to work by; it runs under a lock, since several shards may start at once.
+    pub fn claim(root: &Path, decide: impl FnOnce(Option<Manifest>) -> Result<Manifest>) -> Result<Self> {
+        let unfinished = root.join(UNFINISHED);
+        disk::create_folder(root)?;
+        disk::create_folder(&unfinished)?;
+        let _lock = disk::lock(&unfinished.join(LOCK))?;
+        let dataset = Self { root: root.into(), manifest: decide(Self::existing(root)?)? };
+        // This comes before any write, as it may be what makes room on a full disk.
+        dataset.tidy()?;
+        for path in [root.join(SPARE), root.join(MANIFEST)] {
+            if !matches!(Manifest::read(&path)?, Found::Sound(stored) if stored == dataset.manifest) {
+                Draft::publish_bytes(&unfinished, &dataset.manifest.to_bytes()?, &path)?;
+            }
+        }
+        disk::create_folder(&dataset.receipts())?;
+        if !dataset.manifest.settings.summary_only() {
+            disk::create_folder(&dataset.table())?;
+        }
+        Ok(dataset)
+    }
+
+    /// Whether the manifest and its spare copy are both there and undamaged.
+    pub fn has_sound_manifests(&self) -> Result<bool> {
+        let is_sound = |name| Manifest::read(&self.root.join(name)).map(|found| matches!(found, Found::Sound(_)));
+        Ok(is_sound(MANIFEST)? && is_sound(SPARE)?)
+    }
+
+    /// Removes what dead processes left unfinished.
+    pub fn tidy(&self) -> Result<()> {
+        disk::remove_abandoned(&self.unfinished())
+    }
+
+    /// Makes a chunk count as not done, and takes its rows out of readers' sight.
+    pub fn retire(&self, chunk: OddRange) -> Result<()> {
+        disk::remove_if_present(&self.receipt_path(chunk))?;
+        disk::remove_if_present(&self.data_path(chunk))
+    }
+
+    /// The folder of the Parquet files.
+    pub fn table(&self) -> PathBuf {
+        self.root.join(self.manifest.settings.table.name())
+    }
+
+    pub(super) fn receipts(&self) -> PathBuf {
+        self.root.join(RECEIPTS)
+    }
+
+    pub(super) fn unfinished(&self) -> PathBuf {
+        self.root.join(UNFINISHED)
+    }
+
+    pub(super) fn data_path(&self, chunk: OddRange) -> PathBuf {
+        self.table().join(file_name(chunk, "parquet"))
+    }
+
+    pub(super) fn receipt_path(&self, chunk: OddRange) -> PathBuf {
+        self.receipts().join(file_name(chunk, "json"))
+    }
+}
+
+fn file_name(chunk: OddRange, extension: &str) -> String {
+    format!("{:019}-{:019}.{extension}", chunk.first, chunk.last)
+}
+
+/// The range that a chunk's file is named for.
+pub(super) fn named_range(name: &str, extension: &str) -> Option<OddRange> {
+    let range = OddRange { first: name.get(..19)?.parse().ok()?, last: name.get(20..39)?.parse().ok()? };
+    (file_name(range, extension) == name).then_some(range)
+}

@@ -1,0 +1,74 @@
+//! The manifest: what a dataset is to hold.
+
+use super::{Grid, sealed};
+use crate::{
+    error::{Error, Result},
+    table::Settings,
+};
+use serde::{Deserialize, Serialize};
+use std::{fs, io::ErrorKind, path::Path};
+
+/// Raise this with any change that an older program would misread, and keep reading the old ones.
+pub(super) const FORMAT_VERSION: u32 = 1;
+pub(super) const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    format_version: u32,
+    /// The version that began the dataset.
+    program_version: String,
+    pub settings: Settings,
+    pub grid: Grid,
+}
+
+pub(super) enum Found {
+    Sound(Manifest),
+    Missing,
+    Damaged(String),
+}
+
+impl Manifest {
+    pub fn new(settings: Settings, grid: Grid) -> Self {
+        Self { format_version: FORMAT_VERSION, program_version: PROGRAM_VERSION.into(), settings, grid }
+    }
+
+    pub(super) fn read(path: &Path) -> Result<Found> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format_version: u64,
+        }
+
+        let bytes = match fs::read(path) {
+            Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                return Ok(Found::Missing);
+            }
+            other => other.map_err(|cause| Error::file("read", path, cause))?,
+        };
+        // A later format may be sealed differently, so its version is looked at first.
+        if let Ok(Versioned { format_version }) = serde_json::from_slice(&bytes)
+            && format_version > FORMAT_VERSION.into()
+        {
+            return Err(Error::failed(format!(
+                "{} has format version {format_version}, which is newer than this program's {FORMAT_VERSION}; upgrade quasiorder",
+                path.display()
+            )));
+        }
+        Ok(match sealed::body(&bytes).and_then(sealed::parse_body::<Self>) {
+            Ok(manifest) if manifest.grid.is_coherent() && manifest.settings.is_coherent() => Found::Sound(manifest),
+            Ok(_) => Found::Damaged("it contradicts itself".into()),
+            Err(cause) => Found::Damaged(cause),
+        })
+    }
+
+    pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
+        Ok(sealed::seal(&serde_json::to_string_pretty(self).map_err(Error::failed)?))
+    }
+
+    /// A digest of the settings, which ties each receipt to them. Its recipe is part of the format.
+    pub(super) fn fingerprint(&self) -> String {
+        let Settings { table, primes, columns, filter, decimal_sums } = &self.settings;
+        let columns = crate::table::Column::list(columns, ",");
+        let text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(filter.clone()).join(","));
+        format!("{:016x}", xxhash_rust::xxh3::xxh3_64(text.as_bytes()))
+    }
+}

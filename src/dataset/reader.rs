@@ -1,0 +1,131 @@
+//! Reading a chunk's file back through the parquet crate, to check it.
+//!
+//! Errors are plain text, which the caller puts beside the file's name.
+
+use super::receipt::{FileRecord, Receipt};
+use crate::{
+    arith::OddRange,
+    order::Orders,
+    proof::Prover,
+    sums::Cycle,
+    table::{Column, Row, Settings, Table},
+};
+use arrow::{
+    array::{ArrayRef, AsArray, RecordBatch},
+    datatypes::{DataType, Decimal128Type, Int8Type, Int64Type},
+};
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder, RowSelection};
+use std::{fs::File, io::Read, path::Path};
+use xxhash_rust::xxh3::Xxh3;
+
+fn text(cause: impl ToString) -> String {
+    cause.to_string()
+}
+
+pub(super) fn check_digest(path: &Path, record: &FileRecord) -> Result<(), String> {
+    let (mut file, mut hasher, mut buffer) = (File::open(path).map_err(text)?, Xxh3::new(), vec![0; 1 << 18]);
+    let mut bytes = 0;
+    while let count @ 1.. = file.read(&mut buffer).map_err(text)? {
+        hasher.update(&buffer[..count]);
+        bytes += count as u64;
+    }
+    if FileRecord::new((bytes, hasher.digest128())) == *record {
+        Ok(())
+    } else {
+        Err("it does not match the digest in its receipt".into())
+    }
+}
+
+/// Whether a stored row names all that its proof needs.
+pub(super) fn rows_stand_alone(settings: &Settings) -> bool {
+    let mut needed = settings.table.columns().iter().filter(|&&column| column == Column::B || !column.is_of_orders());
+    needed.all(|column| settings.columns.contains(column))
+}
+
+/// The value in one row of a column, in the manner of `Row::get`.
+pub(super) fn value(array: &ArrayRef, row: usize) -> i128 {
+    match array.data_type() {
+        DataType::Boolean => array.as_boolean().value(row).into(),
+        DataType::Int8 => array.as_primitive::<Int8Type>().value(row).into(),
+        DataType::Int64 => array.as_primitive::<Int64Type>().value(row).into(),
+        _ => array.as_primitive::<Decimal128Type>().value(row),
+    }
+}
+
+pub(super) struct StoredFile<'a> {
+    builder: ParquetRecordBatchReaderBuilder<File>,
+    settings: &'a Settings,
+    range: OddRange,
+    rows: usize,
+}
+
+impl<'a> StoredFile<'a> {
+    /// Opens a file, whose schema and row count must be as promised.
+    pub fn open(path: &Path, settings: &'a Settings, receipt: &Receipt) -> Result<Self, String> {
+        let builder = ParquetRecordBatchReaderBuilder::try_new(File::open(path).map_err(text)?).map_err(text)?;
+        let rows = builder.metadata().file_metadata().num_rows() as u64;
+        if builder.schema().fields() != settings.schema().fields() {
+            return Err("its columns are not the dataset's".into());
+        } else if rows != receipt.rows {
+            return Err(format!("it has {rows} rows, but its receipt says {}", receipt.rows));
+        }
+        Ok(Self { builder, settings, range: receipt.range, rows: rows as usize })
+    }
+
+    pub fn batches(self) -> Result<ParquetRecordBatchReader, String> {
+        self.builder.with_batch_size(8192).build().map_err(text)
+    }
+
+    /// Proves `count` random rows, or all if there are no more, provided that rows stand alone.
+    pub fn prove_sample(mut self, count: usize, prover: &Prover) -> Result<(), String> {
+        let (settings, range) = (self.settings, self.range);
+        if self.rows == 0 || !rows_stand_alone(settings) {
+            return Ok(());
+        }
+        if count < self.rows {
+            // One from each of `count` equal parts, so that they are distinct and in order.
+            let share = |part: usize| (part as u128 * self.rows as u128 / count as u128) as usize;
+            let picks = (0..count).map(|part| fastrand::usize(share(part)..share(part + 1))).map(|row| row..row + 1);
+            self.builder = self.builder.with_row_selection(RowSelection::from_consecutive_ranges(picks, self.rows));
+        }
+        for batch in self.batches()? {
+            let batch = batch.map_err(text)?;
+            (0..batch.num_rows()).try_for_each(|row| prove_row(&batch, row, settings, range, prover))?;
+        }
+        Ok(())
+    }
+}
+
+/// Columns that were not stored are filled in by the engine, and then the whole row is proved.
+fn prove_row(
+    batch: &RecordBatch,
+    row: usize,
+    settings: &Settings,
+    range: OddRange,
+    prover: &Prover,
+) -> Result<(), String> {
+    let stored =
+        |column| settings.columns.iter().position(|&other| other == column).map(|at| value(batch.column(at), row));
+    let b = stored(Column::B).unwrap_or(0) as u64;
+    if !range.contains(b) || b.is_multiple_of(2) {
+        return Err(format!("b = {b} does not belong in {range}"));
+    }
+    let orders = Orders::of(b);
+    prover.orders(&orders)?;
+    let field = |column| stored(column).unwrap_or(1);
+    let cycle = Cycle {
+        orders,
+        number: field(Column::Cycle) as u64,
+        seed: field(Column::Seed) as u64,
+        coach_length: field(Column::CoachLength) as u64,
+        cycle_sum: field(Column::CycleSum) as u128,
+        sum_gcd: field(Column::SumGcd) as u64,
+        tour_length: field(Column::TourLength) as u128,
+    };
+    if let Some(&wrong) = settings.columns.iter().find(|&&column| field(column) != cycle.get(column)) {
+        return Err(format!("b = {b}: {} is stored as {} but is {}", wrong.name(), field(wrong), cycle.get(wrong)));
+    } else if (settings.primes && !orders.is_prime) || !settings.filter.accepts(&cycle) {
+        return Err(format!("b = {b} does not meet the dataset's conditions"));
+    }
+    if settings.table == Table::Orders { Ok(()) } else { prover.cycle(&cycle) }
+}

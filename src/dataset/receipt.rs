@@ -1,0 +1,60 @@
+//! A receipt: the record that a chunk is done, with its file's digest and its summary.
+
+use super::sealed;
+use crate::{
+    arith::OddRange,
+    error::{Error, Result},
+    stats::Summary,
+};
+use serde::{Deserialize, Serialize};
+use std::{fs, path::Path};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Receipt {
+    pub range: OddRange,
+    /// The manifest's fingerprint.
+    pub settings: String,
+    /// The rows that were stored.
+    pub rows: u64,
+    /// Absent if there are none.
+    pub file: Option<FileRecord>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct FileRecord {
+    pub bytes: u64,
+    /// As `xxhsum -H2` prints it.
+    pub xxh3_128: String,
+}
+
+impl FileRecord {
+    pub(super) fn new((bytes, digest): (u64, u128)) -> Self {
+        Self { bytes, xxh3_128: format!("{digest:032x}") }
+    }
+}
+
+/// The summary comes last, so that a reader who does not need it can stop here.
+const SUMMARY_KEY: &str = ",\"summary\":";
+
+impl Receipt {
+    pub(super) fn to_bytes(&self, summary: &Summary) -> Result<Vec<u8>> {
+        let (head, summary) = (
+            serde_json::to_string(self).map_err(Error::failed)?,
+            serde_json::to_string(summary).map_err(Error::failed)?,
+        );
+        Ok(sealed::seal(&format!("{}{SUMMARY_KEY}{summary}}}", &head[..head.len() - 1])))
+    }
+
+    /// The receipt, with its summary on request, or what is wrong with it.
+    pub(super) fn read(path: &Path, with_summary: bool) -> Result<(Self, Option<Summary>), String> {
+        let bytes = fs::read(path).map_err(|cause| cause.to_string())?;
+        let body = sealed::body(&bytes)?;
+        let key = body
+            .windows(SUMMARY_KEY.len())
+            .position(|text| text == SUMMARY_KEY.as_bytes())
+            .ok_or("it has no summary")?;
+        let summary = with_summary
+            .then(|| serde_json::from_slice(&body[key + SUMMARY_KEY.len()..]).map_err(|cause| cause.to_string()));
+        Ok((sealed::parse_body(&body[..key])?, summary.transpose()?))
+    }
+}

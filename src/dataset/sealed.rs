@@ -1,0 +1,24 @@
+//! JSON objects whose last key is a checksum of all the bytes before it.
+
+use serde::de::DeserializeOwned;
+use xxhash_rust::xxh3::xxh3_64;
+
+fn seal_of(body: &[u8]) -> String {
+    format!(",\"checksum\":\"{:016x}\"}}\n", xxh3_64(body))
+}
+
+/// `json` is an object with at least one key.
+pub(super) fn seal(json: &str) -> Vec<u8> {
+    let body = json.strip_suffix('}').unwrap_or(json).trim_end().as_bytes();
+    [body, seal_of(body).as_bytes()].concat()
+}
+
+/// The text without its seal and closing brace, if the checksum is right.
+pub(super) fn body(bytes: &[u8]) -> Result<&[u8], String> {
+    let (body, seal) = bytes.split_at(bytes.len().saturating_sub(seal_of(b"").len()));
+    if seal == seal_of(body).as_bytes() { Ok(body) } else { Err("it does not match its checksum".into()) }
+}
+
+pub(super) fn parse_body<T: DeserializeOwned>(body: &[u8]) -> Result<T, String> {
+    serde_json::from_slice(&[body, b"}"].concat()).map_err(|cause| cause.to_string())
+}

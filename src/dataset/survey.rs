@@ -1,0 +1,144 @@
+//! A quick look at what a dataset holds: every receipt, and every file's size.
+
+use super::{Chunk, Dataset, disk, folder::named_range, reader::check_digest, receipt::Receipt};
+use crate::{
+    arith::OddRange,
+    control::Control,
+    error::Result,
+    stats::{Coverage, Summary},
+};
+use rayon::prelude::*;
+use std::{
+    fmt, fs,
+    path::PathBuf,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
+
+/// A file that was touched after its receipt has its digest checked, up to this many bytes in all.
+/// Copying a dataset touches every file, and a survey must stay quick.
+const DIGEST_BUDGET: u64 = 1 << 31;
+
+#[derive(Default)]
+pub(crate) struct Survey {
+    /// The chunks that count, in order.
+    pub(super) done: Vec<(u64, Receipt)>,
+    /// Chunks with a receipt that do not count.
+    pub damaged: Vec<Damage>,
+    /// Files that are no chunk of this dataset's grid.
+    pub strays: Vec<PathBuf>,
+    /// Of the chunks that count, if asked for.
+    pub summary: Summary,
+    pub bytes: u64,
+}
+
+pub(crate) struct Damage {
+    pub chunk: OddRange,
+    pub path: PathBuf,
+    pub cause: String,
+}
+
+impl fmt::Display for Damage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}: {}", self.path.display(), self.cause)
+    }
+}
+
+impl Dataset {
+    /// Works during a run, and changes nothing.
+    pub fn survey(&self, with_summary: bool, control: &Control) -> Result<Survey> {
+        let (grid, fingerprint, budget) =
+            (&self.manifest.grid, self.manifest.fingerprint(), AtomicU64::new(DIGEST_BUDGET));
+        let (mut chunks, mut strays) = (Vec::new(), Vec::new());
+        for (folder, extension) in [(self.receipts(), "json"), (self.table(), "parquet")] {
+            // Readers pass over hidden files, which NFS and file browsers leave behind.
+            for name in disk::list(&folder)?.into_iter().filter(|name| !name.starts_with('.')) {
+                match named_range(&name, extension).and_then(|range| grid.find(range)) {
+                    Some(chunk) if extension == "json" => chunks.push(chunk),
+                    Some(_) => {}
+                    None => strays.push(folder.join(name)),
+                }
+            }
+        }
+        let add = |mut survey: Survey, &chunk: &Chunk| {
+            control.check()?;
+            match self.inspect(chunk.range, &fingerprint, with_summary, &budget) {
+                Ok((receipt, summary, bytes)) => {
+                    summary.inspect(|summary| survey.summary.merge(summary));
+                    survey.done.push((chunk.number, receipt));
+                    survey.bytes += bytes;
+                }
+                Err(damage) => survey.damaged.push(damage),
+            }
+            Ok(survey)
+        };
+        let survey =
+            chunks.par_iter().try_fold(Survey::default, add).try_reduce(Survey::default, |a, b| Ok(a.join(b)))?;
+        Ok(Survey { strays, ..survey })
+    }
+
+    fn inspect(
+        &self,
+        chunk: OddRange,
+        fingerprint: &str,
+        with_summary: bool,
+        budget: &AtomicU64,
+    ) -> Result<(Receipt, Option<Summary>, u64), Damage> {
+        let (receipt_path, data_path) = (self.receipt_path(chunk), self.data_path(chunk));
+        let bad_receipt = |cause: String| Damage { chunk, path: receipt_path.clone(), cause };
+        let bad_file = |cause: String| Damage { chunk, path: data_path.clone(), cause };
+        let (receipt, summary) = Receipt::read(&receipt_path, with_summary).map_err(bad_receipt)?;
+        if receipt.range != chunk || receipt.settings != fingerprint {
+            return Err(bad_receipt("it belongs to another chunk, or to a sweep with other settings".into()));
+        }
+        let receipt_meta = fs::metadata(&receipt_path).map_err(|cause| bad_receipt(cause.to_string()))?;
+        let Some(record) = &receipt.file else {
+            return match data_path.exists() {
+                true => Err(bad_file("its receipt says that the chunk has no file".into())),
+                false => Ok((receipt, summary, receipt_meta.len())),
+            };
+        };
+        let meta = fs::metadata(&data_path)
+            .map_err(|cause| bad_file(if data_path.exists() { cause.to_string() } else { "it is missing".into() }))?;
+        if meta.len() != record.bytes {
+            return Err(bad_file(format!("it has {} bytes, but its receipt says {}", meta.len(), record.bytes)));
+        }
+        let touched = meta.modified().ok() >= receipt_meta.modified().ok();
+        if touched && budget.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(record.bytes)).is_ok() {
+            check_digest(&data_path, record).map_err(bad_file)?;
+        }
+        Ok((receipt, summary, receipt_meta.len() + meta.len()))
+    }
+}
+
+impl Survey {
+    fn join(mut self, later: Self) -> Self {
+        self.done.extend(later.done);
+        self.damaged.extend(later.damaged);
+        self.summary.merge(&later.summary);
+        self.bytes += later.bytes;
+        self
+    }
+
+    pub fn done_count(&self) -> u64 {
+        self.done.len() as u64
+    }
+
+    pub fn done_numbers(&self) -> impl Iterator<Item = u64> + '_ {
+        self.done.iter().map(|&(number, _)| number)
+    }
+
+    pub fn is_done(&self, number: u64) -> bool {
+        self.done.binary_search_by_key(&number, |&(number, _)| number).is_ok()
+    }
+
+    pub fn rows(&self) -> u64 {
+        self.done.iter().map(|(_, receipt)| receipt.rows).sum()
+    }
+
+    pub fn coverage(&self, range: OddRange) -> Coverage {
+        let runs = self.done.chunk_by(|(a, _), (b, _)| a + 1 == *b);
+        let covered =
+            runs.map(|run| OddRange { first: run[0].1.range.first, last: run[run.len() - 1].1.range.last }).collect();
+        Coverage { range, covered, stored_rows: self.rows() }
+    }
+}

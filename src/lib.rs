@@ -1,0 +1,56 @@
+//! Exact quasi-orders of 2, coach counts, cycle sums and Euler-tour lengths, as defined in
+//! W. Lang, *On the Equivalence of Three Complete Cyclic Systems of Integers*.
+//!
+//! - [`Modulus`] holds the values of one odd b.
+//! - [`Query`] computes a table over a range, as [`arrow`] batches.
+//!
+//! ```
+//! let b = quasiorder::Modulus::new(1_000_000_123)?;
+//! assert_eq!((b.quasi_order(), b.coach_count()), (166_666_687, 3));
+//! # Ok::<(), quasiorder::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+// Each module uses only those above it.
+mod error;
+
+mod control;
+
+mod text;
+
+mod arith;
+
+mod order;
+
+mod algebra;
+
+mod sums;
+
+mod proof;
+
+mod table;
+
+mod stats;
+
+mod dataset;
+
+mod sweep;
+
+mod cli;
+
+#[cfg(test)]
+mod testing;
+
+/// The Arrow crate that [`Query`] speaks.
+pub use arrow;
+pub use error::Error;
+pub use order::Modulus;
+pub use table::{Batches, Query, Table};
+
+/// For this package's own binary and benchmarks. It is no part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::cli::main;
+}

@@ -1,0 +1,66 @@
+//! The index (p − 1)/order of every odd prime up to a bound, shared by all threads.
+
+use super::prime_window::PrimeWindow;
+use crate::{
+    arith::{Kernel, OddRange, PrimeList},
+    control::Control,
+    error::Result,
+};
+use rayon::prelude::*;
+
+/// Stands for an index that is unknown, or too large for 16 bits (about one prime in 50,000).
+pub(super) const UNKNOWN: u16 = 0;
+
+#[inline(always)]
+pub(super) fn narrow(index: u64) -> u16 {
+    u16::try_from(index).unwrap_or(UNKNOWN)
+}
+
+const BLOCK: u64 = 1 << 20;
+
+/// Takes 1/8 byte for each number and 2 bytes for each prime.
+pub(super) struct IndexTable {
+    pub bound: u64,
+    blocks: Vec<Block>,
+}
+
+struct Block {
+    /// For every 64 numbers: a bit for each odd one that is prime, and the primes before them.
+    cells: Vec<(u32, u32)>,
+    indices: Vec<u16>,
+}
+
+impl IndexTable {
+    /// `base` reaches the square root of `bound` ≥ 3.
+    pub fn new(bound: u64, base: &PrimeList, kernel: Kernel, control: &Control) -> Result<Self> {
+        let build = |window: &mut PrimeWindow, number: u64| {
+            control.check()?;
+            let (start, end) = (number * BLOCK, bound.min((number + 1) * BLOCK - 1));
+            let mut block = Block { cells: vec![(0, 0); (end - start) as usize / 64 + 1], indices: Vec::new() };
+            if let Some(range) = OddRange::within(start.max(3), end) {
+                window.compute(range, base, u64::MAX);
+                block.indices.extend(window.results(0).map(|(p, index)| {
+                    block.cells[(p - start) as usize / 64].0 |= 1 << (p / 2 % 32);
+                    narrow(index)
+                }));
+            }
+            let mut rank = 0;
+            for (primes, before) in &mut block.cells {
+                *before = rank;
+                rank += primes.count_ones();
+            }
+            Ok(block)
+        };
+        let blocks =
+            (0..=bound / BLOCK).into_par_iter().map_init(|| PrimeWindow::new(kernel), build).collect::<Result<_>>()?;
+        Ok(Self { bound, blocks })
+    }
+
+    /// The index of the odd `n` ≤ `bound`, which must be prime.
+    #[inline(always)]
+    pub fn get(&self, n: u64) -> u16 {
+        let block = &self.blocks[(n / BLOCK) as usize];
+        let (primes, before) = block.cells[(n % BLOCK) as usize / 64];
+        block.indices[(before + (primes & ((1 << (n / 2 % 32)) - 1)).count_ones()) as usize]
+    }
+}

@@ -1,0 +1,17 @@
+//! The order of 2: for one b, and for every b of a range.
+
+mod index_table;
+mod index_tests;
+mod modulus;
+mod odd_window;
+mod prime_window;
+mod row;
+mod sieve;
+mod small_powers;
+mod tiny_primes;
+mod tuning;
+
+pub use modulus::Modulus;
+pub(crate) use row::Orders;
+pub(crate) use sieve::{OrdersStream, Sieve};
+pub(crate) use tuning::Tuning;

@@ -1,0 +1,109 @@
+//! The values of one b, by descent from each prime power.
+
+use super::Orders;
+use crate::{
+    arith::{Factors, Montgomery, factor, lcm},
+    error::{Error, Result},
+};
+
+/// An odd number b ≥ 3, with its row of the `orders` table.
+///
+/// ```
+/// # use quasiorder::Modulus;
+/// let b = Modulus::new(65)?;
+/// assert_eq!((b.quasi_order(), b.sign(), b.coach_count()), (6, -1, 4));
+/// # Ok::<(), quasiorder::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Modulus {
+    pub(crate) orders: Orders,
+}
+
+impl Modulus {
+    /// Computes the values of `b`.
+    ///
+    /// Costs one factorisation of b, and one of p − 1 for each prime p dividing it: microseconds.
+    ///
+    /// # Errors
+    /// If `b` is even or less than 3.
+    pub fn new(b: u64) -> Result<Self> {
+        if b < 3 || b.is_multiple_of(2) {
+            return Err(Error::usage(format!("b must be odd and at least 3, but it is {b}")));
+        }
+        Ok(Self { orders: Orders::of(b) })
+    }
+
+    /// The number b itself.
+    pub fn b(&self) -> u64 {
+        self.orders.b
+    }
+
+    /// Whether b is prime. The answer is certain.
+    pub fn is_prime(&self) -> bool {
+        self.orders.is_prime
+    }
+
+    /// Euler's totient φ(b).
+    pub fn phi(&self) -> u64 {
+        self.orders.phi
+    }
+
+    /// The least n ≥ 1 with 2^n ≡ 1 (mod b).
+    pub fn mult_order(&self) -> u64 {
+        self.orders.mult_order
+    }
+
+    /// The least k ≥ 1 with 2^k ≡ ±1 (mod b).
+    pub fn quasi_order(&self) -> u64 {
+        self.orders.quasi_order
+    }
+
+    /// 2^k modulo b for the quasi-order k: 1 or −1.
+    pub fn sign(&self) -> i8 {
+        self.orders.sign
+    }
+
+    /// The number of coaches, φ(b)/2k.
+    pub fn coach_count(&self) -> u64 {
+        self.orders.coach_count
+    }
+}
+
+impl Orders {
+    /// The row of one odd b ≥ 3.
+    pub fn of(b: u64) -> Self {
+        let factors = factor(b);
+        let (mut mult_order, mut least_twos) = (1, u32::MAX);
+        for &(p, exponent) in factors.iter() {
+            let order = prime_power_order(p, exponent);
+            mult_order = lcm(mult_order, order);
+            least_twos = least_twos.min(order.trailing_zeros());
+        }
+        Self::new(b, factors.phi(), mult_order, least_twos)
+    }
+}
+
+/// The order of 2 modulo p^`exponent`.
+pub(super) fn prime_power_order(p: u64, exponent: u32) -> u64 {
+    let mut order = descend(Montgomery::new(p), p - 1, &factor(p - 1));
+    if exponent > 1 {
+        // Each factor p is tested, since for a Wieferich prime they start late.
+        let ring = Montgomery::new(p.pow(exponent));
+        let mut power = ring.pow_of_two(order);
+        while power != ring.one {
+            (power, order) = (ring.pow(power, p), order * p);
+        }
+    }
+    order
+}
+
+/// The order of 2, given a multiple of it and that multiple's factors.
+pub(super) fn descend(ring: Montgomery, multiple: u64, factors: &Factors) -> u64 {
+    let mut order = multiple;
+    for prime in factors.primes() {
+        while order.is_multiple_of(prime) && ring.pow_of_two(order / prime) == ring.one {
+            order /= prime;
+        }
+    }
+    order
+}

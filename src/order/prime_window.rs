@@ -1,0 +1,185 @@
+//! The index of 2 modulo every prime of a block, from one sieve for p and one for p − 1.
+
+use super::{
+    index_tests::{IndexTests, Test},
+    tiny_primes::select_congruent,
+};
+use crate::arith::{
+    Divisor, Kernel, OddRange, PRESIEVED, PrimeBitmap, PrimeList, Progression, exact_quotient, factor_rough, with_lanes,
+};
+
+/// The buffers for one block, reused from block to block. A prime's slot is its rank in the block.
+pub(super) struct PrimeWindow {
+    kernel: Kernel,
+    bitmap: PrimeBitmap,
+    /// The bitmap's position of each prime.
+    bits: Vec<u32>,
+    /// The number of primes before each word of the bitmap.
+    ranks: Vec<u32>,
+    /// The part of p − 1 whose prime factors are not found yet.
+    unfactored: Vec<u64>,
+    hits: Vec<u32>,
+    tests: IndexTests,
+}
+
+/// The most odd numbers to give to one call of `compute` near `height`.
+///
+/// Each base prime costs two divisions a block, which a longer block spreads thinner, while a
+/// shorter one stays in cache.
+pub(super) fn block_size(height: u64) -> u64 {
+    (2 * height.isqrt()).next_power_of_two().clamp(1 << 18, 1 << 25)
+}
+
+impl PrimeWindow {
+    pub fn new(kernel: Kernel) -> Self {
+        let tests = IndexTests::new(kernel);
+        Self {
+            kernel,
+            bitmap: PrimeBitmap::default(),
+            bits: vec![],
+            ranks: vec![],
+            unfactored: vec![],
+            hits: vec![],
+            tests,
+        }
+    }
+
+    /// Sieves `block` by the primes up to `depth` ≥ 64, which `base` must hold. What a shallow
+    /// sieve leaves open is settled number by number.
+    pub fn compute(&mut self, block: OddRange, base: &PrimeList, depth: u64) {
+        with_lanes!(self.kernel, self.find_primes(block, base, depth));
+        with_lanes!(self.kernel, self.test_tiny_divisors());
+        // (p − 1)/2 has at most one prime factor above its square root.
+        let enough = (block.last / 2).isqrt();
+        with_lanes!(self.kernel, self.test_sieved_divisors(base, depth.min(enough)));
+        if depth >= enough {
+            with_lanes!(self.kernel, self.test_prime_cofactors());
+        } else {
+            self.test_rough_cofactors(depth);
+        }
+        self.tests.finish();
+    }
+
+    pub fn len(&self) -> usize {
+        self.bits.len()
+    }
+
+    /// Each prime p of the block from slot `first` on, with (p − 1)/order.
+    #[inline(always)]
+    pub fn results(&self, first: usize) -> impl ExactSizeIterator<Item = (u64, u64)> + '_ {
+        let origin = self.bitmap.origin;
+        self.bits[first..]
+            .iter()
+            .zip(&self.tests.indices[first..])
+            .map(move |(&bit, &index)| (origin + 2 * u64::from(bit), index))
+    }
+
+    #[inline(always)]
+    fn find_primes(&mut self, block: OddRange, base: &PrimeList, depth: u64) {
+        self.bitmap.sieve(block, base, depth);
+        self.bitmap.set_bits(&mut self.bits);
+        let mut rank = 0;
+        self.ranks.clear();
+        self.ranks.extend(self.bitmap.words.iter().map(
+            #[inline(always)]
+            |word| {
+                rank += word.count_ones();
+                rank - word.count_ones()
+            },
+        ));
+        let origin = self.bitmap.origin;
+        let primes = self.bits.iter().map(|&bit| origin + 2 * u64::from(bit));
+        self.unfactored.clear();
+        self.unfactored.extend(primes.clone().map(|p| (p - 1) >> (p - 1).trailing_zeros()));
+        self.tests.start(primes);
+    }
+
+    #[inline(always)]
+    fn test_tiny_divisors(&mut self) {
+        const IN_CACHE: usize = 2048;
+        let origin = self.bitmap.origin;
+        let mut slots = [0; IN_CACHE];
+        let (all_bits, unfactored) = (&self.bits[..], &mut self.unfactored[..]);
+        for (bits, first_slot) in all_bits.chunks(IN_CACHE).zip((0..).step_by(IN_CACHE)) {
+            for tiny in PRESIEVED {
+                let count = select_congruent(self.kernel, origin, bits, first_slot, tiny, &mut slots);
+                let divisor = Divisor::new(tiny);
+                self.tests.extend(slots[..count].iter().map(
+                    #[inline(always)]
+                    |&slot| take_divisor(slot, origin + 2 * u64::from(all_bits[slot as usize]), divisor, unfactored),
+                ));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn test_sieved_divisors(&mut self, base: &PrimeList, depth: u64) {
+        let (origin, end, dead) = (self.bitmap.origin, self.bitmap.bit_count(), self.bitmap.dead_residue());
+        self.hits.resize(end / 64 + 2, 0);
+        let (words, ranks) = (&self.bitmap.words[..], &self.ranks[..]);
+        let (hits, unfactored) = (&mut self.hits[..], &mut self.unfactored[..]);
+        for divisor in base.between(64, depth) {
+            let mut count = 0;
+            Progression::new(origin - 1, divisor).for_each(
+                end,
+                dead,
+                #[inline(always)]
+                |bit| {
+                    hits[count] = bit as u32;
+                    count += (words[bit / 64] >> (bit % 64) & 1) as usize;
+                },
+            );
+            if count == 0 {
+                continue;
+            }
+            let divisor = Divisor::new(divisor);
+            self.tests.extend(hits[..count].iter().map(
+                #[inline(always)]
+                |&bit| {
+                    let word = bit as usize / 64;
+                    let slot = ranks[word] + (words[word] & ((1 << (bit % 64)) - 1)).count_ones();
+                    take_divisor(slot, origin + 2 * u64::from(bit), divisor, unfactored)
+                },
+            ));
+        }
+    }
+
+    #[inline(always)]
+    fn test_prime_cofactors(&mut self) {
+        let origin = self.bitmap.origin;
+        self.tests.extend_if(self.bits.iter().zip(&self.unfactored).zip(0..).map(
+            #[inline(always)]
+            |((&bit, &divisor), slot)| {
+                let prime = origin + 2 * u64::from(bit);
+                (divisor > 1, Test { slot, prime, exponent: exact_quotient(prime - 1, divisor), divisor })
+            },
+        ));
+    }
+
+    fn test_rough_cofactors(&mut self, depth: u64) {
+        for ((&bit, &cofactor), slot) in self.bits.iter().zip(&self.unfactored).zip(0..) {
+            let prime = self.bitmap.origin + 2 * u64::from(bit);
+            let factors = factor_rough(cofactor, depth);
+            self.tests.extend(factors.primes().map(|divisor| Test {
+                slot,
+                prime,
+                exponent: (prime - 1) / divisor,
+                divisor,
+            }));
+        }
+    }
+}
+
+/// Divides every factor `divisor` out of the slot's unfactored part, and returns its test.
+#[inline(always)]
+fn take_divisor(slot: u32, prime: u64, divisor: Divisor, unfactored: &mut [u64]) -> Test {
+    let exponent = divisor.quotient(prime - 1);
+    let rest = &mut unfactored[slot as usize];
+    *rest = divisor.quotient(*rest);
+    // The branch looks at the exponent, which is at hand, so that it need not wait for the memory.
+    let mut probe = exponent;
+    while let Some(quotient) = divisor.divide(probe) {
+        (probe, *rest) = (quotient, divisor.quotient(*rest));
+    }
+    Test { slot, prime, exponent, divisor: divisor.value }
+}

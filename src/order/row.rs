@@ -1,0 +1,45 @@
+//! One row of the `orders` table.
+
+use crate::arith::exact_quotient;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Orders {
+    pub b: u64,
+    pub is_prime: bool,
+    pub phi: u64,
+    pub mult_order: u64,
+    pub quasi_order: u64,
+    pub sign: i8,
+    pub coach_count: u64,
+}
+
+impl Orders {
+    /// `least_twos` is the least 2-adic valuation among the orders modulo the primes of b.
+    ///
+    /// The greatest is that of `mult_order`. A power of 2 is −1 exactly when the two are equal
+    /// and positive.
+    #[inline(always)]
+    pub fn new(b: u64, phi: u64, mult_order: u64, least_twos: u32) -> Self {
+        let negative = (least_twos == mult_order.trailing_zeros()) & (least_twos > 0);
+        let quasi_order = mult_order >> u32::from(negative);
+        let coach_count = exact_quotient(phi / 2, quasi_order);
+        Self { b, is_prime: phi == b - 1, phi, mult_order, quasi_order, sign: 1 - 2 * i8::from(negative), coach_count }
+    }
+
+    /// `index` is (p − 1)/`mult_order`.
+    #[inline(always)]
+    pub fn of_prime(p: u64, index: u64) -> Self {
+        let mult_order = exact_quotient(p - 1, index);
+        let odd = (mult_order & 1) as u32;
+        Self {
+            b: p,
+            is_prime: true,
+            phi: p - 1,
+            mult_order,
+            quasi_order: mult_order >> (1 - odd),
+            sign: 2 * odd as i8 - 1,
+            coach_count: index >> odd,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! The rows of a range, as a stream of batches.
+
+use super::{
+    Orders, Tuning,
+    odd_window::{OddTables, OddWindow},
+    prime_window::{PrimeWindow, block_size},
+    tuning::depth_for,
+};
+use crate::{
+    arith::{Kernel, OddRange, PrimeList, is_prime},
+    control::Control,
+    error::Result,
+};
+use std::sync::Arc;
+
+/// The most rows in a batch.
+const BATCH: usize = 1 << 13;
+
+/// The tables that all threads share while they sweep parts of one range.
+pub(crate) struct Sieve {
+    kernel: Kernel,
+    primes_only: bool,
+    method: Method,
+}
+
+enum Method {
+    Direct,
+    Primes { base: PrimeList, depth: u64 },
+    Odd { base: PrimeList, tables: OddTables },
+}
+
+impl Sieve {
+    /// Prepares to sweep `range`, or any parts of it.
+    pub fn new(range: OddRange, primes_only: bool, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
+        Self::tuned(primes_only, Tuning::for_range(range, primes_only), kernel, control)
+    }
+
+    pub fn tuned(primes_only: bool, tuning: Tuning, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
+        let method = match tuning {
+            Tuning::Direct => Method::Direct,
+            Tuning::Sieved { depth, .. } if primes_only => {
+                Method::Primes { base: PrimeList::up_to(depth, control)?, depth }
+            }
+            Tuning::Sieved { depth, table_bound } => {
+                let base = PrimeList::up_to(depth.max(table_bound.isqrt()), control)?;
+                let tables = OddTables::new(&base, depth, table_bound, kernel, control)?;
+                Method::Odd { base, tables }
+            }
+        };
+        Ok(Arc::new(Self { kernel, primes_only, method }))
+    }
+
+    pub fn stream(self: &Arc<Self>, range: OddRange) -> OrdersStream {
+        OrdersStream { sieve: Arc::clone(self), rest: Some(range), primes: None, odd: None, rows: Vec::new() }
+    }
+
+    /// Calls `visit` with each batch of rows of `range`.
+    pub fn for_each(
+        self: &Arc<Self>,
+        range: OddRange,
+        control: &Control,
+        mut visit: impl FnMut(&[Orders]),
+    ) -> Result<()> {
+        let mut stream = self.stream(range);
+        while let Some(rows) = stream.next_rows(control)? {
+            visit(rows);
+        }
+        Ok(())
+    }
+}
+
+/// The rows of one range in order of b. Its memory does not grow with the range.
+pub(crate) struct OrdersStream {
+    sieve: Arc<Sieve>,
+    rest: Option<OddRange>,
+    /// The current block of primes, and how many of them were handed out.
+    primes: Option<(PrimeWindow, usize)>,
+    odd: Option<OddWindow>,
+    rows: Vec<Orders>,
+}
+
+impl OrdersStream {
+    /// The next rows, of which there is at least one.
+    pub fn next_rows(&mut self, control: &Control) -> Result<Option<&[Orders]>> {
+        self.rows.clear();
+        while self.rows.is_empty() {
+            control.check()?;
+            if !self.advance(control)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(&self.rows))
+    }
+
+    /// Adds rows or starts on a new part of the range. Returns `false` at its end.
+    fn advance(&mut self, control: &Control) -> Result<bool> {
+        let Sieve { kernel, primes_only, method } = &*self.sieve;
+        let height = self.rest.map_or(0, |rest| rest.last);
+        match method {
+            Method::Direct => {
+                let Some(part) = OddRange::take_part(&mut self.rest, BATCH as u64) else { return Ok(false) };
+                self.rows.extend(part.iter().filter(|&b| !primes_only || is_prime(b)).map(Orders::of));
+            }
+            Method::Primes { base, depth } => {
+                let (window, taken) = self.primes.get_or_insert_with(|| (PrimeWindow::new(*kernel), 0));
+                if *taken == window.len() {
+                    let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else { return Ok(false) };
+                    window.compute(block, base, depth_for(block).min(*depth));
+                    *taken = 0;
+                }
+                self.rows.extend(window.results(*taken).take(BATCH).map(|(p, index)| Orders::of_prime(p, index)));
+                *taken += self.rows.len();
+            }
+            Method::Odd { base, tables } => {
+                if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, base, &mut self.rows)) {
+                    self.odd = None;
+                    let most = 2 * Tuning::efficient_count(height);
+                    let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(false) };
+                    self.odd = Some(OddWindow::new(window, tables, base, *kernel, control)?);
+                }
+            }
+        }
+        Ok(true)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,158 @@
+use super::*;
+use crate::testing::{config, odd, plain, reference};
+use proptest::prelude::*;
+
+fn rows(range: OddRange, primes_only: bool, tuning: Tuning, kernel: Kernel) -> Vec<Orders> {
+    let (control, mut rows) = (Control::default(), Vec::new());
+    let sieve = Sieve::tuned(primes_only, tuning, kernel, &control).unwrap();
+    sieve.for_each(range, &control, |batch| rows.extend(batch)).unwrap();
+    rows
+}
+
+fn sieved(depth: u64, table_bound: u64) -> Tuning {
+    Tuning::Sieved { depth, table_bound }
+}
+
+/// Factoring each number, the shallowest sieve, one with a table past the depth's square, and a
+/// sieve that is complete up to 2^40.
+const TUNINGS: [Tuning; 4] = [
+    Tuning::Direct,
+    Tuning::Sieved { depth: 1024, table_bound: 1024 },
+    Tuning::Sieved { depth: 1024, table_bound: 3_000_000 },
+    Tuning::Sieved { depth: 1 << 20, table_bound: 1 << 21 },
+];
+
+fn totals(rows: &[Orders]) -> [i128; 7] {
+    let sum = |column: fn(&Orders) -> i128| rows.iter().map(column).sum();
+    [
+        sum(|_| 1),
+        sum(|r| r.is_prime.into()),
+        sum(|r| r.phi.into()),
+        sum(|r| r.mult_order.into()),
+        sum(|r| r.quasi_order.into()),
+        sum(|r| r.sign.into()),
+        sum(|r| r.coach_count.into()),
+    ]
+}
+
+fn reference_windows() -> impl Iterator<Item = (OddRange, Vec<i128>)> {
+    reference("windows.tsv").into_iter().map(|line| {
+        let numbers: Vec<i128> = line.iter().map(|field| field.parse().unwrap()).collect();
+        (OddRange::within(numbers[0] as u64, numbers[1] as u64).unwrap(), numbers[2..].to_vec())
+    })
+}
+
+fn check_window(range: OddRange, expected: &[i128], tuning: Tuning, kernel: Kernel) {
+    let mut all = rows(range, false, tuning, kernel);
+    assert_eq!(totals(&all), expected, "{range} {tuning:?} {}", kernel.name());
+    all.retain(|row| row.is_prime);
+    assert!(rows(range, true, tuning, kernel) == all, "primes of {range} {tuning:?} {}", kernel.name());
+}
+
+#[test]
+fn reference_windows_on_every_path_and_kernel() {
+    for (range, expected) in reference_windows() {
+        for kernel in Kernel::available() {
+            for tuning in TUNINGS.into_iter().chain([Tuning::for_range(range, false)]) {
+                check_window(range, &expected, tuning, kernel);
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "builds the largest tables; run in release mode"]
+fn reference_windows_with_the_deepest_sieve() {
+    for (range, expected) in reference_windows().filter(|(range, _)| range.last > 1 << 40) {
+        let depth = range.last.isqrt();
+        let mut all = rows(range, false, sieved(depth.min(1 << 31), depth.min(1 << 31)), Kernel::fastest());
+        assert_eq!(totals(&all)[..], expected, "{range}");
+        all.retain(|row| row.is_prime);
+        // A block's depth follows its length, so the complete sieve is called for directly.
+        let mut window = PrimeWindow::new(Kernel::fastest());
+        window.compute(range, &crate::testing::base_primes(depth), depth);
+        assert!(window.results(0).map(|(p, index)| Orders::of_prime(p, index)).eq(all), "{range}");
+    }
+}
+
+#[test]
+fn hard_cases_alone_and_inside_a_sieve() {
+    for line in reference("hard_cases.tsv") {
+        let Ok(b) = line[0].parse::<u64>() else { continue };
+        let number = |column: usize| line[column].parse::<u64>().unwrap();
+        let expected = Orders {
+            b,
+            is_prime: line[1] == "1",
+            phi: number(2),
+            mult_order: number(3),
+            quasi_order: number(4),
+            sign: line[5].parse().unwrap(),
+            coach_count: number(6),
+        };
+        assert_eq!(Orders::of(b), expected);
+        let Ok(range) = OddRange::of_sweep(b.saturating_sub(1500), b) else { continue };
+        for tuning in TUNINGS {
+            assert_eq!(rows(range, false, tuning, Kernel::fastest()).last(), Some(&expected), "{tuning:?}");
+            assert_eq!(rows(range, true, tuning, Kernel::fastest()).contains(&expected), expected.is_prime);
+        }
+    }
+}
+
+#[test]
+fn small_rows_equal_plain_doubling() {
+    let range = OddRange::within(3, 12_000).unwrap();
+    let expected: Vec<Orders> = range.iter().map(plain::orders).collect();
+    for tuning in TUNINGS {
+        assert!(rows(range, false, tuning, Kernel::fastest()) == expected, "{tuning:?}");
+    }
+}
+
+/// Where the doubles end, the division changes, and a prime's index passes 16 bits.
+#[test]
+fn a_complete_sieve_across_each_change_of_arithmetic() {
+    for middle in [1 << 49, 1 << 53, 3 * ((1 << 31) - 1), 6_700_417 * 6_700_419] {
+        let range = OddRange::within(middle - 3000, middle + 3000).unwrap();
+        let depth = range.last.isqrt();
+        let expected = rows(range, false, Tuning::Direct, Kernel::Scalar);
+        expected.iter().for_each(|row| assert!(plain::proves(row), "{row:?}"));
+        assert!(rows(range, false, sieved(depth, depth), Kernel::fastest()) == expected, "{middle}");
+        let mut window = PrimeWindow::new(Kernel::fastest());
+        window.compute(range, &crate::testing::base_primes(depth), depth);
+        assert!(
+            window
+                .results(0)
+                .map(|(p, index)| Orders::of_prime(p, index))
+                .eq(expected.into_iter().filter(|row| row.is_prime))
+        );
+    }
+}
+
+#[test]
+fn a_range_cut_at_random_places_gives_the_same_rows() {
+    let (mut random, control) = (fastrand::Rng::with_seed(2), Control::default());
+    for (first, primes_only) in [(3, false), (3, true), (999_998_000_001, false), (999_998_000_001, true)] {
+        let range = OddRange::within(first, first + 2_500_000).unwrap();
+        let whole = rows(range, primes_only, Tuning::for_range(range, primes_only), Kernel::fastest());
+        let (mut rest, mut joined) = (Some(range), Vec::<Orders>::new());
+        while let Some(range) = rest {
+            let (part, bits) = (range, random.u32(1..20));
+            let (part, after) = part.split_off(random.u64(1..1 << bits));
+            let sieve = Sieve::new(part, primes_only, Kernel::fastest(), &control).unwrap();
+            sieve.for_each(part, &control, |batch| joined.extend(batch)).unwrap();
+            rest = after;
+        }
+        assert!(joined == whole, "{range}");
+    }
+}
+
+proptest! {
+    #![proptest_config(config(60))]
+
+    #[test]
+    fn random_windows_are_proved_by_plain_arithmetic(last in odd(63), width in 0..1500u64, choice in 0..4usize, primes_only: bool) {
+        let range = OddRange::of_sweep(last.saturating_sub(width), last).unwrap();
+        let found = rows(range, primes_only, TUNINGS[choice], Kernel::fastest());
+        prop_assert!(found.iter().map(|row| row.b).eq(range.iter().filter(|&b| !primes_only || plain::is_prime(b))));
+        prop_assert!(found.iter().all(plain::proves));
+    }
+}

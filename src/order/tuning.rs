@@ -1,0 +1,68 @@
+//! How much sieving a range pays for. No choice here changes a row.
+
+use super::small_powers::SMALL_BOUND;
+use crate::arith::OddRange;
+
+/// With fewer odd numbers than this, even the smallest tables cost more than factoring each.
+const LEAST_SIEVED: u64 = 200;
+
+/// The bound on the table of indices, and so on the depth of a sieve over all odd b. At this
+/// bound the shared tables take 590 MB.
+const LARGEST_TABLE: u64 = 1 << 31;
+
+/// Measured nanoseconds for each odd number, against log10 b, in a long range and in a short one.
+const ODD_LONG: &[(f64, f64)] = &[(6.0, 30.0), (9.0, 40.0), (12.0, 75.0), (14.0, 150.0), (16.0, 500.0), (19.0, 2000.0)];
+const ODD_SHORT: &[(f64, f64)] = &[(6.0, 100.0), (12.0, 600.0), (15.0, 1500.0), (19.0, 4000.0)];
+const PRIMES_LONG: &[(f64, f64)] = &[(6.0, 5.0), (12.0, 5.0), (14.0, 7.0), (15.0, 20.0), (19.0, 40.0)];
+const PRIMES_SHORT: &[(f64, f64)] = &[(6.0, 10.0), (12.0, 60.0), (19.0, 300.0)];
+
+/// The bound up to which base primes are worth sieving `range` by.
+///
+/// A base prime costs nanoseconds, and a number that the sieve leaves open costs a microsecond.
+pub(super) fn depth_for(range: OddRange) -> u64 {
+    range.last.isqrt().min(range.count().saturating_mul(64)).max(SMALL_BOUND)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Tuning {
+    /// Factor each number.
+    Direct,
+    /// Sieve by the primes up to `depth`. For all odd b, also tabulate the index of each prime up
+    /// to `table_bound`.
+    Sieved { depth: u64, table_bound: u64 },
+}
+
+impl Tuning {
+    pub fn for_range(range: OddRange, primes_only: bool) -> Self {
+        if range.count() < LEAST_SIEVED {
+            return Self::Direct;
+        }
+        if primes_only {
+            return Self::Sieved { depth: depth_for(range), table_bound: 0 };
+        }
+        // Past the table, cofactors need a window for each multiplier: a few thousand at most
+        // keeps those cheap. A short range cannot pay for a long table.
+        let wanted = (range.last / 4096).max(1 << 26).min(range.last / 3).min(range.count().saturating_mul(4));
+        let depth = depth_for(range).min(LARGEST_TABLE);
+        Self::Sieved { depth, table_bound: wanted.clamp(depth, LARGEST_TABLE) }
+    }
+
+    /// Nanoseconds of the cost model for each odd number near `height`, in a sweep of `count`.
+    pub fn cost(height: u64, count: u64, primes_only: bool) -> f64 {
+        let digits = (height as f64).log10();
+        let by_digits = |points: &[(f64, f64)]| {
+            let at = points.partition_point(|point| point.0 < digits).clamp(1, points.len() - 1);
+            let [(x0, y0), (x1, y1)] = [points[at - 1], points[at]];
+            y0 * (y1 / y0).powf(((digits - x0) / (x1 - x0)).max(0.0))
+        };
+        let (long_range, short_range) = if primes_only { (PRIMES_LONG, PRIMES_SHORT) } else { (ODD_LONG, ODD_SHORT) };
+        let tables = 2.5 * (height as f64).sqrt() / count as f64;
+        (by_digits(long_range) + tables).min(by_digits(short_range))
+    }
+
+    /// The fewest odd numbers that a thread should take at a time near `height`, lest the set-up
+    /// for each base prime outweigh the rows.
+    pub fn efficient_count(height: u64) -> u64 {
+        (4 * height.isqrt()).clamp(1 << 18, 1 << 24)
+    }
+}

@@ -1,0 +1,58 @@
+//! The proof of the columns that describe a cycle.
+
+use super::{Disproof, plain::gcd, require};
+use crate::sums::Cycle;
+
+/// Checks a cycle whose `orders` part is proved already.
+///
+/// A cycle of at most `most_steps` terms is walked, which proves its sums and its seed. For a longer
+/// one, the sums are only held against what theorems say of them.
+pub(crate) fn prove_cycle(cycle: &Cycle, most_steps: u64) -> Result<(), Disproof> {
+    let (b, k, seed) = (cycle.orders.b, cycle.orders.quasi_order, cycle.seed);
+    require(b < 1 << 63 && seed % 2 == 1 && seed <= b / 2 && gcd(seed, b) == 1, "seed is not an odd unit below b/2")?;
+    let number_fits = (1..=cycle.orders.coach_count).contains(&cycle.number) && cycle.number <= seed.div_ceil(2);
+    require(number_fits && (cycle.number == 1) == (seed == 1), "cycle does not fit the seed")?;
+    require(cycle.sum_gcd == gcd(2 * b, (cycle.cycle_sum % u128::from(2 * b)) as u64), "sum_gcd is wrong")?;
+    require(
+        cycle.tour_length == 2 * u128::from(b) * u128::from(k) / u128::from(cycle.sum_gcd),
+        "tour_length is wrong",
+    )?;
+
+    let r = cycle.coach_length;
+    require((1..=k).contains(&r) && (r % 2 == 1) == (cycle.orders.sign < 0), "coach_length contradicts the sign")?;
+    // b − 2q is −b modulo 4. So the r terms that follow a q below b/2 are −b, and the others b.
+    let residue = (i128::from(k) - 2 * i128::from(r)) * i128::from(b % 4);
+    require(cycle.cycle_sum % 4 == residue.rem_euclid(4) as u128, "cycle_sum is wrong modulo 4")?;
+    if k > most_steps {
+        return require(cycle.cycle_sum < u128::from(b) * u128::from(k), "cycle_sum is too large");
+    }
+    let (mut term, mut sum, mut below_half, mut least) = (seed, 0u128, 0, seed);
+    for _ in 0..k {
+        (sum, below_half, least) = (sum + u128::from(term), below_half + u64::from(term <= b / 2), least.min(term));
+        term = b.abs_diff(2 * term);
+    }
+    require(least == seed, "seed is not the least term of its cycle")?;
+    require(sum == cycle.cycle_sum, "cycle_sum differs from a plain walk")?;
+    require(below_half == r, "coach_length differs from a plain walk")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::plain;
+
+    #[test]
+    fn true_cycles_pass_and_every_altered_one_fails() {
+        for cycle in (3..400).step_by(2).flat_map(plain::cycles) {
+            assert_eq!(prove_cycle(&cycle, 1000), Ok(()));
+            let altered = [
+                Cycle { cycle_sum: cycle.cycle_sum + 4 * u128::from(cycle.orders.b), ..cycle },
+                Cycle { coach_length: cycle.coach_length + 2, ..cycle },
+                Cycle { sum_gcd: 0, ..cycle },
+                Cycle { tour_length: cycle.tour_length + 1, ..cycle },
+                Cycle { number: cycle.orders.coach_count + 1, ..cycle },
+            ];
+            assert!(altered.iter().all(|wrong| prove_cycle(wrong, 1000).is_err()), "{cycle:?}");
+        }
+    }
+}

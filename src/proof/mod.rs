@@ -1,0 +1,22 @@
+//! Proofs of finished rows, in arithmetic that shares nothing with the kernels.
+//!
+//! Everything here is `u128` and `%`. The engine's factoring is used only as a hint: its factors
+//! are multiplied back and tested for primality here before anything rests on them.
+
+mod cycle;
+mod orders;
+mod plain;
+mod prover;
+
+pub(crate) use cycle::prove_cycle;
+pub(crate) use orders::prove_orders;
+#[cfg(test)]
+pub(crate) use plain::{gcd, is_prime, pow};
+pub(crate) use prover::Prover;
+
+/// Why a row is wrong.
+pub(crate) type Disproof = &'static str;
+
+fn require(holds: bool, otherwise: Disproof) -> Result<(), Disproof> {
+    if holds { Ok(()) } else { Err(otherwise) }
+}

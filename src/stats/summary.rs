@@ -1,0 +1,121 @@
+//! The exact summary of a range. Summaries of disjoint ranges merge, in any order.
+
+use super::histogram::Histogram;
+use crate::table::Table;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The least b is kept for each coach count up to here.
+pub(super) const LAST_WITH_LEAST: u64 = 1024;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    pub(super) composites: Class,
+    pub(super) primes: Class,
+    /// For each mark d·10^e: the primes since the mark before, with one coach and with more.
+    pub(super) primes_below: BTreeMap<u64, [u64; 2]>,
+    pub(super) sum_coach_count: u128,
+    pub(super) sum_quasi_order: u128,
+    pub(super) sum_gcds: Histogram,
+    /// For cycles of b with several coaches: how many have (S − bk/2)/(b·√(k/12)) in [i/4, (i + 1)/4).
+    pub(super) deviations: BTreeMap<i8, u64>,
+}
+
+/// The primes, or the composites.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Class {
+    pub coach_counts: Histogram,
+    /// By b mod 8 (1, 3, 5, 7), then sign (+, −), then coaches (one, more).
+    pub split: [[[u64; 2]; 2]; 4],
+    /// The least b for each coach count.
+    pub least: BTreeMap<u64, u64>,
+    /// Each (b, coach count) that beats every smaller b.
+    pub records: Vec<(u64, u64)>,
+}
+
+/// The entries that beat all entries with a smaller b.
+pub(super) fn records_among(mut entries: Vec<(u64, u64)>) -> Vec<(u64, u64)> {
+    entries.sort_unstable();
+    let mut best = 0;
+    entries.retain(|&(_, coach_count)| {
+        let is_record = coach_count > best;
+        best = best.max(coach_count);
+        is_record
+    });
+    entries
+}
+
+pub(super) fn merge_least(least: &mut BTreeMap<u64, u64>, other: &BTreeMap<u64, u64>) {
+    for (&coach_count, &b) in other {
+        least.entry(coach_count).and_modify(|least| *least = b.min(*least)).or_insert(b);
+    }
+}
+
+impl Class {
+    fn merge(&mut self, other: &Self) {
+        self.coach_counts.merge(&other.coach_counts);
+        let counts = self.split.as_flattened_mut().as_flattened_mut();
+        counts.iter_mut().zip(other.split.as_flattened().as_flattened()).for_each(|(count, more)| *count += more);
+        merge_least(&mut self.least, &other.least);
+        self.records = records_among([&self.records[..], &other.records].concat());
+    }
+}
+
+impl Summary {
+    pub fn merge(&mut self, other: &Self) {
+        self.composites.merge(&other.composites);
+        self.primes.merge(&other.primes);
+        for (&mark, more) in &other.primes_below {
+            let counts = self.primes_below.entry(mark).or_default();
+            *counts = [counts[0] + more[0], counts[1] + more[1]];
+        }
+        self.sum_coach_count += other.sum_coach_count;
+        self.sum_quasi_order += other.sum_quasi_order;
+        self.sum_gcds.merge(&other.sum_gcds);
+        other.deviations.iter().for_each(|(&bin, count)| *self.deviations.entry(bin).or_default() += count);
+    }
+
+    /// How many b it covers.
+    pub fn b_count(&self) -> u64 {
+        self.composites.coach_counts.total() + self.primes.coach_counts.total()
+    }
+
+    /// The rows that a table has for these b, before any condition.
+    pub fn table_rows(&self, table: Table) -> u128 {
+        if table == Table::Cycles { self.sum_coach_count } else { self.b_count().into() }
+    }
+
+    /// Each single b that it names, with its primality and coach count.
+    pub fn claims(&self) -> Vec<(u64, bool, u64)> {
+        let of_class = |class: &Class, is_prime| -> Vec<_> {
+            let least = class.least.iter().map(|(&coach_count, &b)| (b, coach_count));
+            least.chain(class.records.iter().copied()).map(|(b, coach_count)| (b, is_prime, coach_count)).collect()
+        };
+        [of_class(&self.composites, false), of_class(&self.primes, true)].concat()
+    }
+
+    /// Whether this is `whole`, but for the entries that `KnownLeast` may have dropped.
+    pub fn abridges(&self, whole: &Self) -> bool {
+        let mut abridged = whole.clone();
+        abridged.composites.least.retain(|count, _| self.composites.least.contains_key(count));
+        abridged.primes.least.retain(|count, _| self.primes.least.contains_key(count));
+        *self == abridged
+    }
+}
+
+/// The least b of each coach count among the chunks committed so far.
+///
+/// A later chunk need not repeat what an earlier one has beaten. That keeps a receipt within one
+/// disk block, and changes no merged summary.
+#[derive(Default)]
+pub(crate) struct KnownLeast([BTreeMap<u64, u64>; 2]);
+
+impl KnownLeast {
+    /// Drops from `summary` what is known to be beaten, and learns the rest.
+    pub fn abridge(&mut self, summary: &mut Summary) {
+        for (known, class) in self.0.iter_mut().zip([&mut summary.composites, &mut summary.primes]) {
+            class.least.retain(|coach_count, b| known.get(coach_count).is_none_or(|least| *b < *least));
+            merge_least(known, &class.least);
+        }
+    }
+}

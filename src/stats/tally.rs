@@ -1,0 +1,152 @@
+//! The running count behind a summary. It sees every row, so it is built for speed.
+
+use super::{
+    Summary,
+    summary::{Class, LAST_WITH_LEAST},
+};
+use crate::{order::Orders, sums::Cycle, table::Observer};
+
+/// One counter for each coach count up to `LAST_WITH_LEAST`, then one for each doubling.
+const COUNTERS: usize = 2048;
+
+/// Takes the rows of one range in order of b.
+pub(crate) struct Tally {
+    summary: Summary,
+    /// For composites, then primes.
+    counters: Box<[[u64; COUNTERS]; 2]>,
+    /// Indexed by primality, b mod 8, sign and several coaches, in that order of significance.
+    split: [u64; 32],
+    record: [u64; 2],
+    /// The next number d·10^e, and the primes with one coach and more before the last such.
+    mark: u64,
+    marked: [u64; 2],
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self {
+            summary: Summary::default(),
+            counters: Box::new([[0; _]; 2]),
+            split: [0; _],
+            record: [0; 2],
+            mark: 0,
+            marked: [0; 2],
+        }
+    }
+}
+
+impl Tally {
+    #[inline(always)]
+    fn count(&mut self, rows: &[Orders]) {
+        let (mut coach_counts, mut quasi_orders) = (0u128, 0u128);
+        for row in rows {
+            let (class, count) = (usize::from(row.is_prime), row.coach_count);
+            let doubling = LAST_WITH_LEAST + u64::from(64 - (count - 1).leading_zeros());
+            let counter = std::hint::select_unpredictable(count <= LAST_WITH_LEAST, count, doubling);
+            let counter = &mut self.counters[class][counter as usize % COUNTERS];
+            *counter += 1;
+            if *counter == 1 || count > self.record[class] {
+                self.note(row);
+            }
+            self.split[class << 4 | (row.b as usize & 6) << 1 | (row.sign as usize & 2) | usize::from(count > 1)] += 1;
+            coach_counts += u128::from(count);
+            quasi_orders += u128::from(row.quasi_order);
+        }
+        self.summary.sum_coach_count += coach_counts;
+        self.summary.sum_quasi_order += quasi_orders;
+    }
+
+    #[cold]
+    fn note(&mut self, row: &Orders) {
+        let class = if row.is_prime { &mut self.summary.primes } else { &mut self.summary.composites };
+        if row.coach_count <= LAST_WITH_LEAST {
+            class.least.entry(row.coach_count).or_insert(row.b);
+        }
+        let record = &mut self.record[usize::from(row.is_prime)];
+        if row.coach_count > *record {
+            *record = row.coach_count;
+            class.records.push((row.b, row.coach_count));
+        }
+    }
+
+    fn close_mark(&mut self) {
+        let primes = [0, 1].map(|several| self.split[16 + several..].iter().step_by(2).sum::<u64>());
+        if primes != self.marked {
+            self.summary.primes_below.insert(self.mark, [primes[0] - self.marked[0], primes[1] - self.marked[1]]);
+            self.marked = primes;
+        }
+    }
+
+    pub fn finish(mut self) -> Summary {
+        self.close_mark();
+        let classes: [&mut Class; 2] = [&mut self.summary.composites, &mut self.summary.primes];
+        for ((class, counters), split) in classes.into_iter().zip(&*self.counters).zip(self.split.chunks(16)) {
+            class.split.as_flattened_mut().as_flattened_mut().copy_from_slice(split);
+            for (counter, &count) in (0..).zip(counters).filter(|&(_, &count)| count > 0) {
+                class
+                    .coach_counts
+                    .add(if counter <= LAST_WITH_LEAST { counter } else { 1 << (counter - LAST_WITH_LEAST) }, count);
+            }
+        }
+        self.summary
+    }
+}
+
+impl Observer for Tally {
+    fn orders(&mut self, mut rows: &[Orders]) {
+        while let Some(first) = rows.first() {
+            if first.b >= self.mark {
+                self.close_mark();
+                let power = 10u64.pow(first.b.ilog10());
+                self.mark = (first.b / power + 1) * power;
+            }
+            let before_mark;
+            (before_mark, rows) = rows.split_at(rows.partition_point(|row| row.b < self.mark));
+            self.count(before_mark);
+        }
+    }
+
+    fn cycles(&mut self, rows: &[Cycle]) {
+        for cycle in rows {
+            self.summary.sum_gcds.add(cycle.sum_gcd, 1);
+            let Orders { b, quasi_order: k, coach_count, .. } = cycle.orders;
+            if coach_count > 1 {
+                // Each operation is correctly rounded, so every machine picks the same bin, and it is
+                // the true one unless the deviation is within a relative 10^-15 of an edge.
+                let twice_excess = 2 * cycle.cycle_sum as i128 - i128::from(b) * i128::from(k);
+                let quarters = 2.0 * twice_excess as f64 / (b as f64 * (k as f64 / 12.0).sqrt());
+                *self.summary.deviations.entry(quarters.floor().clamp(-25.0, 24.0) as i8).or_default() += 1;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::KnownLeast;
+
+    fn summary(rows: &[Orders]) -> Summary {
+        let mut tally = Tally::default();
+        rows.chunks(777).for_each(|rows| tally.orders(rows));
+        tally.finish()
+    }
+
+    #[test]
+    fn parts_merge_to_the_whole_in_any_order_even_when_abridged() {
+        let rows: Vec<Orders> = (3..150_000).step_by(2).map(Orders::of).collect();
+        let mut random = fastrand::Rng::with_seed(4);
+        for _ in 0..10 {
+            let mut parts: Vec<Summary> = rows.chunks(random.usize(100..20_000)).map(summary).collect();
+            random.shuffle(&mut parts);
+            let (mut known, mut merged) = (KnownLeast::default(), Summary::default());
+            for part in parts {
+                let mut abridged = part.clone();
+                known.abridge(&mut abridged);
+                assert!(abridged.abridges(&part));
+                merged.merge(&abridged);
+            }
+            assert_eq!(merged, summary(&rows));
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The group of the cycles of b: the units modulo b, divided by ⟨2, −1⟩.
+//!
+//! The units are a product of cyclic groups, one for each prime power of b. The quotient has order
+//! c, so in each factor only the discrete logarithm modulo gcd(φ, c) matters: one modular power
+//! and one look-up.
+
+use crate::{
+    algebra::{Group, Projection},
+    arith::{Factors, Kernel, Montgomery, factor, gcd, raise_all},
+};
+use rustc_hash::FxHashMap;
+
+/// The most coaches for which the group is tabulated.
+pub(super) const MOST_COSETS: u64 = 1 << 20;
+
+/// A coset's *label* is its index in `group`. That of the cycle of 1 is 0.
+pub(super) struct Cosets {
+    pub components: Vec<Component>,
+    /// From the components' logarithms to the cosets.
+    pub projection: Projection,
+    /// Each label's coordinates, in bit fields with a spare bit on top.
+    packed: Vec<u64>,
+    fields: Vec<Field>,
+}
+
+/// The units modulo one prime power of b.
+pub(super) struct Component {
+    pub prime: u64,
+    ring: Montgomery,
+    /// Logarithms are taken modulo this.
+    pub order: u64,
+    /// Raising to this maps the units onto the roots of unity of that order.
+    cofactor: u64,
+    /// For each of those roots its logarithm, and later its share of the label.
+    roots: FxHashMap<u64, u32>,
+}
+
+struct Field {
+    shift: u32,
+    mask: u64,
+    length: u64,
+    /// What the index loses when this coordinate wraps around.
+    span: u32,
+}
+
+impl Component {
+    fn new(prime: u64, exponent: u32, coach_count: u64) -> Self {
+        let ring = Montgomery::new(prime.pow(exponent));
+        let phi = ring.modulus / prime * (prime - 1);
+        let order = gcd(phi, coach_count);
+        let order_factors = factor(order);
+        let mut candidates = (1..).filter(|x| x % prime != 0).map(|x| ring.pow(ring.encode(x), phi / order));
+        let root = candidates
+            .find(|&root| order_factors.primes().all(|p| ring.pow(root, order / p) != ring.one))
+            .unwrap_or(ring.one);
+        let powers = std::iter::successors(Some(1), |&power| Some(ring.mul(power, root)));
+        Self { prime, ring, order, cofactor: phi / order, roots: powers.zip(0..order as u32).collect() }
+    }
+
+    fn logarithm(&self, unit: u64) -> u64 {
+        self.roots[&self.ring.decode(self.ring.pow(self.ring.encode(unit), self.cofactor))].into()
+    }
+}
+
+impl Cosets {
+    /// For b with these factors and `coach_count` ≤ `MOST_COSETS`.
+    pub fn new(b: u64, factors: &Factors, coach_count: u64) -> Self {
+        let mut components: Vec<Component> = factors.iter().map(|&(p, e)| Component::new(p, e, coach_count)).collect();
+        let logarithms = Group { axes: components.iter().map(|component| component.order).collect() };
+        let relations = [2, b - 1].map(|unit| components.iter().map(|component| component.logarithm(unit)).collect());
+        let projection = logarithms.quotient(&relations);
+        let group = &projection.target;
+        debug_assert_eq!(group.order(), coach_count);
+
+        for (i, component) in components.iter_mut().enumerate() {
+            let generator: Vec<u64> = (0..logarithms.axes.len()).map(|j| u64::from(i == j)).collect();
+            let mut labels = Vec::new();
+            let line = Group { axes: vec![component.order] };
+            line.for_each_image(group, &[projection.apply(&generator)], |image| labels.push(group.index(image) as u32));
+            component.roots.values_mut().for_each(|entry| *entry = labels[*entry as usize]);
+        }
+
+        let (mut fields, mut packed, mut shift) = (Vec::new(), vec![0], 0);
+        for &length in &group.axes {
+            let bits = (2 * length).next_power_of_two().ilog2();
+            packed = (0..length)
+                .flat_map(|coordinate| packed.iter().map(move |lower| lower | coordinate << shift))
+                .collect();
+            fields.push(Field { shift, mask: (1 << bits) - 1, length, span: packed.len() as u32 });
+            shift += bits;
+        }
+        Self { components, projection, packed, fields }
+    }
+
+    pub fn group(&self) -> &Group {
+        &self.projection.target
+    }
+
+    /// The label of a product.
+    #[inline(always)]
+    pub fn multiply(&self, a: u32, b: u32) -> u32 {
+        let sum = self.packed[a as usize] + self.packed[b as usize];
+        self.fields
+            .iter()
+            .fold(a + b, |label, field| label - u32::from(sum >> field.shift & field.mask >= field.length) * field.span)
+    }
+
+    /// The labels of numbers below 2^32.
+    ///
+    /// A component whose prime divides the number adds nothing. So a character whose conductor is
+    /// coprime to the number has the right value on that label.
+    pub fn labels(&self, kernel: Kernel, numbers: &[u64]) -> Vec<u32> {
+        let mut labels = vec![0; numbers.len()];
+        for component in self.components.iter().filter(|component| component.order > 1) {
+            let mut roots = numbers.to_vec();
+            raise_all(kernel, component.ring, component.cofactor, &mut roots);
+            for (label, root) in labels.iter_mut().zip(roots) {
+                *label = self.multiply(*label, component.roots.get(&root).copied().unwrap_or(0));
+            }
+        }
+        labels
+    }
+}

@@ -1,0 +1,109 @@
+//! A thread's unit of work: a part of a chunk, computed, counted, checked and encoded.
+
+use super::{
+    Request,
+    checks::{SpotCheck, prove_spots},
+    estimate::{CYCLE_ROW, sieve_rate},
+};
+use crate::{
+    arith::OddRange,
+    control::Control,
+    dataset::{RowGroup, RowGroupEncoder},
+    error::Result,
+    order::Orders,
+    stats::{Summary, Tally},
+    sums::Cycle,
+    table::{Engine, Observer, TableStream},
+};
+use arrow::datatypes::SchemaRef;
+use std::sync::{
+    Arc,
+    atomic::{AtomicU64, Ordering::Relaxed},
+};
+
+pub(super) struct Piece<'a> {
+    request: &'a Request,
+    stream: TableStream,
+    schema: SchemaRef,
+    encoder: RowGroupEncoder,
+    watcher: Watcher<'a>,
+}
+
+struct Watcher<'a> {
+    control: &'a Control,
+    rows_computed: &'a AtomicU64,
+    counts_cycles: bool,
+    tally: Tally,
+    orders: SpotCheck<Orders>,
+    cycles: SpotCheck<Cycle>,
+    range: OddRange,
+    /// The odd numbers whose work is reported, and the work for each.
+    reported: u64,
+    rate: f64,
+}
+
+impl<'a> Piece<'a> {
+    pub fn new(
+        range: OddRange,
+        request: &'a Request,
+        engine: &Arc<Engine>,
+        control: &'a Control,
+        rows_computed: &'a AtomicU64,
+    ) -> Result<Self> {
+        let watcher = Watcher {
+            control,
+            rows_computed,
+            counts_cycles: request.settings.table != crate::Table::Orders,
+            tally: Tally::default(),
+            orders: SpotCheck::new(),
+            cycles: SpotCheck::new(),
+            range,
+            reported: 0,
+            rate: sieve_rate(request, range.last),
+        };
+        let encoder = RowGroupEncoder::new(&request.settings, range.last, request.kernel)?;
+        Ok(Self { request, stream: engine.stream(range), schema: request.settings.schema(), encoder, watcher })
+    }
+
+    /// Works until there is a row group to hand over. At the end of the piece, returns its summary too.
+    pub fn advance(&mut self) -> Result<(Vec<RowGroup>, Option<Summary>)> {
+        let (columns, watcher, mut groups) = (&self.request.settings.columns, &mut self.watcher, Vec::new());
+        while let Some(rows) = self.stream.next_rows(watcher.control, watcher)? {
+            if !columns.is_empty() && rows.len() > 0 {
+                self.encoder.push(&rows.to_batch(columns, &self.schema)?, &mut groups)?;
+            }
+            if !groups.is_empty() {
+                return Ok((groups, None));
+            }
+        }
+        self.encoder.end_group(&mut groups)?;
+        prove_spots(&watcher.orders, &watcher.cycles)?;
+        watcher.report_up_to(watcher.range.last);
+        Ok((groups, Some(std::mem::take(&mut watcher.tally).finish())))
+    }
+}
+
+impl Watcher<'_> {
+    fn report_up_to(&mut self, b: u64) {
+        let count = OddRange { last: b, ..self.range }.count();
+        self.control.add_work((count - std::mem::replace(&mut self.reported, count)) as f64 * self.rate);
+    }
+}
+
+impl Observer for Watcher<'_> {
+    fn orders(&mut self, rows: &[Orders]) {
+        self.tally.orders(rows);
+        self.orders.offer(rows);
+        rows.last().inspect(|row| self.report_up_to(row.b));
+        if !self.counts_cycles {
+            self.rows_computed.fetch_add(rows.len() as u64, Relaxed);
+        }
+    }
+
+    fn cycles(&mut self, rows: &[Cycle]) {
+        self.tally.cycles(rows);
+        self.cycles.offer(rows);
+        self.control.add_work(rows.len() as f64 * CYCLE_ROW);
+        self.rows_computed.fetch_add(rows.len() as u64, Relaxed);
+    }
+}

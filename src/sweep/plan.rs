@@ -1,0 +1,93 @@
+//! The choice of chunk and piece sizes. It depends on the range and the settings, and on nothing
+//! about threads, shards or the machine.
+
+use super::{
+    Request,
+    estimate::{Sample, decades},
+};
+use crate::{
+    arith::OddRange,
+    control::Control,
+    dataset::{Grid, Manifest, Span},
+    error::{Error, Result},
+    order::Tuning,
+};
+
+/// The most modelled work in a chunk, which leaves room for a slower machine within a minute.
+const CHUNK_WORK: f64 = 20e9;
+const CHUNK_BYTES: f64 = 256e6;
+/// A range has at least this many chunks, so that shards are balanced, unless they would fall below
+/// `LEAST_CHUNK_WORK`.
+const CHUNKS: f64 = 32.0;
+const LEAST_CHUNK_WORK: f64 = 0.15e9;
+
+const PIECE_WORK: f64 = 1e9;
+const PIECE_BYTES: f64 = 24e6;
+const LEAST_PIECE_WORK: f64 = 2e6;
+
+/// The manifest to work by: the `stored` one, extended if need be, or a new one.
+pub(super) fn manifest_for(request: &Request, stored: Option<Manifest>, control: &Control) -> Result<Manifest> {
+    let Some(mut manifest) = stored else {
+        return Ok(Manifest::new(request.settings.clone(), Grid(spans(request, request.range, control)?)));
+    };
+    let (ours, theirs) = (request.range, manifest.grid.range());
+    let difference = if ours.first != theirs.first {
+        Some(format!("its range starts at {} and this one at {}", theirs.first, ours.first))
+    } else if ours.last < theirs.last {
+        Some(format!("its range ends at {} and this one already at {}; a range can only grow", theirs.last, ours.last))
+    } else {
+        None
+    };
+    let differences: Vec<String> =
+        difference.into_iter().chain(request.settings.difference(&manifest.settings)).collect();
+    if !differences.is_empty() {
+        let (folder, differences) = (request.out.display(), differences.join("; "));
+        return Err(Error::usage(format!("{folder} holds another sweep: {differences}. Choose another --out")));
+    }
+    if let Some(added) = OddRange::within(theirs.last + 2, ours.last) {
+        manifest.grid.0.extend(spans(request, added, control)?);
+    }
+    Ok(manifest)
+}
+
+/// One span for each decade, where the lowest decades join the first that fills a chunk.
+fn spans(request: &Request, range: OddRange, control: &Control) -> Result<Vec<Span>> {
+    let mut spans: Vec<Span> = Vec::new();
+    for decade in decades(range) {
+        let mut span = span(request, decade, range.count() as f64, control)?;
+        while let Some(lower) = spans.pop_if(|lower| lower.last < span.chunk_width) {
+            span.first = lower.first;
+        }
+        spans.push(span);
+    }
+    Ok(spans)
+}
+
+fn span(request: &Request, decade: OddRange, total: f64, control: &Control) -> Result<Span> {
+    let top = OddRange { first: decade.nth(decade.count() / 4 * 3), ..decade };
+    let rates = Sample::draw(request, top, 2e6, control)?.rates(request);
+    let (by_work, by_bytes) = (|work: f64| work / rates.work(), |bytes: f64| bytes / rates.bytes);
+    // The dearer a row, the fewer it takes to pay for the sieve's set-up.
+    let efficient = Tuning::efficient_count(decade.last) as f64 * (80.0 / rates.work()).min(1.0);
+
+    let chunk = (total / CHUNKS)
+        .max(by_work(LEAST_CHUNK_WORK))
+        .max(efficient)
+        .min(by_work(CHUNK_WORK))
+        .min(by_bytes(CHUNK_BYTES));
+    let piece = (total / 128.0).min(by_work(PIECE_WORK)).min(by_bytes(PIECE_BYTES)).max(efficient);
+    // A short range is cut finer than is efficient, so that it too uses many cores.
+    let piece = piece.min(total / 8.0).max(by_work(LEAST_PIECE_WORK));
+    Ok(Span {
+        first: decade.first,
+        last: decade.last,
+        chunk_width: round_down(2.0 * chunk),
+        piece_count: piece.max(1.0) as u64,
+    })
+}
+
+/// The largest of 2, 10, 20, 50, 100, 200, 500, … that is at most `limit`, or else 2.
+fn round_down(limit: f64) -> u64 {
+    let widths = (1..18).flat_map(|digits| [1, 2, 5].map(|head| head * 10u64.pow(digits)));
+    widths.take_while(|&width| width as f64 <= limit).last().unwrap_or(2)
+}

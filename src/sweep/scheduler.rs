@@ -1,0 +1,237 @@
+//! Runs chunks on rayon's pool, in bounded memory.
+//!
+//! The calling thread hands out pieces in order, a few more than there are threads. A worker
+//! computes and encodes a piece, and appends it to its chunk's file once the pieces before it are
+//! in. A worker never waits: if its piece has run too far ahead, it parks the piece and takes other
+//! work. Finished chunks go to one more thread, which only waits for the disk.
+
+use super::{Request, piece::Piece};
+use crate::{
+    arith::OddRange,
+    control::Control,
+    dataset::{Chunk, ChunkFile, Dataset, FinishedChunk, RowGroup},
+    error::{Error, Result},
+    stats::{KnownLeast, Summary},
+    table::Engine,
+};
+use rayon::ScopeFifo;
+use std::{
+    collections::BTreeMap,
+    sync::{
+        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicU64, Ordering::Relaxed},
+        mpsc,
+    },
+    time::Duration,
+};
+
+/// The encoded bytes that a piece may hold while it waits for its turn.
+const MOST_WAITING_BYTES: usize = 40 << 20;
+
+/// What another thread may watch during a run.
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    pub control: Control,
+    /// Before conditions, and whether or not they are committed yet.
+    pub rows_computed: AtomicU64,
+    pub chunks_committed: AtomicU64,
+    pub rows_committed: AtomicU64,
+    pub bytes_committed: AtomicU64,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Run<'a> {
+    request: &'a Request,
+    dataset: &'a Dataset,
+    progress: &'a Progress,
+    engine: Arc<Engine>,
+    /// The pieces that may still be opened. A chunk's last piece counts until the chunk is committed.
+    permits: Mutex<usize>,
+    permit_returned: Condvar,
+    first_error: Mutex<Option<Error>>,
+}
+
+/// A chunk whose pieces are coming in.
+struct Assembly<'a> {
+    file: ChunkFile<'a>,
+    summary: Summary,
+    piece_count: usize,
+    /// The piece whose turn it is to be written.
+    turn: usize,
+    waiting: BTreeMap<usize, Waiting<'a>>,
+    finished: mpsc::Sender<FinishedChunk>,
+}
+
+#[derive(Default)]
+struct Waiting<'a> {
+    groups: Vec<RowGroup>,
+    /// Present once the piece has ended.
+    summary: Option<Summary>,
+    parked: Option<Box<Piece<'a>>>,
+}
+
+type Shared<'a> = Arc<Mutex<Assembly<'a>>>;
+
+/// Computes and commits `chunks`, which lie within `span`.
+pub(super) fn run(
+    request: &Request,
+    dataset: &Dataset,
+    span: OddRange,
+    chunks: impl Iterator<Item = Chunk>,
+    progress: &Progress,
+) -> Result<()> {
+    let run = Run {
+        request,
+        dataset,
+        progress,
+        engine: Engine::new(span, &request.settings, request.kernel, request.method, &progress.control)?,
+        permits: Mutex::new(2 * rayon::current_num_threads()),
+        permit_returned: Condvar::new(),
+        first_error: Mutex::new(None),
+    };
+    let (sender, receiver) = mpsc::channel();
+    std::thread::scope(|threads| {
+        threads.spawn(|| run.record(run.commit_all(receiver)));
+        rayon::in_place_scope_fifo(|scope| run.record(run.dispatch(scope, chunks, sender)));
+    });
+    locked(&run.first_error).take().map_or(Ok(()), Err)
+}
+
+impl Run<'_> {
+    /// Keeps the first error, and stops everything on any.
+    fn record(&self, outcome: Result<()>) {
+        if let Err(error) = outcome {
+            locked(&self.first_error).get_or_insert(error);
+            self.progress.control.stop();
+            self.permit_returned.notify_one();
+        }
+    }
+
+    fn take_permit(&self) -> Result<()> {
+        let mut permits = locked(&self.permits);
+        loop {
+            self.progress.control.check()?;
+            if *permits > 0 {
+                *permits -= 1;
+                return Ok(());
+            }
+            permits = self
+                .permit_returned
+                .wait_timeout(permits, Duration::from_millis(100))
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
+        }
+    }
+
+    fn return_permit(&self) {
+        *locked(&self.permits) += 1;
+        self.permit_returned.notify_one();
+    }
+
+    fn dispatch<'s>(
+        &'s self,
+        scope: &ScopeFifo<'s>,
+        chunks: impl Iterator<Item = Chunk>,
+        finished: mpsc::Sender<FinishedChunk>,
+    ) -> Result<()> {
+        for chunk in chunks {
+            let ranges: Vec<OddRange> = chunk.range.parts(chunk.piece_count).collect();
+            let assembly = Arc::new(Mutex::new(Assembly {
+                file: ChunkFile::new(self.dataset, chunk),
+                summary: Summary::default(),
+                piece_count: ranges.len(),
+                turn: 0,
+                waiting: BTreeMap::new(),
+                finished: finished.clone(),
+            }));
+            for (number, range) in ranges.into_iter().enumerate() {
+                self.take_permit()?;
+                let piece = Piece::new(
+                    range,
+                    self.request,
+                    &self.engine,
+                    &self.progress.control,
+                    &self.progress.rows_computed,
+                )?;
+                self.spawn(scope, Arc::clone(&assembly), number, Box::new(piece));
+            }
+        }
+        Ok(())
+    }
+
+    fn spawn<'s>(&'s self, scope: &ScopeFifo<'s>, assembly: Shared<'s>, number: usize, piece: Box<Piece<'s>>) {
+        scope.spawn_fifo(move |scope| self.record(self.work(scope, &assembly, number, piece)));
+    }
+
+    fn work<'s>(
+        &'s self,
+        scope: &ScopeFifo<'s>,
+        shared: &Shared<'s>,
+        number: usize,
+        mut piece: Box<Piece<'s>>,
+    ) -> Result<()> {
+        loop {
+            let (groups, summary) = piece.advance()?;
+            let ended = summary.is_some();
+            let mut assembly = locked(shared);
+            let is_ahead = number != assembly.turn;
+            let waiting = assembly.waiting.entry(number).or_default();
+            waiting.groups.extend(groups);
+            waiting.summary = summary;
+            if is_ahead && !ended && waiting.groups.iter().map(RowGroup::bytes).sum::<usize>() > MOST_WAITING_BYTES {
+                waiting.parked = Some(piece);
+                return Ok(());
+            }
+            self.write_in_turn(scope, shared, &mut assembly)?;
+            if ended {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Writes whatever is next in order, and finishes the chunk after its last piece.
+    ///
+    /// After a failed write it is no piece's turn, so the chunk can never finish.
+    fn write_in_turn<'s>(
+        &'s self,
+        scope: &ScopeFifo<'s>,
+        shared: &Shared<'s>,
+        assembly: &mut Assembly<'s>,
+    ) -> Result<()> {
+        while let Some(Waiting { groups, summary, parked }) = assembly.waiting.remove(&assembly.turn) {
+            let turn = std::mem::replace(&mut assembly.turn, usize::MAX);
+            groups.into_iter().try_for_each(|group| assembly.file.append(group))?;
+            assembly.turn = turn;
+            if let Some(piece) = parked {
+                self.spawn(scope, Arc::clone(shared), turn, piece);
+            }
+            let Some(summary) = summary else { break };
+            assembly.summary.merge(&summary);
+            assembly.turn += 1;
+            if assembly.turn < assembly.piece_count {
+                self.return_permit();
+            } else {
+                let chunk = assembly.file.finish(std::mem::take(&mut assembly.summary))?;
+                // If the committer has gone, it has recorded why.
+                assembly.finished.send(chunk).ok();
+            }
+        }
+        Ok(())
+    }
+
+    fn commit_all(&self, finished: mpsc::Receiver<FinishedChunk>) -> Result<()> {
+        let mut known = KnownLeast::default();
+        for mut chunk in finished {
+            known.abridge(&mut chunk.summary);
+            let (rows, bytes) = chunk.commit(self.dataset)?;
+            self.progress.chunks_committed.fetch_add(1, Relaxed);
+            self.progress.rows_committed.fetch_add(rows, Relaxed);
+            self.progress.bytes_committed.fetch_add(bytes, Relaxed);
+            self.return_permit();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,109 @@
+//! Rows as the engine holds them, and their way into Arrow.
+
+use super::Column;
+use crate::{
+    error::{Error, Result},
+    order::Orders,
+    sums::Cycle,
+};
+use arrow::{
+    array::{ArrayRef, BooleanArray, Decimal128Array, Int8Array, Int64Array, RecordBatch},
+    buffer::BooleanBuffer,
+    datatypes::{DataType, SchemaRef},
+};
+use std::sync::Arc;
+
+pub(crate) trait Row {
+    /// The value of a column that the row has. A boolean is 0 or 1.
+    fn get(&self, column: Column) -> i128;
+}
+
+impl Row for Orders {
+    #[inline(always)]
+    fn get(&self, column: Column) -> i128 {
+        match column {
+            Column::B => self.b.into(),
+            Column::IsPrime => self.is_prime.into(),
+            Column::Phi => self.phi.into(),
+            Column::MultOrder => self.mult_order.into(),
+            Column::QuasiOrder => self.quasi_order.into(),
+            Column::Sign => self.sign.into(),
+            Column::CoachCount => self.coach_count.into(),
+            _ => unreachable!("settings admit only the table's columns"),
+        }
+    }
+}
+
+impl Row for Cycle {
+    #[inline(always)]
+    fn get(&self, column: Column) -> i128 {
+        match column {
+            Column::Cycle => self.number.into(),
+            Column::Seed => self.seed.into(),
+            Column::CoachLength => self.coach_length.into(),
+            // Both are below b² < 2^126.
+            Column::CycleSum => self.cycle_sum as i128,
+            Column::TourLength => self.tour_length as i128,
+            Column::SumGcd => self.sum_gcd.into(),
+            _ => self.orders.get(column),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Rows<'a> {
+    Orders(&'a [Orders]),
+    Cycles(&'a [Cycle]),
+}
+
+impl Rows<'_> {
+    pub fn len(self) -> usize {
+        match self {
+            Self::Orders(rows) => rows.len(),
+            Self::Cycles(rows) => rows.len(),
+        }
+    }
+
+    /// `schema` is that of `columns`.
+    pub fn to_batch(self, columns: &[Column], schema: &SchemaRef) -> Result<RecordBatch> {
+        let arrays = columns.iter().zip(schema.fields()).map(|(&column, field)| match self {
+            Self::Orders(rows) => array(rows, column, field.data_type()),
+            Self::Cycles(rows) => array(rows, column, field.data_type()),
+        });
+        RecordBatch::try_new(Arc::clone(schema), arrays.collect::<Result<_>>()?).map_err(Error::failed)
+    }
+}
+
+fn array(rows: &[impl Row], column: Column, data_type: &DataType) -> Result<ArrayRef> {
+    // Naming the column in each arm takes its `match` out of the loop over rows.
+    Ok(match (data_type, column) {
+        (DataType::Boolean, _) => {
+            Arc::new(BooleanArray::from(BooleanBuffer::collect_bool(rows.len(), |i| rows[i].get(Column::IsPrime) != 0)))
+        }
+        (DataType::Int8, _) => {
+            Arc::new(Int8Array::from(rows.iter().map(|row| row.get(Column::Sign) as i8).collect::<Vec<_>>()))
+        }
+        (DataType::Decimal128(..), _) => Arc::new(
+            Decimal128Array::from_iter_values(rows.iter().map(|row| row.get(column))).with_data_type(data_type.clone()),
+        ),
+        (_, Column::B) => int64(rows, Column::B)?,
+        (_, Column::Phi) => int64(rows, Column::Phi)?,
+        (_, Column::MultOrder) => int64(rows, Column::MultOrder)?,
+        (_, Column::QuasiOrder) => int64(rows, Column::QuasiOrder)?,
+        (_, Column::CoachCount) => int64(rows, Column::CoachCount)?,
+        _ => int64(rows, column)?,
+    })
+}
+
+#[inline(always)]
+fn int64(rows: &[impl Row], column: Column) -> Result<ArrayRef> {
+    // Of all columns only `sum_gcd` ≤ 2b could be too large, and only for b past 2^62.
+    let too_large = |row: &&_| i64::try_from(Row::get(*row, column)).is_err();
+    if let Some(row) = rows.iter().take(if column.is_of_orders() { 0 } else { rows.len() }).find(too_large) {
+        let (b, name, value) = (row.get(Column::B), column.name(), row.get(column));
+        return Err(Error::failed(format!(
+            "b = {b} has {name} = {value}, which does not fit its 64-bit column; leave that column out"
+        )));
+    }
+    Ok(Arc::new(Int64Array::from(rows.iter().map(|row| row.get(column) as i64).collect::<Vec<_>>())))
+}

@@ -1,0 +1,147 @@
+//! The tables and their columns.
+
+use crate::{
+    error::{Error, Result},
+    text::quoted,
+};
+use arrow::datatypes::DataType;
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// Which table to compute.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Table {
+    /// A row for each b: `b`, `is_prime`, `phi`, `mult_order`, `quasi_order`, `sign`, `coach_count`.
+    #[default]
+    Orders,
+    /// A row for each b: those of `Orders`, then `coach_length`, `cycle_sum`, `sum_gcd` and
+    /// `tour_length` for the cycle of seed 1.
+    Tours,
+    /// A row for each cycle: `b`, `cycle`, `seed`, `quasi_order`, `coach_length`, `cycle_sum`,
+    /// `sum_gcd`, `tour_length`.
+    Cycles,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Column {
+    B,
+    IsPrime,
+    Phi,
+    MultOrder,
+    QuasiOrder,
+    Sign,
+    CoachCount,
+    Cycle,
+    Seed,
+    CoachLength,
+    CycleSum,
+    SumGcd,
+    TourLength,
+}
+
+use Column::*;
+
+impl Table {
+    pub(crate) const ALL: [Self; 3] = [Self::Orders, Self::Tours, Self::Cycles];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Orders => "orders",
+            Self::Tours => "tours",
+            Self::Cycles => "cycles",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Result<Self> {
+        let found = Self::ALL.into_iter().find(|table| table.name().eq_ignore_ascii_case(name.trim()));
+        found.ok_or_else(|| {
+            Error::usage(format!("there is no table {}; the tables are orders, tours and cycles", quoted(name)))
+        })
+    }
+
+    pub(crate) fn columns(self) -> &'static [Column] {
+        const TOURS: [Column; 11] =
+            [B, IsPrime, Phi, MultOrder, QuasiOrder, Sign, CoachCount, CoachLength, CycleSum, SumGcd, TourLength];
+        match self {
+            Self::Orders => &TOURS[..7],
+            Self::Tours => &TOURS,
+            Self::Cycles => &[B, Cycle, Seed, QuasiOrder, CoachLength, CycleSum, SumGcd, TourLength],
+        }
+    }
+
+    /// The columns that a condition may name: this table's, and those of b's `orders` row.
+    pub(crate) fn known_columns(self) -> Vec<Column> {
+        let mut columns = [Self::Orders.columns(), self.columns()].concat();
+        columns.sort();
+        columns.dedup();
+        columns
+    }
+
+    /// The column with this name among `choices`.
+    pub(crate) fn column(self, name: &str, choices: &[Column]) -> Result<Column> {
+        choices.iter().copied().find(|column| column.name().eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+            Error::usage(format!(
+                "the {self} table has no column {}; choose from {}",
+                quoted(name),
+                Column::list(choices, ", ")
+            ))
+        })
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Column {
+    pub fn name(self) -> &'static str {
+        match self {
+            B => "b",
+            IsPrime => "is_prime",
+            Phi => "phi",
+            MultOrder => "mult_order",
+            QuasiOrder => "quasi_order",
+            Sign => "sign",
+            CoachCount => "coach_count",
+            Cycle => "cycle",
+            Seed => "seed",
+            CoachLength => "coach_length",
+            CycleSum => "cycle_sum",
+            SumGcd => "sum_gcd",
+            TourLength => "tour_length",
+        }
+    }
+
+    pub fn list(columns: &[Self], separator: &str) -> String {
+        columns.iter().map(|column| column.name()).collect::<Vec<_>>().join(separator)
+    }
+
+    /// Whether the value is known from b's row of `orders`.
+    pub fn is_of_orders(self) -> bool {
+        self <= CoachCount
+    }
+
+    /// Whether the value is known before a cycle's sums are.
+    pub fn precedes_sums(self) -> bool {
+        self <= Seed
+    }
+
+    /// Whether values reach up to b², not just 2b.
+    pub fn is_quadratic(self) -> bool {
+        matches!(self, CycleSum | TourLength)
+    }
+
+    pub fn data_type(self, decimal_sums: bool) -> DataType {
+        match self {
+            IsPrime => DataType::Boolean,
+            Sign => DataType::Int8,
+            CycleSum | TourLength if decimal_sums => DataType::Decimal128(38, 0),
+            _ => DataType::Int64,
+        }
+    }
+}

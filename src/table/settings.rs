@@ -1,0 +1,98 @@
+//! What decides a dataset's rows, apart from its range.
+
+use super::{Column, Filter, Table};
+use crate::{
+    error::{Error, Result},
+    sums::Selection,
+};
+use arrow::datatypes::{Field, Schema, SchemaRef};
+use serde::{Deserialize, Serialize};
+
+/// Up to this b, the sums are below b² < 2^63.
+const LAST_WITH_INT64_SUMS: u64 = 3_000_000_000;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub table: Table,
+    pub primes: bool,
+    /// Empty if no rows are kept.
+    pub columns: Vec<Column>,
+    #[serde(rename = "where")]
+    pub filter: Filter,
+    /// Whether `columns` has a sum, and that is DECIMAL(38,0).
+    pub decimal_sums: bool,
+}
+
+impl Settings {
+    /// All rows and columns of a table, for a range that ends at `last`.
+    pub fn whole(table: Table, primes: bool, last: u64) -> Self {
+        let decimal_sums = table != Table::Orders && last > LAST_WITH_INT64_SUMS;
+        Self { table, primes, columns: table.columns().to_vec(), filter: Filter::default(), decimal_sums }
+    }
+
+    /// Keeps just these columns, in this order. With none, only the summary is kept.
+    pub fn with_columns(mut self, names: &[String]) -> Result<Self> {
+        self.columns.clear();
+        for name in names {
+            let column = self.table.column(name, self.table.columns())?;
+            if self.columns.contains(&column) {
+                return Err(Error::usage(format!("the column {} is named twice", column.name())));
+            }
+            self.columns.push(column);
+        }
+        self.decimal_sums &= self.columns.iter().any(|column| column.is_quadratic());
+        Ok(self)
+    }
+
+    pub fn summary_only(&self) -> bool {
+        self.columns.is_empty()
+    }
+
+    /// Whether the columns and conditions belong to the table, as they do unless a file was edited.
+    pub fn is_coherent(&self) -> bool {
+        let known = self.table.known_columns();
+        self.columns.iter().copied().chain(self.filter.columns()).all(|column| known.contains(&column))
+    }
+
+    pub fn schema(&self) -> SchemaRef {
+        let field = |column: &Column| Field::new(column.name(), column.data_type(self.decimal_sums), false);
+        Schema::new(self.columns.iter().map(field).collect::<Vec<_>>()).into()
+    }
+
+    /// The cycles of each b that may become rows.
+    pub fn selection(&self) -> Selection {
+        if self.table == Table::Cycles { self.filter.selection() } else { Selection::FIRST }
+    }
+
+    /// Each setting's name and value, as messages show them.
+    pub fn described(&self) -> [(&'static str, String); 6] {
+        let yes_no = |flag| if flag { "yes" } else { "no" }.to_string();
+        let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
+        [
+            ("table", self.table.to_string()),
+            ("primes", yes_no(self.primes)),
+            ("summary-only", yes_no(self.summary_only())),
+            ("columns", or_none(Column::list(&self.columns, ","))),
+            ("where", or_none(self.filter.to_string())),
+            ("decimal sums", yes_no(self.decimal_sums)),
+        ]
+    }
+
+    /// What sets these settings apart from a `stored` dataset's.
+    pub fn difference(&self, stored: &Self) -> Option<String> {
+        let pairs = self.described().into_iter().zip(stored.described());
+        let differences: Vec<_> = pairs.filter(|(ours, theirs)| ours != theirs).collect();
+        let other_kind = self.table != stored.table || self.summary_only() != stored.summary_only();
+        let named =
+            differences.iter().filter(|((name, _), _)| *name != "decimal sums" && !(other_kind && *name == "columns"));
+        let named: Vec<_> =
+            named.map(|((name, ours), (_, theirs))| format!("{name} is {theirs} there and {ours} here")).collect();
+        match (named.is_empty(), differences.is_empty()) {
+            (false, _) => Some(named.join("; ")),
+            (true, false) => Some(format!(
+                "the schema would change, as cycle_sum and tour_length are int64 in a range that ends by {LAST_WITH_INT64_SUMS} and DECIMAL(38,0) in one that goes past it"
+            )),
+            (true, true) => None,
+        }
+    }
+}

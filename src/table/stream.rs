@@ -1,0 +1,136 @@
+//! A range in, the rows of a table out.
+
+use super::{Column, Filter, Rows, Settings, Table};
+use crate::{
+    arith::{Kernel, OddRange},
+    control::Control,
+    error::Result,
+    order::{Orders, OrdersStream, Sieve},
+    sums::{Cycle, CycleStream, Method, Solver},
+};
+use rayon::prelude::*;
+use std::{collections::VecDeque, sync::Arc};
+
+/// The most cycles that are computed at a time. A b with more is streamed on its own.
+const MOST_CYCLES: u64 = 1 << 15;
+
+/// Sees everything that is computed, whether or not it is kept.
+pub(crate) trait Observer {
+    /// Every b of the range, or every prime.
+    fn orders(&mut self, _rows: &[Orders]) {}
+    /// Every cycle that passes the conditions known before its sums.
+    fn cycles(&mut self, _rows: &[Cycle]) {}
+}
+
+impl Observer for () {}
+
+/// What all threads share while they compute parts of one table.
+pub(crate) struct Engine {
+    table: Table,
+    sieve: Arc<Sieve>,
+    solver: Solver,
+    on_orders: Filter,
+    on_seeds: Filter,
+    on_sums: Filter,
+}
+
+impl Engine {
+    pub fn new(
+        range: OddRange,
+        settings: &Settings,
+        kernel: Kernel,
+        method: Method,
+        control: &Control,
+    ) -> Result<Arc<Self>> {
+        let Settings { table, primes, filter, .. } = settings;
+        Ok(Arc::new(Self {
+            table: *table,
+            sieve: Sieve::new(range, *primes, kernel, control)?,
+            solver: Solver { kernel, method, selection: settings.selection() },
+            on_orders: filter.on(Column::is_of_orders),
+            on_seeds: filter.on(|column| column.precedes_sums() && !column.is_of_orders()),
+            on_sums: filter.on(|column| !column.precedes_sums()),
+        }))
+    }
+
+    pub fn stream(self: &Arc<Self>, range: OddRange) -> TableStream {
+        TableStream {
+            engine: Arc::clone(self),
+            orders: self.sieve.stream(range),
+            kept: vec![],
+            waiting: VecDeque::new(),
+            long: None,
+            cycles: vec![],
+        }
+    }
+
+    /// Appends the cycles of several b, each with few.
+    fn solve(&self, rows: &[Orders], control: &Control, cycles: &mut Vec<Cycle>) -> Result<()> {
+        let costly: Vec<Orders> = rows.iter().copied().filter(|row| row.coach_count > 1).collect();
+        // Costs differ wildly from one b to the next, so the shares are kept small enough to steal.
+        let solved = costly.par_iter().with_max_len(4).map(|&row| self.solver.cycles(row, control));
+        let mut solved = solved.collect::<Result<Vec<_>>>()?.into_iter();
+        for &row in rows {
+            match row.coach_count {
+                1 => cycles.extend(self.solver.only_cycle(row)?),
+                _ => cycles.extend(solved.next().unwrap_or_default()),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The rows of one range, in order of b and then cycle, in bounded memory.
+pub(crate) struct TableStream {
+    engine: Arc<Engine>,
+    orders: OrdersStream,
+    kept: Vec<Orders>,
+    /// The b whose cycles are still to come.
+    waiting: VecDeque<Orders>,
+    long: Option<CycleStream>,
+    cycles: Vec<Cycle>,
+}
+
+impl TableStream {
+    /// The next rows that pass the conditions, perhaps none. `None` is the end.
+    pub fn next_rows(&mut self, control: &Control, observer: &mut impl Observer) -> Result<Option<Rows<'_>>> {
+        let engine = &*self.engine;
+        if self.long.is_none() && self.waiting.is_empty() {
+            let Some(rows) = self.orders.next_rows(control)? else { return Ok(None) };
+            observer.orders(rows);
+            let passing = rows.iter().filter(|row| engine.on_orders.accepts(*row));
+            match engine.table {
+                Table::Orders if engine.on_orders.is_empty() => return Ok(Some(Rows::Orders(rows))),
+                Table::Orders => {
+                    self.kept.clear();
+                    self.kept.extend(passing);
+                    return Ok(Some(Rows::Orders(&self.kept)));
+                }
+                _ => self.waiting.extend(passing),
+            }
+        }
+
+        self.cycles.clear();
+        if let Some(long) = &mut self.long {
+            if !long.next_block(control, &mut self.cycles)? {
+                self.long = None;
+            }
+        } else {
+            let mut total = 0;
+            let fits = |row: &&Orders| {
+                total += engine.solver.selection.count(row);
+                total <= MOST_CYCLES
+            };
+            self.kept.clear();
+            self.kept.extend(self.waiting.drain(..self.waiting.iter().take_while(fits).count()));
+            if self.kept.is_empty() {
+                self.long = self.waiting.pop_front().map(|row| engine.solver.stream(row));
+            }
+            engine.solve(&self.kept, control, &mut self.cycles)?;
+        }
+        self.cycles.retain(|cycle| engine.on_seeds.accepts(cycle));
+        observer.cycles(&self.cycles);
+        self.cycles.retain(|cycle| engine.on_sums.accepts(cycle));
+        Ok(Some(Rows::Cycles(&self.cycles)))
+    }
+}

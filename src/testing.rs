@@ -1,0 +1,93 @@
+//! What the unit tests share: seeded inputs, reference files and plain twins.
+
+use crate::{arith::PrimeList, control::Control};
+use proptest::{prelude::*, test_runner::RngSeed};
+
+pub fn config(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..ProptestConfig::default() }
+}
+
+/// A positive number of at most `bits` bits. The length is drawn first, and numbers next to a
+/// power of two are favoured.
+pub fn word(bits: u32) -> impl Strategy<Value = u64> {
+    (1..=bits, any::<u64>(), 0..4).prop_map(|(length, random, shape)| {
+        let top = u64::MAX >> (64 - length);
+        let near = random % 64 & top >> 1;
+        match shape {
+            0 => top - near,
+            1 => top / 2 + 1 + near,
+            _ => random & top | (top / 2 + 1),
+        }
+    })
+}
+
+pub fn odd(bits: u32) -> impl Strategy<Value = u64> {
+    word(bits).prop_map(|n| (n | 1).max(3))
+}
+
+pub fn base_primes(bound: u64) -> PrimeList {
+    PrimeList::up_to(bound, &Control::default()).unwrap()
+}
+
+/// The fields of each line of a table in `tests/data`, without its comments and header.
+pub fn reference(name: &str) -> Vec<Vec<String>> {
+    let text = std::fs::read_to_string(format!("{}/tests/data/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    text.lines()
+        .filter(|line| !line.starts_with('#'))
+        .skip(1)
+        .map(|line| line.split('\t').map(String::from).collect())
+        .collect()
+}
+
+pub mod plain {
+    pub(crate) use crate::proof::{gcd, is_prime, pow};
+    use crate::{order::Orders, sums::Cycle};
+
+    pub fn proves(row: &Orders) -> bool {
+        crate::proof::prove_orders(row).is_ok()
+    }
+
+    /// The row of b straight from the definitions.
+    pub fn orders(b: u64) -> Orders {
+        let powers = || std::iter::successors(Some(2 % b), move |x| Some(2 * x % b)).zip(1..);
+        let (power, quasi_order) = powers().find(|&(x, _)| x == 1 || x == b - 1).unwrap();
+        let mult_order = powers().find(|&(x, _)| x == 1).unwrap().1;
+        let phi = (1..b).filter(|&a| gcd(a, b) == 1).count() as u64;
+        let sign = if power == 1 { 1 } else { -1 };
+        Orders {
+            b,
+            is_prime: (2..b).all(|d| !b.is_multiple_of(d)),
+            phi,
+            mult_order,
+            quasi_order,
+            sign,
+            coach_count: phi / 2 / quasi_order,
+        }
+    }
+
+    /// Every cycle of b straight from the definitions, with a mark for each term seen.
+    pub fn cycles(b: u64) -> Vec<Cycle> {
+        let (orders, mut seen, mut cycles) = (orders(b), vec![false; b as usize], Vec::new());
+        for seed in (1..b).step_by(2) {
+            let (mut term, mut cycle_sum, mut coach_length) = (seed, 0, 0);
+            while gcd(seed, b) == 1 && !std::mem::replace(&mut seen[term as usize], true) {
+                (cycle_sum, coach_length) = (cycle_sum + term, coach_length + u64::from(2 * term < b));
+                term = b.abs_diff(2 * term);
+            }
+            if cycle_sum > 0 {
+                let (number, sum_gcd) = (cycles.len() as u64 + 1, gcd(cycle_sum, 2 * b));
+                let tour_length = (2 * b * orders.quasi_order / sum_gcd).into();
+                cycles.push(Cycle {
+                    orders,
+                    number,
+                    seed,
+                    coach_length,
+                    cycle_sum: cycle_sum.into(),
+                    sum_gcd,
+                    tour_length,
+                });
+            }
+        }
+        cycles
+    }
+}
