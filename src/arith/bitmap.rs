@@ -1,23 +1,46 @@
 //! The sieve of Eratosthenes over one block of odd numbers.
 
-use super::{OddRange, PrimeList, is_prime};
+use super::{
+    OddRange, PrimeList, is_prime,
+    prime_list::Primes,
+    progression::{PADDING, Progressions},
+};
 use std::sync::LazyLock;
 
-/// The odd primes below 64. Their multiples are removed a word at a time.
-pub(crate) const PRESIEVED: [u64; 17] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61];
+/// A load takes fewer operations than a rotation by a variable count.
+static CLEAR_BIT: [u64; 64] = {
+    let (mut masks, mut bit) = ([0; 64], 0);
+    while bit < 64 {
+        (masks[bit], bit) = (!(1 << bit), bit + 1);
+    }
+    masks
+};
 
-/// For groups of presieved primes, one whole period of the words that keep their non-multiples.
-static PATTERNS: LazyLock<[Vec<u64>; 7]> = LazyLock::new(|| {
-    [0..4, 4..7, 7..9, 9..11, 11..13, 13..15, 15..17].map(|group| {
-        let primes = &PRESIEVED[group];
-        let mut words = vec![u64::MAX; primes.iter().product::<u64>() as usize];
+/// This many bits stay in the first-level cache.
+const STRETCH: usize = 1 << 17;
+
+/// The multiples of the primes up to here are removed a word at a time.
+const PRESIEVED: u64 = 300;
+
+/// For groups of presieved primes, whole periods of the words that keep their non-multiples.
+static PATTERNS: LazyLock<Vec<Vec<u64>>> = LazyLock::new(|| {
+    let mut groups = vec![Vec::new()];
+    for p in (3..=PRESIEVED).filter(|&n| is_prime(n)).map(|p| p as usize) {
+        match groups.last_mut().filter(|group| group.iter().product::<usize>() * p < 4096) {
+            Some(group) => group.push(p),
+            None => groups.push(vec![p]),
+        }
+    }
+    let pattern = |primes: &Vec<usize>| {
+        let mut words = vec![u64::MAX; 256usize.next_multiple_of(primes.iter().product())];
         for &p in primes {
-            for bit in (p as usize / 2..64 * words.len()).step_by(p as usize) {
+            for bit in (p / 2..64 * words.len()).step_by(p) {
                 words[bit / 64] &= !(1 << (bit % 64));
             }
         }
         words
-    })
+    };
+    groups.iter().map(pattern).collect()
 });
 
 /// One bit for each odd number of a block, set for the primes. Bit i stands for `origin + 2i`.
@@ -25,52 +48,8 @@ static PATTERNS: LazyLock<[Vec<u64>; 7]> = LazyLock::new(|| {
 pub(crate) struct PrimeBitmap {
     /// Congruent to 1 modulo 128, so that words line up with the patterns.
     pub origin: u64,
+    /// They end with padding, which is clear.
     pub words: Vec<u64>,
-}
-
-/// The bits of a bitmap whose numbers lie in one residue class modulo a prime above 3.
-#[derive(Clone, Copy)]
-pub(crate) struct Progression {
-    start: usize,
-    prime: usize,
-}
-
-impl Progression {
-    /// The bits i with `offset + 2i` ≡ 0 (mod `prime`).
-    #[inline(always)]
-    pub fn new(offset: u64, prime: u64) -> Self {
-        let missing = prime - offset % prime;
-        let start = (missing + (missing & 1) * prime) / 2;
-        Self { start: if start == prime { 0 } else { start as usize }, prime: prime as usize }
-    }
-
-    pub fn start(self) -> usize {
-        self.start
-    }
-
-    /// Visits the members below `end`. It may leave out those whose number is a multiple of 3;
-    /// `dead` is the residue of such bits modulo 3.
-    #[inline(always)]
-    pub fn for_each(self, end: usize, dead: usize, mut visit: impl FnMut(usize)) {
-        let (mut bit, step) = (self.start, self.prime);
-        if bit + 6 * step < end {
-            // A unit modulo 3 is its own inverse.
-            let before_dead = (dead + 3 - bit % 3) * (step % 3) % 3;
-            for early in 0..before_dead {
-                visit(bit + early * step);
-            }
-            bit += (before_dead + 1) * step;
-            while bit + step < end {
-                visit(bit);
-                visit(bit + step);
-                bit += 3 * step;
-            }
-        }
-        while bit < end {
-            visit(bit);
-            bit += step;
-        }
-    }
 }
 
 impl PrimeBitmap {
@@ -79,14 +58,24 @@ impl PrimeBitmap {
     #[inline(always)]
     pub fn sieve(&mut self, range: OddRange, base: &PrimeList, depth: u64) {
         self.presieve(range);
-        let (end, dead) = (self.bit_count(), self.dead_residue());
+        let bound = depth.min(range.last.isqrt());
+        let passes = self.passes::<0>(base, PRESIEVED, bound);
         let words = &mut self.words[..];
-        for p in base.between(64, depth.min(range.last.isqrt())) {
-            let mut multiples = Progression::new(self.origin, p);
-            if p >= self.origin {
-                multiples.start = ((p * p - self.origin) / 2) as usize;
+        for (mut multiples, primes) in passes {
+            for p in primes {
+                multiples.for_each(
+                    p,
+                    0,
+                    #[inline(always)]
+                    |bit| words[bit as usize / 64] &= CLEAR_BIT[bit as usize % 64],
+                );
             }
-            multiples.for_each(end, dead, |bit| words[bit / 64] &= !(1 << (bit % 64)));
+        }
+        // The sieving primes have crossed themselves out.
+        let presieved = (range.first..=range.last.min(PRESIEVED)).filter(|&n| n != 2 && is_prime(n));
+        let sieved = (range.first <= bound).then(|| base.between(range.first - 1, bound)).into_iter().flatten();
+        for bit in presieved.chain(sieved).map(|p| (p - self.origin) as usize / 2) {
+            words[bit / 64] |= 1 << (bit % 64);
         }
         if depth < range.last.isqrt() {
             self.test_survivors();
@@ -99,21 +88,23 @@ impl PrimeBitmap {
         let (first_bit, last_bit) = ((range.first - self.origin) / 2, (range.last - self.origin) / 2);
         self.words.clear();
         self.words.resize(last_bit as usize / 64 + 1, u64::MAX);
-        for pattern in PATTERNS.iter() {
-            let mut phase = (self.origin / 128 % pattern.len() as u64) as usize;
-            let mut rest = &mut self.words[..];
-            while !rest.is_empty() {
-                let stretch;
-                (stretch, rest) = rest.split_at_mut(rest.len().min(pattern.len() - phase));
-                stretch.iter_mut().zip(&pattern[phase..]).for_each(|(word, keep)| *word &= keep);
-                phase = 0;
+        for (stretch, first_word) in
+            self.words.chunks_mut(STRETCH / 64).zip((self.origin / 128..).step_by(STRETCH / 64))
+        {
+            for pattern in PATTERNS.iter() {
+                let (mut rest, mut phase) = (&mut *stretch, (first_word % pattern.len() as u64) as usize);
+                while !rest.is_empty() {
+                    let words;
+                    (words, rest) = rest.split_at_mut(rest.len().min(pattern.len() - phase));
+                    words.iter_mut().zip(&pattern[phase..]).for_each(|(word, keep)| *word &= keep);
+                    phase = 0;
+                }
             }
         }
-        if self.origin == 1 {
-            self.words[0] = PRESIEVED.iter().fold(self.words[0] & !1, |word, p| word | 1 << (p / 2));
-        }
+        self.words[0] &= !u64::from(self.origin == 1);
         self.words[0] &= u64::MAX << first_bit;
         self.words[last_bit as usize / 64] &= u64::MAX >> (63 - last_bit % 64);
+        self.words.extend([0; PADDING / 64]);
     }
 
     fn test_survivors(&mut self) {
@@ -124,13 +115,24 @@ impl PrimeBitmap {
         }
     }
 
-    pub fn bit_count(&self) -> usize {
-        64 * self.words.len()
-    }
-
-    /// The residue modulo 3 of the bits that stand for multiples of 3.
-    pub fn dead_residue(&self) -> usize {
-        (self.origin % 3) as usize
+    /// The passes that reach the numbers that are `RESIDUE`, 0 or 1, modulo each prime in (`above`, `depth`].
+    ///
+    /// Small primes go through one stretch at a time. With `above` ≥ 64 and at most 2^25 bits, no
+    /// prime has more than 4,100 members in a pass.
+    pub fn passes<'a, const RESIDUE: u64>(
+        &self,
+        base: &'a PrimeList,
+        above: u64,
+        depth: u64,
+    ) -> impl Iterator<Item = (Progressions<RESIDUE>, Primes<'a>)> + use<'a, RESIDUE> {
+        const SMALL: u64 = 1 << 13;
+        let (origin, end) = (self.origin, 64 * self.words.len() - PADDING);
+        let small = if end > STRETCH { SMALL } else { above };
+        let pass = move |bits, above, up_to| (Progressions::new(origin, bits, end), base.between(above, up_to));
+        (0..end)
+            .step_by(STRETCH)
+            .map(move |start| pass(start..end.min(start + STRETCH), above, small.min(depth)))
+            .chain([pass(0..end, small, depth)])
     }
 
     /// Replaces `bits` by the positions of the set bits, in order.

@@ -27,13 +27,16 @@ pub(crate) fn lcm(a: u64, b: u64) -> u64 {
     a * exact_quotient(b, gcd(a, b))
 }
 
+/// The double whose last bit is worth 1. Its sum with an integer below it has that integer as its low bits.
+pub(super) const TWO_TO_52: f64 = (1u64 << 52) as f64;
+
 /// `n / d` where `d` divides `n`.
 ///
-/// Below 2^53 both operands and the quotient are doubles, so the faster float division is exact.
+/// Below 2^52 both operands and the quotient are doubles, so the faster float division is exact.
 #[inline(always)]
 pub(crate) fn exact_quotient(n: u64, d: u64) -> u64 {
     debug_assert!(n.is_multiple_of(d));
-    if n >> 53 == 0 { (n as i64 as f64 / d as i64 as f64) as i64 as u64 } else { n / d }
+    if n >> 52 == 0 { (n as i64 as f64 / d as i64 as f64 + TWO_TO_52).to_bits() - TWO_TO_52.to_bits() } else { n / d }
 }
 
 #[inline]

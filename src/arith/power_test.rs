@@ -1,40 +1,35 @@
 //! The hot kernel: for many pairs (n, e) at once, is 2^e ≡ 1 (mod n)?
 
-use super::{Kernel, Montgomery, with_lanes};
+use super::{Kernel, Montgomery, integer::TWO_TO_52, with_lanes};
 use fearless_simd::prelude::*;
 use std::array::from_fn;
 
-/// Inputs come in whole groups of this many, which fills the lanes of every kernel.
+/// Inputs come in whole groups of this many, enough in flight to hide the latency of a step.
 pub(crate) const POWER_GROUP: usize = 64;
 
 /// Doubles serve moduli below 2^49.
 ///
-/// Residues are integers x with |x| ≤ 5n/8. A step forms x·y with y = x or 2x, split exactly into
-/// `high + low` by a fused multiply-add. The quotient q rounds high·(1/n), and those two factors
-/// are each within 2^-53 of the truth, so |q − xy/n| ≤ 1/2 + 2(5/8)²·n·2^-52 < 5/8. Then
+/// Residues are integers x with |x| ≤ 5n/8. A step forms x·y with y = 2^s·x, where 2^s·n ≤ 2^50,
+/// split exactly into `high + low` by a fused multiply-add. The quotient q rounds high·(1/n), and
+/// those two factors are each within 2^-53 of the truth, so |q − xy/n| ≤ 1/2 + (5/8)²/4 < 5/8. Then
 /// `high − q·n` and the new x are integers below 2^53, computed exactly, and the bound holds again.
 pub(super) const FLOAT_BITS: u32 = 49;
 
-const TWO_TO_52: f64 = (1u64 << 52) as f64;
 /// Adding this to a number below 2^51 in size rounds it to an integer.
 pub(super) const ROUNDER: f64 = 1.5 * TWO_TO_52;
 
-/// Independent vectors in flight, enough to hide the latency of a step.
-const VECTORS: usize = 8;
-
 /// Appends to `passed` each i with 2^`exponents[i]` ≡ 1 (mod `moduli[i]`).
 ///
-/// Moduli are odd and at least 3. A group costs as much as its longest exponent.
+/// Moduli are odd and at least 3, and no exponent is longer than the longest of them. A group costs as much as its longest exponent.
 pub(crate) fn select_unit_powers(kernel: Kernel, moduli: &[u64], exponents: &[u64], passed: &mut Vec<u32>) {
-    with_lanes!(kernel, simd => for_groups(moduli, exponents, passed, #[inline(always)] |n, e| best_group(simd, n, e)),
-        for_groups(moduli, exponents, passed, integer_group));
+    debug_assert!(moduli.len() == exponents.len() && moduli.len().is_multiple_of(POWER_GROUP));
+    with_lanes!(kernel, simd => select_in_lanes(simd, moduli, exponents, passed), for_groups(moduli, exponents, passed, integer_group));
 }
 
 type Group = [u64; POWER_GROUP];
 
 #[inline(always)]
-fn for_groups(moduli: &[u64], exponents: &[u64], passed: &mut Vec<u32>, test: impl Fn(&Group, &Group) -> u64) {
-    debug_assert!(moduli.len() == exponents.len() && moduli.len().is_multiple_of(POWER_GROUP));
+fn for_groups(moduli: &[u64], exponents: &[u64], passed: &mut Vec<u32>, mut test: impl FnMut(&Group, &Group) -> u64) {
     for (group, (n, e)) in moduli.as_chunks().0.iter().zip(exponents.as_chunks().0).enumerate() {
         let mut mask = test(n, e);
         while mask != 0 {
@@ -50,54 +45,95 @@ fn longest(words: &[u64]) -> u32 {
 }
 
 #[inline(always)]
-fn best_group<S: Simd>(simd: S, moduli: &Group, exponents: &Group) -> u64 {
-    if longest(moduli) > FLOAT_BITS || longest(exponents) > FLOAT_BITS {
-        return integer_group(moduli, exponents);
+fn select_in_lanes<S: Simd>(simd: S, moduli: &[u64], exponents: &[u64], passed: &mut Vec<u32>) {
+    let (all, borrows) = moduli.iter().fold((0, 0), |(all, borrows), n| (all | n, borrows | n.wrapping_sub(1 << 13)));
+    let modulus_bits = longest(&[all]);
+    if modulus_bits > FLOAT_BITS {
+        return for_groups(
+            moduli,
+            exponents,
+            passed,
+            #[inline(always)]
+            |n, e| integer_group(n, e),
+        );
     }
     // The leading bits t of an exponent cost nothing: 2^t is a double. Its quotient by n must
     // stay below 2^50 for the bound on residues, so t < 64 needs n ≥ 2^13.
-    let below_2_to_13 = moduli.iter().fold(0, |any, n| any | n.wrapping_sub(1 << 13)) >> 63;
-    let free_bits = 6 - below_2_to_13 as u32;
-    let width = VECTORS * S::f64s::LEN;
-    let mut mask = 0;
-    for start in (0..POWER_GROUP).step_by(width) {
-        mask |= float_lanes(simd, &moduli[start..][..width], &exponents[start..][..width], free_bits) << start;
-    }
-    mask
+    let free_bits = 6 - (borrows >> 63) as u32;
+    // Several squarings share one doubling by all their bits, as far as 2^s·n ≤ 2^50 allows.
+    let window = (FLOAT_BITS + 2 - modulus_bits).ilog2();
+    let mut group = FloatGroup { x: [0.0; _], minus_n: [0.0; _], reciprocal: [0.0; _] };
+    for_groups(
+        moduli,
+        exponents,
+        passed,
+        #[inline(always)]
+        |n, e| group.test(simd, n, e, free_bits, window),
+    );
 }
 
-#[inline(always)]
-fn float_lanes<S: Simd>(simd: S, moduli: &[u64], exponents: &[u64], free_bits: u32) -> u64 {
-    let lanes = S::f64s::LEN;
-    let steps = longest(exponents).saturating_sub(free_bits);
-    let one = S::f64s::splat(simd, 1.0);
+/// A group's moduli as doubles. They stay in memory, since the registers could not hold them.
+#[repr(align(64))]
+struct FloatGroup {
+    x: [f64; POWER_GROUP],
+    minus_n: [f64; POWER_GROUP],
+    reciprocal: [f64; POWER_GROUP],
+}
 
-    let (mut minus_n, mut reciprocal, mut x) = ([one; VECTORS], [one; VECTORS], [one; VECTORS]);
-    let mut bits = [one.to_bits(); VECTORS];
-    for v in 0..VECTORS {
-        let n = S::f64s::from_bits(S::u64s::from_slice(simd, &moduli[v * lanes..][..lanes]) | TWO_TO_52.to_bits())
-            - TWO_TO_52;
-        let exponent = S::u64s::from_slice(simd, &exponents[v * lanes..][..lanes]);
-        (minus_n[v], reciprocal[v]) = (-n, one / n);
-        let start = S::f64s::from_bits(one.to_bits() + ((exponent >> steps) << 52));
-        x[v] = (start.mul_add_precise(reciprocal[v], ROUNDER) - ROUNDER).mul_add_precise(minus_n[v], start);
-        bits[v] = exponent;
-    }
-    for step in (0..steps).rev() {
-        for v in 0..VECTORS {
-            // x is a unit, so never 0, and adding 1 to its exponent field doubles it.
-            let y = S::f64s::from_bits(x[v].to_bits() + ((bits[v] << (52 - step)) & (1 << 52)));
-            let high = x[v] * y;
-            let low = x[v].mul_sub_precise(y, high);
-            let quotient = high.mul_add_precise(reciprocal[v], ROUNDER) - ROUNDER;
-            x[v] = quotient.mul_add_precise(minus_n[v], high) + low;
+impl FloatGroup {
+    /// Replaces each x by x·`other(x, position)`, reduced.
+    #[inline(always)]
+    fn multiply<S: Simd>(&mut self, simd: S, other: impl Fn(S::f64s, usize) -> S::f64s) {
+        let lanes = S::f64s::LEN;
+        let group = std::hint::black_box(self);
+        for at in (0..POWER_GROUP / lanes).map(|vector| vector * lanes) {
+            let x = S::f64s::from_slice(simd, &group.x[at..at + lanes]);
+            let y = other(x, at);
+            let high = x * y;
+            let low = x.mul_sub_precise(y, high);
+            let quotient =
+                high.mul_add_precise(S::f64s::from_slice(simd, &group.reciprocal[at..at + lanes]), ROUNDER) - ROUNDER;
+            let reduced = quotient.mul_add_precise(S::f64s::from_slice(simd, &group.minus_n[at..at + lanes]), high);
+            (reduced + low).store_slice(&mut group.x[at..at + lanes]);
         }
     }
-    let mut mask = 0;
-    for (v, x) in x.into_iter().enumerate() {
-        mask |= x.simd_eq(one).to_bitmask() << (v * lanes);
+
+    #[inline(always)]
+    fn test<S: Simd>(&mut self, simd: S, moduli: &Group, exponents: &Group, free_bits: u32, window: u32) -> u64 {
+        let lanes = S::f64s::LEN;
+        let mut steps = longest(exponents).saturating_sub(free_bits);
+        for i in 0..POWER_GROUP {
+            let n = f64::from_bits(moduli[i] | TWO_TO_52.to_bits()) - TWO_TO_52;
+            let (start, reciprocal) = (f64::from_bits(1f64.to_bits() + (exponents[i] >> steps << 52)), 1.0 / n);
+            self.x[i] = (start.mul_add(reciprocal, ROUNDER) - ROUNDER).mul_add(-n, start);
+            (self.minus_n[i], self.reciprocal[i]) = (-n, reciprocal);
+        }
+        while steps > 0 {
+            let bits = window.min(steps);
+            steps -= bits;
+            for _ in 1..bits {
+                self.multiply(
+                    simd,
+                    #[inline(always)]
+                    |x, _| x,
+                );
+            }
+            // x is a unit, so never 0, and adding s to its exponent field multiplies it by 2^s.
+            self.multiply(
+                simd,
+                #[inline(always)]
+                |x, at| {
+                    let shifted = S::u64s::from_slice(simd, &exponents[at..at + lanes]) << (52 - steps);
+                    S::f64s::from_bits(x.to_bits() + (shifted & (((1 << bits) - 1) << 52)))
+                },
+            );
+        }
+        let mut mask = 0;
+        for (vector, x) in self.x.chunks_exact(lanes).enumerate() {
+            mask |= S::f64s::from_slice(simd, x).simd_eq(1.0).to_bitmask() << (vector * lanes);
+        }
+        mask
     }
-    mask
 }
 
 /// The scalar twin, and the kernel for moduli past the doubles' reach.

@@ -32,7 +32,7 @@ use parquet::{
 use std::io::Write;
 
 const PAGE_ROWS: usize = 1 << 13;
-const GROUP_ROWS: usize = 1 << 19;
+const GROUP_ROWS: usize = 1 << 18;
 
 /// Deltas of larger values would save next to nothing, and not every reader unpacks wider ones.
 const DELTA_BITS: u32 = 55;
@@ -78,7 +78,7 @@ impl RowGroupEncoder {
                 _ if column == Column::B || largest >> DELTA_BITS == 0 => Values::Deltas(vec![]),
                 _ => Values::Plain(vec![]),
             };
-            ColumnEncoder { descriptor: descriptor.clone(), values, chunk: ColumnChunk::new(0) }
+            ColumnEncoder { descriptor: descriptor.clone(), values, chunk: ColumnChunk::default() }
         };
         Ok(Self { kernel, columns: settings.columns.iter().zip(schema.columns()).map(encoder).collect(), rows: 0 })
     }
@@ -128,7 +128,16 @@ impl Values {
     #[inline(always)]
     fn extend(&mut self, array: &ArrayRef) {
         match self {
-            Self::Flags(flags) => flags.extend(array.as_boolean().values().iter().map(u8::from)),
+            Self::Flags(flags) => {
+                let (bits, end) = (array.as_boolean().values(), flags.len() + array.len());
+                // The product copies a byte into all eight, of which the mask keeps one bit each.
+                let spread = |byte: u8| {
+                    (((u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201) + 0x7f7f_7f7f_7f7f_7f7f) >> 7
+                        & 0x0101_0101_0101_0101
+                };
+                flags.extend(bits.sliced().iter().flat_map(|&byte| spread(byte).to_le_bytes()));
+                flags.truncate(end);
+            }
             Self::Signs(indices) => {
                 indices.extend(array.as_primitive::<Int8Type>().values().iter().map(|&sign| u8::from(sign < 0)))
             }
@@ -216,8 +225,10 @@ struct ColumnChunk {
     greatest: i128,
 }
 
-impl ColumnChunk {
-    fn new(capacity: usize) -> Self {
+impl Default for ColumnChunk {
+    fn default() -> Self {
+        // Room that is never touched costs nothing, and growing would copy.
+        let capacity = 6 * GROUP_ROWS;
         Self {
             sink: TrackedWrite::new(Vec::with_capacity(capacity)),
             dictionary_bytes: 0,
@@ -225,7 +236,9 @@ impl ColumnChunk {
             greatest: i128::MIN,
         }
     }
+}
 
+impl ColumnChunk {
     fn write(&mut self, page: Page) -> Result<(), ParquetError> {
         let size = page.buffer().len();
         SerializedPageWriter::new(&mut self.sink).write_page(CompressedPage::new(page, size)).map(drop)
@@ -255,7 +268,7 @@ impl ColumnEncoder {
     fn end_chunk(&mut self, rows: u64, kernel: Kernel) -> Result<(Bytes, ColumnCloseResult), ParquetError> {
         self.end_page(kernel)?;
         let size = self.chunk.sink.bytes_written();
-        let chunk = std::mem::replace(&mut self.chunk, ColumnChunk::new(size + size / 16));
+        let chunk = std::mem::take(&mut self.chunk);
         let has_dictionary = chunk.dictionary_bytes > 0;
         let metadata = ColumnChunkMetaData::builder(self.descriptor.clone())
             .set_encodings(

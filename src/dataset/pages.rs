@@ -19,11 +19,13 @@ pub(super) fn delta(values: &[i64], out: &mut Vec<u8>) {
         }
         let least = deltas[..after.len()].iter().fold(i64::MAX, |least, &delta| least.min(delta));
         deltas[after.len()..].fill(least);
-        let excess = deltas.map(|delta| delta.wrapping_sub(least) as u64);
+        let mut excess = [0; BLOCK];
+        excess.iter_mut().zip(&deltas).for_each(|(excess, delta)| *excess = delta.wrapping_sub(least) as u64);
         let miniblocks = excess.as_chunks::<MINIBLOCK>().0;
-        let widths: [u8; BLOCK / MINIBLOCK] = std::array::from_fn(|i| {
-            (64 - miniblocks[i].iter().fold(0, |all, value| all | value).leading_zeros()) as u8
-        });
+        let mut widths = [0; BLOCK / MINIBLOCK];
+        for (width, miniblock) in widths.iter_mut().zip(miniblocks) {
+            *width = (64 - miniblock.iter().fold(0, |all, value| all | value).leading_zeros()) as u8;
+        }
         zigzag(least, out);
         out.extend(widths);
         for (miniblock, width) in miniblocks.iter().zip(widths) {

@@ -5,7 +5,7 @@
 
 use crate::arith::{Kernel, POWER_GROUP, factor, select_unit_powers};
 
-const CAPACITY: usize = 16 * POWER_GROUP;
+const CAPACITY: usize = 8 * POWER_GROUP;
 
 /// Is 2^`exponent` ≡ 1 modulo `prime`? If so, the index in `slot` gains the factor `divisor`.
 #[derive(Clone, Copy)]

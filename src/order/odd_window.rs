@@ -10,11 +10,12 @@ use super::{
     index_tests::IndexTests,
     modulus::prime_power_order,
     prime_window::{PrimeWindow, block_size},
+    sieve::BATCH,
     small_powers::{SMALL_BOUND, SmallPower},
     tuning::depth_for,
 };
 use crate::{
-    arith::{Kernel, OddRange, PrimeList, Progression, exact_quotient, factor_rough, lcm, with_lanes},
+    arith::{Kernel, OddRange, PrimeList, exact_quotient, factor_rough, first_multiple, lcm, with_lanes},
     control::Control,
     error::Result,
 };
@@ -105,7 +106,7 @@ impl OddWindow {
         })
     }
 
-    /// Appends the next segment's rows, or returns `false` at the end of the window.
+    /// Appends the next batch of rows, or returns `false` at the end of the window.
     pub fn next_rows(&mut self, tables: &OddTables, base: &PrimeList, rows: &mut Vec<Orders>) -> bool {
         if self.rows_done == self.window.count() {
             return false;
@@ -114,14 +115,18 @@ impl OddWindow {
         if self.rows_done.is_multiple_of(DEAL) {
             with_lanes!(self.kernel, self.deal_medium_primes(rest.split_off(DEAL).0, tables, base));
         }
-        let range = rest.split_off(SEGMENT as u64).0;
-        let hits = &self.buckets[(self.rows_done % DEAL) as usize / SEGMENT];
-        let known = &self.cofactor_indices[self.rows_done as usize..][..range.count() as usize];
-        let segment = &mut *self.segment;
-        with_lanes!(self.kernel, segment.take_sieved_primes(range, hits));
-        with_lanes!(self.kernel, segment.take_cofactors(known, tables, &mut self.tests));
-        with_lanes!(self.kernel, segment.finish(range, rows));
-        self.rows_done += range.count();
+        let (segment, first_row) = (&mut *self.segment, self.rows_done as usize % SEGMENT);
+        if first_row == 0 {
+            let range = rest.split_off(SEGMENT as u64).0;
+            let hits = &self.buckets[(self.rows_done % DEAL) as usize / SEGMENT];
+            let known = &self.cofactor_indices[self.rows_done as usize..][..range.count() as usize];
+            with_lanes!(self.kernel, segment.take_sieved_primes(range, hits));
+            with_lanes!(self.kernel, segment.take_cofactors(known, tables, &mut self.tests));
+            with_lanes!(self.kernel, segment.merge_orders(range));
+        }
+        let batch = rest.split_off(BATCH as u64).0;
+        segment.append_rows(first_row, batch, rows);
+        self.rows_done += batch.count();
         true
     }
 
@@ -131,7 +136,7 @@ impl OddWindow {
         self.buckets.resize(count.div_ceil(SEGMENT), Vec::new());
         self.buckets.iter_mut().for_each(Vec::clear);
         for prime in base.between(SMALL_BOUND, tables.depth.min(range.last.isqrt())) {
-            let mut row = Progression::new(range.first, prime).start();
+            let mut row = first_multiple(range.first, prime);
             if row >= count {
                 continue;
             }
@@ -146,7 +151,7 @@ impl OddWindow {
                 deal(row, order);
                 row += prime as usize;
             }
-            let mut square_row = Progression::new(range.first, prime * prime).start();
+            let mut square_row = first_multiple(range.first, prime * prime);
             while square_row < count {
                 deal(square_row, 0);
                 square_row += (prime * prime) as usize;
@@ -311,9 +316,9 @@ impl Segment {
         self.unmerged.truncate(unmerged);
     }
 
-    /// Merges the orders, those of the small primes last, and appends the rows.
+    /// Merges the orders, those of the small primes last.
     #[inline(always)]
-    fn finish(&mut self, range: OddRange, rows: &mut Vec<Orders>) {
+    fn merge_orders(&mut self, range: OddRange) {
         for &(row, order) in &self.unmerged {
             let row = row as usize % SEGMENT;
             self.order[row] = lcm(self.order[row], order);
@@ -331,17 +336,22 @@ impl Segment {
             let least_twos = if alone.sign < 0 { alone.mult_order.trailing_zeros() as u8 } else { 0 };
             (self.phi[row], self.order[row], self.least_twos[row]) = (alone.phi, alone.mult_order, least_twos);
         }
-        rows.extend((0..(range.count() as usize).min(SEGMENT)).map(
-            #[inline(always)]
-            |row| Orders::new(range.nth(row as u64), self.phi[row], self.order[row], self.least_twos[row].into()),
-        ));
+    }
+
+    fn append_rows(&self, first_row: usize, batch: OddRange, rows: &mut Vec<Orders>) {
+        let state = self.phi[first_row..].iter().zip(&self.order[first_row..]).zip(&self.least_twos[first_row..]);
+        rows.extend(
+            state
+                .zip(0..batch.count())
+                .map(|(((&phi, &order), &twos), at)| Orders::new(batch.nth(at), phi, order, twos.into())),
+        );
     }
 }
 
 /// Visits the rows of a segment whose b is a multiple of the odd `divisor` < 2^63.
 #[inline(always)]
 fn for_multiples(range: OddRange, divisor: u64, mut visit: impl FnMut(usize)) {
-    let (mut row, count) = (Progression::new(range.first, divisor).start(), (range.count() as usize).min(SEGMENT));
+    let (mut row, count) = (first_multiple(range.first, divisor), (range.count() as usize).min(SEGMENT));
     while row < count {
         visit(row);
         row += divisor as usize;

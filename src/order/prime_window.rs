@@ -2,11 +2,17 @@
 
 use super::{
     index_tests::{IndexTests, Test},
-    tiny_primes::select_congruent,
+    tiny_primes::{TINY_PRIMES, select_congruent},
 };
 use crate::arith::{
-    Divisor, Kernel, OddRange, PRESIEVED, PrimeBitmap, PrimeList, Progression, exact_quotient, factor_rough, with_lanes,
+    Divisor, Kernel, OddRange, PrimeBitmap, PrimeList, Primes, Progressions, exact_quotient, factor_rough, with_lanes,
 };
+
+/// Primes that are searched for tiny divisors at a time.
+const BATCH: usize = 1024;
+/// Hits are handled once there are this many. One more divisor cannot overrun `MOST_HITS`.
+const ENOUGH_HITS: usize = 256;
+const MOST_HITS: usize = 1 << 13;
 
 /// The buffers for one block, reused from block to block. A prime's slot is its rank in the block.
 pub(super) struct PrimeWindow {
@@ -18,7 +24,8 @@ pub(super) struct PrimeWindow {
     ranks: Vec<u32>,
     /// The part of p − 1 whose prime factors are not found yet.
     unfactored: Vec<u64>,
-    hits: Vec<u32>,
+    /// Pairs of a prime's bit and a divisor of p − 1, the latter in the high half.
+    hits: Box<[u64; MOST_HITS]>,
     tests: IndexTests,
 }
 
@@ -39,7 +46,7 @@ impl PrimeWindow {
             bits: vec![],
             ranks: vec![],
             unfactored: vec![],
-            hits: vec![],
+            hits: Box::new([0; _]),
             tests,
         }
     }
@@ -96,12 +103,10 @@ impl PrimeWindow {
 
     #[inline(always)]
     fn test_tiny_divisors(&mut self) {
-        const IN_CACHE: usize = 2048;
-        let origin = self.bitmap.origin;
-        let mut slots = [0; IN_CACHE];
-        let (all_bits, unfactored) = (&self.bits[..], &mut self.unfactored[..]);
-        for (bits, first_slot) in all_bits.chunks(IN_CACHE).zip((0..).step_by(IN_CACHE)) {
-            for tiny in PRESIEVED {
+        let (origin, all_bits) = (self.bitmap.origin, &self.bits[..]);
+        let (mut slots, unfactored) = ([0; BATCH], &mut self.unfactored[..]);
+        for (bits, first_slot) in all_bits.chunks(BATCH).zip((0..).step_by(BATCH)) {
+            for tiny in TINY_PRIMES {
                 let count = select_congruent(self.kernel, origin, bits, first_slot, tiny, &mut slots);
                 let divisor = Divisor::new(tiny);
                 self.tests.extend(slots[..count].iter().map(
@@ -114,33 +119,21 @@ impl PrimeWindow {
 
     #[inline(always)]
     fn test_sieved_divisors(&mut self, base: &PrimeList, depth: u64) {
-        let (origin, end, dead) = (self.bitmap.origin, self.bitmap.bit_count(), self.bitmap.dead_residue());
-        self.hits.resize(end / 64 + 2, 0);
-        let (words, ranks) = (&self.bitmap.words[..], &self.ranks[..]);
-        let (hits, unfactored) = (&mut self.hits[..], &mut self.unfactored[..]);
-        for divisor in base.between(64, depth) {
-            let mut count = 0;
-            Progression::new(origin - 1, divisor).for_each(
-                end,
-                dead,
-                #[inline(always)]
-                |bit| {
-                    hits[count] = bit as u32;
-                    count += (words[bit / 64] >> (bit % 64) & 1) as usize;
-                },
-            );
-            if count == 0 {
-                continue;
+        let (origin, words, ranks) = (self.bitmap.origin, &self.bitmap.words[..], &self.ranks[..]);
+        let (hits, unfactored) = (&mut *self.hits, &mut self.unfactored[..]);
+        for (mut progressions, mut divisors) in self.bitmap.passes::<1>(base, 64, depth) {
+            let mut count = ENOUGH_HITS;
+            while count >= ENOUGH_HITS {
+                count = scan(words, &mut progressions, &mut divisors, hits);
+                self.tests.extend(hits[..count].iter().map(
+                    #[inline(always)]
+                    |&hit| {
+                        let (bit, word) = (hit as u32, hit as u32 as usize / 64);
+                        let slot = ranks[word] + (words[word] & ((1 << (bit % 64)) - 1)).count_ones();
+                        take_divisor(slot, origin + 2 * u64::from(bit), Divisor::new(hit >> 32), unfactored)
+                    },
+                ));
             }
-            let divisor = Divisor::new(divisor);
-            self.tests.extend(hits[..count].iter().map(
-                #[inline(always)]
-                |&bit| {
-                    let word = bit as usize / 64;
-                    let slot = ranks[word] + (words[word] & ((1 << (bit % 64)) - 1)).count_ones();
-                    take_divisor(slot, origin + 2 * u64::from(bit), divisor, unfactored)
-                },
-            ));
         }
     }
 
@@ -170,16 +163,42 @@ impl PrimeWindow {
     }
 }
 
+/// Collects the members that are prime, divisor after divisor, until there are enough.
+///
+/// Kept apart, so that its few variables all get registers.
+#[inline(never)]
+fn scan(
+    words: &[u64],
+    progressions: &mut Progressions<1>,
+    divisors: &mut Primes,
+    hits: &mut [u64; MOST_HITS],
+) -> usize {
+    let mut count = 0;
+    while count < ENOUGH_HITS
+        && let Some(divisor) = divisors.next()
+    {
+        progressions.for_each(
+            divisor,
+            divisor << 32,
+            #[inline(always)]
+            |hit| {
+                hits[count % MOST_HITS] = hit;
+                count += (words[hit as u32 as usize / 64] >> (hit % 64) & 1) as usize;
+            },
+        );
+    }
+    count
+}
+
 /// Divides every factor `divisor` out of the slot's unfactored part, and returns its test.
 #[inline(always)]
 fn take_divisor(slot: u32, prime: u64, divisor: Divisor, unfactored: &mut [u64]) -> Test {
     let exponent = divisor.quotient(prime - 1);
-    let rest = &mut unfactored[slot as usize];
-    *rest = divisor.quotient(*rest);
     // The branch looks at the exponent, which is at hand, so that it need not wait for the memory.
-    let mut probe = exponent;
+    let (mut probe, mut inverse) = (exponent, divisor.quotient(1));
     while let Some(quotient) = divisor.divide(probe) {
-        (probe, *rest) = (quotient, divisor.quotient(*rest));
+        (probe, inverse) = (quotient, divisor.quotient(inverse));
     }
+    unfactored[slot as usize] = unfactored[slot as usize].wrapping_mul(inverse);
     Test { slot, prime, exponent, divisor: divisor.value }
 }

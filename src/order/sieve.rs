@@ -13,8 +13,8 @@ use crate::{
 };
 use std::sync::Arc;
 
-/// The most rows in a batch.
-const BATCH: usize = 1 << 13;
+/// The most rows in a batch: few enough to stay in cache on their way to the encoder.
+pub(super) const BATCH: usize = 1 << 11;
 
 /// The tables that all threads share while they sweep parts of one range.
 pub(crate) struct Sieve {
@@ -114,7 +114,7 @@ impl OrdersStream {
             Method::Odd { base, tables } => {
                 if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, base, &mut self.rows)) {
                     self.odd = None;
-                    let most = 2 * Tuning::efficient_count(height);
+                    let most = Tuning::efficient_count(height).saturating_mul(2).min(1 << 24);
                     let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(false) };
                     self.odd = Some(OddWindow::new(window, tables, base, *kernel, control)?);
                 }

@@ -2,8 +2,11 @@
 //!
 //! For tiny ℓ it is cheaper to test every prime than to step through the bitmap.
 
-use crate::arith::{Kernel, Progression, with_lanes, word_inverse};
+use crate::arith::{Kernel, first_multiple, with_lanes, word_inverse};
 use fearless_simd::prelude::*;
+
+/// The odd primes below 64.
+pub(super) const TINY_PRIMES: [u64; 17] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61];
 
 /// Writes to `slots` each `first_slot + i` for which ℓ divides `origin + 2·bits[i] − 1`, and
 /// returns their number. `slots` is at least as long as `bits`, and bits are below 2^31.
@@ -17,7 +20,7 @@ pub(super) fn select_congruent(
     slots: &mut [u32],
 ) -> usize {
     // ℓ divides x exactly when x/ℓ modulo 2^32 is at most (2^32 − 1)/ℓ.
-    let shift = (tiny as usize - Progression::new(origin - 1, tiny).start()) as u32;
+    let shift = (tiny as usize - first_multiple(origin - 1, tiny)) as u32;
     let test = Divisibility { shift, inverse: word_inverse(tiny) as u32, limit: u32::MAX / tiny as u32 };
     with_lanes!(kernel, simd => test.select_in_lanes(simd, bits, first_slot, slots), test.select(bits, first_slot, slots))
 }

@@ -63,6 +63,6 @@ impl Tuning {
     /// The fewest odd numbers that a thread should take at a time near `height`, lest the set-up
     /// for each base prime outweigh the rows.
     pub fn efficient_count(height: u64) -> u64 {
-        (4 * height.isqrt()).clamp(1 << 18, 1 << 24)
+        (8 * height.isqrt()).clamp(1 << 18, 1 << 24)
     }
 }

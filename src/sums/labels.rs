@@ -4,7 +4,7 @@
 
 use super::cosets::Cosets;
 use crate::{
-    arith::{Kernel, OddRange, Progression, is_prime},
+    arith::{Kernel, OddRange, first_multiple, is_prime},
     control::Control,
     error::Result,
 };
@@ -92,7 +92,7 @@ impl<'a> LabelStream<'a> {
 
 /// Sets to `mark` the labels of the block's numbers that `prime` divides.
 pub(super) fn mark_multiples(block: OddRange, prime: u64, labels: &mut [u32], mark: u32) {
-    let start = Progression::new(block.first, prime).start();
+    let start = first_multiple(block.first, prime);
     labels.iter_mut().skip(start).step_by(prime as usize).for_each(|label| *label = mark);
 }
 

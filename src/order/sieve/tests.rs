@@ -107,10 +107,10 @@ fn small_rows_equal_plain_doubling() {
     }
 }
 
-/// Where the doubles end, the division changes, and a prime's index passes 16 bits.
+/// Where the window narrows, the doubles end, the division changes, and a prime's index passes 16 bits.
 #[test]
 fn a_complete_sieve_across_each_change_of_arithmetic() {
-    for middle in [1 << 49, 1 << 53, 3 * ((1 << 31) - 1), 6_700_417 * 6_700_419] {
+    for middle in [1 << 35, 1 << 43, 1 << 47, 1 << 49, 1 << 52, 1 << 53, 3 * ((1 << 31) - 1), 6_700_417 * 6_700_419] {
         let range = OddRange::within(middle - 3000, middle + 3000).unwrap();
         let depth = range.last.isqrt();
         let expected = rows(range, false, Tuning::Direct, Kernel::Scalar);
