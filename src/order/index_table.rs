@@ -59,8 +59,19 @@ impl IndexTable {
     /// The index of the odd `n` ≤ `bound`, which must be prime.
     #[inline(always)]
     pub fn get(&self, n: u64) -> u16 {
-        let block = &self.blocks[(n / BLOCK) as usize];
-        let (primes, before) = block.cells[(n % BLOCK) as usize / 64];
-        block.indices[(before + (primes & ((1 << (n / 2 % 32)) - 1)).count_ones()) as usize]
+        self.at(n, self.rank(n))
+    }
+
+    /// The first half of `get`.
+    #[inline(always)]
+    pub fn rank(&self, n: u64) -> u32 {
+        let (primes, before) = self.blocks[(n / BLOCK) as usize].cells[(n % BLOCK) as usize / 64];
+        before + (primes & ((1 << (n / 2 % 32)) - 1)).count_ones()
+    }
+
+    /// The second half of `get`.
+    #[inline(always)]
+    pub fn at(&self, n: u64, rank: u32) -> u16 {
+        self.blocks[(n / BLOCK) as usize].indices[rank as usize]
     }
 }

@@ -249,10 +249,15 @@ impl Segment {
         // Below the square of the depth, a cofactor is surely prime.
         let table_bound = tables.indices.bound.min(tables.depth * tables.depth);
         let listed = self.select_rows(known.len(), |cofactor| (2..=table_bound).contains(&cofactor));
-        // A loop of nothing but look-ups lets their cache misses overlap.
-        for &row in &self.open_rows[..listed] {
-            let row = row as usize % SEGMENT;
-            self.index[row] = tables.indices.get(self.part[row]);
+        // Short loops of nothing but look-ups let their cache misses overlap.
+        for rows in self.open_rows[..listed].chunks(256) {
+            let mut ranks = [0; 256];
+            for (rank, &row) in ranks.iter_mut().zip(rows) {
+                *rank = tables.indices.rank(self.part[row as usize % SEGMENT]);
+            }
+            for (&rank, &row) in ranks.iter().zip(rows) {
+                self.index[row as usize % SEGMENT] = tables.indices.at(self.part[row as usize % SEGMENT], rank);
+            }
         }
 
         let open = self.select_rows(known.len(), |cofactor| cofactor > 1);

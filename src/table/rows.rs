@@ -86,24 +86,24 @@ fn array(rows: &[impl Row], column: Column, data_type: &DataType) -> Result<Arra
         (DataType::Decimal128(..), _) => Arc::new(
             Decimal128Array::from_iter_values(rows.iter().map(|row| row.get(column))).with_data_type(data_type.clone()),
         ),
-        (_, Column::B) => int64(rows, Column::B)?,
-        (_, Column::Phi) => int64(rows, Column::Phi)?,
-        (_, Column::MultOrder) => int64(rows, Column::MultOrder)?,
-        (_, Column::QuasiOrder) => int64(rows, Column::QuasiOrder)?,
-        (_, Column::CoachCount) => int64(rows, Column::CoachCount)?,
-        _ => int64(rows, column)?,
+        (_, Column::B) => int64(rows, |row| row.get(Column::B)),
+        (_, Column::Phi) => int64(rows, |row| row.get(Column::Phi)),
+        (_, Column::MultOrder) => int64(rows, |row| row.get(Column::MultOrder)),
+        (_, Column::QuasiOrder) => int64(rows, |row| row.get(Column::QuasiOrder)),
+        (_, Column::CoachCount) => int64(rows, |row| row.get(Column::CoachCount)),
+        _ => {
+            // Only `sum_gcd` ≤ 2b could be too large, and only for b past 2^62.
+            if let Some(row) = rows.iter().find(|row| i64::try_from(row.get(column)).is_err()) {
+                let (b, name, value) = (row.get(Column::B), column.name(), row.get(column));
+                return Err(Error::failed(format!(
+                    "b = {b} has {name} = {value}, which does not fit in int64; leave that column out"
+                )));
+            }
+            int64(rows, |row| row.get(column))
+        }
     })
 }
 
-#[inline(always)]
-fn int64(rows: &[impl Row], column: Column) -> Result<ArrayRef> {
-    // Of all columns only `sum_gcd` ≤ 2b could be too large, and only for b past 2^62.
-    let too_large = |row: &&_| i64::try_from(Row::get(*row, column)).is_err();
-    if let Some(row) = rows.iter().take(if column.is_of_orders() { 0 } else { rows.len() }).find(too_large) {
-        let (b, name, value) = (row.get(Column::B), column.name(), row.get(column));
-        return Err(Error::failed(format!(
-            "b = {b} has {name} = {value}, which does not fit its 64-bit column; leave that column out"
-        )));
-    }
-    Ok(Arc::new(Int64Array::from(rows.iter().map(|row| row.get(column) as i64).collect::<Vec<_>>())))
+fn int64<R>(rows: &[R], value: impl Fn(&R) -> i128) -> ArrayRef {
+    Arc::new(Int64Array::from(rows.iter().map(|row| value(row) as i64).collect::<Vec<_>>()))
 }
