@@ -3,6 +3,8 @@
 //!
 //! - [`Modulus`] holds the values of one odd b.
 //! - [`Query`] computes a table over a range, as [`arrow`] batches.
+//! - [`systems`] has the coaches, the Schick, MDS and IcoS cycles, Euler tours and conversions.
+//! - [`algebra`] has mod*, the group G*_n and the polynomials.
 //!
 //! ```
 //! let b = quasiorder::Modulus::new(1_000_000_123)?;
@@ -24,9 +26,11 @@ mod arith;
 
 mod order;
 
-mod algebra;
+pub mod algebra;
 
 mod sums;
+
+pub mod systems;
 
 mod proof;
 
@@ -38,6 +42,12 @@ mod dataset;
 
 mod sweep;
 
+mod oeis;
+
+mod bench;
+
+mod render;
+
 mod cli;
 
 #[cfg(test)]
@@ -47,10 +57,13 @@ mod testing;
 pub use arrow;
 pub use error::Error;
 pub use order::Modulus;
+/// The big integers of the [`algebra`] module.
+#[cfg(feature = "gmp")]
+pub use rug;
 pub use table::{Batches, Query, Table};
 
 /// For this package's own binary and benchmarks. It is no part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::cli::main;
+    pub use crate::{bench::parts, cli::main};
 }

@@ -12,7 +12,7 @@ pub fn config(cases: u32) -> ProptestConfig {
 pub fn word(bits: u32) -> impl Strategy<Value = u64> {
     (1..=bits, any::<u64>(), 0..4).prop_map(|(length, random, shape)| {
         let top = u64::MAX >> (64 - length);
-        let near = random % 64 & top >> 1;
+        let near = (random % 64) & (top >> 1);
         match shape {
             0 => top - near,
             1 => top / 2 + 1 + near,
@@ -41,7 +41,7 @@ pub fn reference(name: &str) -> Vec<Vec<String>> {
 
 pub mod plain {
     pub(crate) use crate::proof::{gcd, is_prime, pow};
-    use crate::{order::Orders, sums::Cycle};
+    use crate::{order::Orders, sums::CycleRow};
 
     pub fn proves(row: &Orders) -> bool {
         crate::proof::prove_orders(row).is_ok()
@@ -66,7 +66,7 @@ pub mod plain {
     }
 
     /// Every cycle of b straight from the definitions, with a mark for each term seen.
-    pub fn cycles(b: u64) -> Vec<Cycle> {
+    pub fn cycles(b: u64) -> Vec<CycleRow> {
         let (orders, mut seen, mut cycles) = (orders(b), vec![false; b as usize], Vec::new());
         for seed in (1..b).step_by(2) {
             let (mut term, mut cycle_sum, mut coach_length) = (seed, 0, 0);
@@ -77,7 +77,7 @@ pub mod plain {
             if cycle_sum > 0 {
                 let (number, sum_gcd) = (cycles.len() as u64 + 1, gcd(cycle_sum, 2 * b));
                 let tour_length = (2 * b * orders.quasi_order / sum_gcd).into();
-                cycles.push(Cycle {
+                cycles.push(CycleRow {
                     orders,
                     number,
                     seed,

@@ -29,6 +29,23 @@ impl Group {
         element.iter().zip(&self.axes).rev().fold(0, |index, (coordinate, axis)| index * axis + coordinate)
     }
 
+    pub fn element(&self, index: u64) -> Vec<u64> {
+        self.axes.iter().scan(index, |rest, axis| Some(std::mem::replace(rest, *rest / axis) % axis)).collect()
+    }
+
+    /// The generator of each axis.
+    pub fn generators(&self) -> Vec<Vec<u64>> {
+        (0..self.axes.len())
+            .map(|i| self.axes.iter().enumerate().map(|(j, axis)| u64::from(i == j) % axis).collect())
+            .collect()
+    }
+
+    /// The index of each element's inverse. The order is below 2^32.
+    pub fn inverses(&self) -> Vec<u32> {
+        let negated = |generator: Vec<u64>| generator.iter().zip(&self.axes).map(|(x, axis)| x * (axis - 1)).collect();
+        Projection { target: self.clone(), images: self.generators().into_iter().map(negated).collect() }.table(self)
+    }
+
     /// Divides by the subgroup that `relations` generate. No axis of the quotient has length 1.
     ///
     /// Row and column operations make the matrix of all relations diagonal, and the column

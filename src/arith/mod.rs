@@ -1,6 +1,9 @@
 //! Modular arithmetic, primes, factoring and SIMD lanes.
 
+#[cfg(feature = "gmp")]
+mod big_factor;
 mod bitmap;
+mod double;
 mod ecm;
 mod factor;
 mod integer;
@@ -14,7 +17,10 @@ mod progression;
 mod range;
 mod rho;
 
+#[cfg(feature = "gmp")]
+pub(crate) use big_factor::{BigFactoring, Unsplit};
 pub(crate) use bitmap::PrimeBitmap;
+pub(crate) use double::{Complex, Double, Float, Lanes, ROUNDING};
 pub(crate) use factor::{Factors, factor, factor_rough};
 pub(crate) use integer::{Divisor, exact_quotient, gcd, lcm, mul_mod, word_inverse};
 pub(crate) use kernel::{Kernel, with_lanes};

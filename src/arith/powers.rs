@@ -6,8 +6,8 @@ use super::{
     with_lanes,
 };
 
-/// Replaces each of `values`, all below 2^32, by its power modulo the odd `ring.modulus`.
-/// The exponent is at least 1.
+/// Replaces each of `values` by its power modulo the odd `ring.modulus`. The exponent is at least 1,
+/// and if there are eight values or more, all are below 2^32.
 pub(crate) fn raise_all(kernel: Kernel, ring: Montgomery, exponent: u64, values: &mut [u64]) {
     if kernel.is_scalar() || ring.modulus >> FLOAT_BITS != 0 || values.len() < 8 {
         values.iter_mut().for_each(|value| *value = ring.decode(ring.pow(ring.encode(*value), exponent)));

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use std::{
     fmt::Display,
     io::{self, BufWriter, Write},
+    path::Path,
 };
 
 /// A line on standard error. A run goes on if nobody reads it.
@@ -34,6 +35,25 @@ impl Out {
         writeln!(self, "{}", serde_json::to_string_pretty(value).map_err(Error::failed)?)
     }
 
+    /// `open`, the first `most` items with commas between, and `close`. Any more become `cut`.
+    pub fn list(
+        &mut self,
+        (open, close): (&str, &str),
+        items: impl Iterator<Item: Display>,
+        most: usize,
+        cut: &str,
+    ) -> Result<()> {
+        write!(self, "{open}")?;
+        for (at, item) in items.enumerate() {
+            if at == most {
+                write!(self, "{cut}")?;
+                break;
+            }
+            write!(self, "{}{item}", if at == 0 { "" } else { ", " })?;
+        }
+        write!(self, "{close}")
+    }
+
     /// Rows under a header, each column aligned to the right.
     pub fn table(&mut self, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
         let lines: Vec<Vec<String>> =
@@ -50,9 +70,23 @@ impl Out {
     }
 }
 
-/// The first few items with commas between, and how many more there are.
-pub(super) fn first_few(items: &[impl Display], most: usize) -> String {
-    let shown: Vec<String> = items.iter().take(most).map(ToString::to_string).collect();
-    let more = if items.len() > most { format!(" and {} more", items.len() - most) } else { String::new() };
-    shown.join(", ") + &more
+/// Fails if `path` ends in another extension than that of the `format`, which also keeps a slip of
+/// the hand from overwriting data.
+pub(super) fn require_format(path: &Path, format: &str) -> Result<()> {
+    match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()) {
+        Some(other) if other != format && (other.as_str(), format) != ("htm", "html") => Err(Error::usage(format!(
+            "{} would hold {}, so its name should end in .{format}",
+            path.display(),
+            format.to_uppercase()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a file that the user named.
+pub(super) fn save(path: &Path, format: &str, text: &str) -> Result<()> {
+    require_format(path, format)?;
+    std::fs::write(path, text).map_err(|cause| Error::file("write", path, cause))?;
+    note(format_args!("wrote {}", path.display()));
+    Ok(())
 }

@@ -1,7 +1,16 @@
 //! The command line: one file for each command, and the only code that prints.
 
+mod bench;
 mod console;
+mod draw;
+mod group;
+mod modstar;
 mod monitor;
+mod oeis;
+mod order;
+mod poly;
+mod report;
+mod show;
 mod stats;
 mod status;
 mod sweep;
@@ -32,6 +41,24 @@ enum Command {
     Verify(verify::Args),
     /// Show a dataset's statistics beside what theory predicts
     Stats(stats::Args),
+    /// Write a dataset's statistics as one HTML page with plots
+    Report(report::Args),
+    /// Print the orders row of each b, of any size
+    Order(order::Args),
+    /// Print the coaches, Schick, MDS and IcoS cycles and Euler tours of one b
+    Show(show::Args),
+    /// Print the residue systems and the group G*_n
+    Group(group::Args),
+    /// Print mod*(A, N)
+    Modstar(modstar::Args),
+    /// Print the polynomials Psi, C, R and P* of one n
+    Poly(poly::Args),
+    /// Draw the diagonals and an Euler tour of one b, as SVG
+    Draw(draw::Args),
+    /// Print an OEIS sequence as a b-file
+    Oeis(oeis::Args),
+    /// Time the algorithms side by side
+    Bench(bench::Args),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -40,6 +67,15 @@ fn run(command: Command) -> Result<()> {
         Command::Status(args) => status::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Stats(args) => stats::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::Order(args) => order::run(&args),
+        Command::Show(args) => show::run(&args),
+        Command::Group(args) => group::run(&args),
+        Command::Modstar(args) => modstar::run(&args),
+        Command::Poly(args) => poly::run(&args),
+        Command::Draw(args) => draw::run(&args),
+        Command::Oeis(args) => oeis::run(&args),
+        Command::Bench(args) => bench::run(&args),
     }
 }
 

@@ -1,12 +1,12 @@
 //! `quasiorder stats`.
 
-use super::console::{Out, first_few, note};
+use super::console::{Out, note};
 use crate::{
     control::Control,
     dataset::Dataset,
     error::Result,
     stats::{Bin, Record, Share, Split, Statistics},
-    text::units::{compact, counted, grouped},
+    text::units::{counted, grouped},
 };
 use std::path::{Path, PathBuf};
 
@@ -43,17 +43,8 @@ pub(super) fn run(args: &Args) -> Result<()> {
     })
 }
 
-fn share_cells(share: Option<Share>) -> [String; 3] {
-    let or_dash = |text: Option<String>| text.unwrap_or("-".into());
-    [
-        or_dash(share.and_then(|share| share.observed).map(|observed| format!("{observed:.7}"))),
-        or_dash(share.map(|share| format!("{:.7}", share.predicted))),
-        or_dash(share.and_then(|share| share.deviation).map(|deviation| format!("{deviation:+.2}"))),
-    ]
-}
-
 fn with_share<const N: usize>(cells: [String; N], share: Option<Share>) -> Vec<String> {
-    cells.into_iter().chain(share_cells(share)).collect()
+    cells.into_iter().chain(share.into_iter().flat_map(Share::cells)).collect()
 }
 
 struct Printer<'a> {
@@ -84,9 +75,7 @@ impl Printer<'_> {
             grouped(stats.stored_rows)
         )?;
         if !stats.complete {
-            let covered: Vec<String> = stats.covered.iter().map(|[first, last]| format!("[{first}, {last}]")).collect();
-            let covered = if covered.is_empty() { "nothing yet".into() } else { first_few(&covered, 5) };
-            writeln!(self.out, "UNFINISHED: these figures cover only {covered}")?;
+            writeln!(self.out, "UNFINISHED: these figures cover only {}", stats.covered_text())?;
         }
         writeln!(self.out, "Predictions are conditional on GRH. Deviations (dev) are in standard errors.")?;
         self.primes(stats)?;
@@ -108,14 +97,14 @@ impl Printer<'_> {
     }
 
     fn primes(&mut self, stats: &Statistics) -> Result<()> {
-        let mut points: Vec<_> = stats.powers_of_ten.iter().collect();
-        points.extend(
-            stats.checkpoints.last().filter(|last| points.last().is_none_or(|point| point.up_to != last.up_to)),
-        );
-        let rows = points.iter().map(|point| {
-            let up_to = compact(point.up_to) + if point.complete { "" } else { " (gaps)" };
+        let rows = stats.milestones().map(|point| {
             with_share(
-                [up_to, grouped(point.odd_primes), grouped(point.one_coach_primes), grouped(point.multi_coach_primes)],
+                [
+                    point.label(),
+                    grouped(point.odd_primes),
+                    grouped(point.one_coach_primes),
+                    grouped(point.multi_coach_primes),
+                ],
                 Some(point.one_coach_share),
             )
         });

@@ -1,11 +1,11 @@
 //! `quasiorder status`.
 
-use super::console::{Out, first_few};
+use super::console::Out;
 use crate::{
     control::Control,
     dataset::Dataset,
     error::{Error, Result},
-    text::units::{bytes, counted, grouped, percent, shell_word},
+    text::units::{bytes, counted, first_few, grouped, percent, shell_word},
 };
 use std::path::PathBuf;
 

@@ -71,7 +71,8 @@ fn dry_run(request: Request, json: bool) -> Result<()> {
                 "objection": objection,
             }));
         }
-        writeln!(out, "rows    about {}", roughly(forecast.rows))?;
+        let stored = if job.request.settings.summary_only() { ", summarised and not stored" } else { "" };
+        writeln!(out, "rows    about {}{stored}", roughly(forecast.rows))?;
         writeln!(out, "time    about {}", duration(seconds))?;
         writeln!(
             out,

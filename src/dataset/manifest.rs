@@ -46,7 +46,7 @@ impl Manifest {
         };
         // A later format may be sealed differently, so its version is looked at first.
         if let Ok(Versioned { format_version }) = serde_json::from_slice(&bytes)
-            && format_version > FORMAT_VERSION.into()
+            && format_version > u64::from(FORMAT_VERSION)
         {
             return Err(Error::failed(format!(
                 "{} has format version {format_version}, which is newer than this program's {FORMAT_VERSION}; upgrade quasiorder",

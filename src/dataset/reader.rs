@@ -7,7 +7,7 @@ use crate::{
     arith::OddRange,
     order::Orders,
     proof::Prover,
-    sums::Cycle,
+    sums::CycleRow,
     table::{Column, Row, Settings, Table},
 };
 use arrow::{
@@ -113,7 +113,7 @@ fn prove_row(
     let orders = Orders::of(b);
     prover.orders(&orders)?;
     let field = |column| stored(column).unwrap_or(1);
-    let cycle = Cycle {
+    let cycle = CycleRow {
         orders,
         number: field(Column::Cycle) as u64,
         seed: field(Column::Seed) as u64,

@@ -13,7 +13,7 @@ use crate::{
     order::Orders,
     proof::Prover,
     stats::{Summary, Tally},
-    sums::{Cycle, Method},
+    sums::{CycleRow, Method},
     table::{Engine, Observer},
 };
 use arrow::array::RecordBatch;
@@ -128,7 +128,7 @@ impl Checker<'_> {
             return Err(format!("its summary covers {} b, not {}", summary.b_count(), receipt.range.count()));
         }
         let unfiltered = summary.table_rows(settings.table);
-        if settings.filter.is_empty() && !settings.summary_only() && unfiltered != receipt.rows.into() {
+        if settings.filter.is_empty() && !settings.summary_only() && unfiltered != u128::from(receipt.rows) {
             return Err(format!("it has {} rows, but its summary counts {unfiltered}", receipt.rows));
         }
         for (b, is_prime, coach_count) in fastrand::choose_multiple(summary.claims(), self.share.min(64)) {
@@ -209,7 +209,7 @@ impl Observer for Audit<'_> {
         self.prove(rows, |row| prover.orders(row));
     }
 
-    fn cycles(&mut self, rows: &[Cycle]) {
+    fn cycles(&mut self, rows: &[CycleRow]) {
         self.tally.cycles(rows);
         let prover = self.prover;
         self.prove(rows, |cycle| prover.cycle(cycle));

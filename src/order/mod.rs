@@ -1,5 +1,8 @@
 //! The order of 2: for one b, and for every b of a range.
 
+mod algorithms;
+#[cfg(feature = "gmp")]
+mod big;
 mod index_table;
 mod index_tests;
 mod modulus;
@@ -11,6 +14,9 @@ mod small_powers;
 mod tiny_primes;
 mod tuning;
 
+pub(crate) use algorithms::{ALGORITHMS, Algorithm, Window};
+#[cfg(feature = "gmp")]
+pub(crate) use big::BigOrders;
 pub use modulus::Modulus;
 pub(crate) use row::Orders;
 pub(crate) use sieve::{OrdersStream, Sieve};

@@ -1,13 +1,13 @@
 //! The proof of the columns that describe a cycle.
 
 use super::{Disproof, plain::gcd, require};
-use crate::sums::Cycle;
+use crate::sums::CycleRow;
 
 /// Checks a cycle whose `orders` part is proved already.
 ///
 /// A cycle of at most `most_steps` terms is walked, which proves its sums and its seed. For a longer
 /// one, the sums are only held against what theorems say of them.
-pub(crate) fn prove_cycle(cycle: &Cycle, most_steps: u64) -> Result<(), Disproof> {
+pub(crate) fn prove_cycle(cycle: &CycleRow, most_steps: u64) -> Result<(), Disproof> {
     let (b, k, seed) = (cycle.orders.b, cycle.orders.quasi_order, cycle.seed);
     require(b < 1 << 63 && seed % 2 == 1 && seed <= b / 2 && gcd(seed, b) == 1, "seed is not an odd unit below b/2")?;
     let number_fits = (1..=cycle.orders.coach_count).contains(&cycle.number) && cycle.number <= seed.div_ceil(2);
@@ -46,11 +46,11 @@ mod tests {
         for cycle in (3..400).step_by(2).flat_map(plain::cycles) {
             assert_eq!(prove_cycle(&cycle, 1000), Ok(()));
             let altered = [
-                Cycle { cycle_sum: cycle.cycle_sum + 4 * u128::from(cycle.orders.b), ..cycle },
-                Cycle { coach_length: cycle.coach_length + 2, ..cycle },
-                Cycle { sum_gcd: 0, ..cycle },
-                Cycle { tour_length: cycle.tour_length + 1, ..cycle },
-                Cycle { number: cycle.orders.coach_count + 1, ..cycle },
+                CycleRow { cycle_sum: cycle.cycle_sum + 4 * u128::from(cycle.orders.b), ..cycle },
+                CycleRow { coach_length: cycle.coach_length + 2, ..cycle },
+                CycleRow { sum_gcd: 0, ..cycle },
+                CycleRow { tour_length: cycle.tour_length + 1, ..cycle },
+                CycleRow { number: cycle.orders.coach_count + 1, ..cycle },
             ];
             assert!(altered.iter().all(|wrong| prove_cycle(wrong, 1000).is_err()), "{cycle:?}");
         }

@@ -37,7 +37,10 @@ pub(crate) fn prove_orders(row: &Orders) -> Result<(), Disproof> {
     // The exponents that give ±1 are the multiples of the least one.
     require(certified_primes(k)?.iter().all(|p| sign_at(k / p) == 0), "a proper divisor of quasi_order gives ±1 too")?;
     require(row.mult_order == if row.sign < 0 { 2 * k } else { k }, "mult_order is wrong")?;
-    require(u128::from(row.coach_count) * u128::from(2 * k) == row.phi.into(), "coach_count is not phi/(2·quasi_order)")
+    require(
+        u128::from(row.coach_count) * u128::from(2 * k) == u128::from(row.phi),
+        "coach_count is not phi/(2·quasi_order)",
+    )
 }
 
 #[cfg(test)]

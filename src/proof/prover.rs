@@ -1,7 +1,7 @@
 //! Proofs of many rows, with a limit on the walking.
 
 use super::{prove_cycle, prove_orders};
-use crate::{order::Orders, sums::Cycle};
+use crate::{order::Orders, sums::CycleRow};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Proves rows and counts them. Its errors name the row.
@@ -32,7 +32,7 @@ impl Prover {
     }
 
     /// The cycle's `orders` part must be proved too.
-    pub fn cycle(&self, cycle: &Cycle) -> Result<(), String> {
+    pub fn cycle(&self, cycle: &CycleRow) -> Result<(), String> {
         let steps = cycle.orders.quasi_order;
         let walk = steps <= self.walk_limit
             || self.spare_steps.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(steps)).is_ok();

@@ -6,6 +6,6 @@ mod statistics;
 mod summary;
 mod tally;
 
-pub(crate) use statistics::{Bin, Coverage, Record, Share, Split, Statistics};
+pub(crate) use statistics::{Bin, Checkpoint, Coverage, Record, Share, Split, Statistics};
 pub(crate) use summary::{KnownLeast, Summary};
 pub(crate) use tally::Tally;

@@ -9,6 +9,7 @@ use super::{
 use crate::{
     arith::OddRange,
     table::{Column, Settings, Table},
+    text::units::{compact, first_few},
 };
 use serde::Serialize;
 
@@ -151,6 +152,12 @@ pub(crate) struct DeviationBin {
     pub count: u64,
 }
 
+impl Checkpoint {
+    pub fn label(&self) -> String {
+        compact(self.up_to) + if self.complete { "" } else { " (gaps)" }
+    }
+}
+
 impl Bin {
     /// `7`, or `257-512`.
     pub fn label(&self) -> String {
@@ -169,12 +176,33 @@ impl Share {
         }
     }
 
+    /// The observed share, the prediction and the deviation, for a table.
+    pub fn cells(self) -> [String; 3] {
+        let observed = self.observed.map_or("-".into(), |observed| format!("{observed:.7}"));
+        [
+            observed,
+            format!("{:.7}", self.predicted),
+            self.deviation.map_or("-".into(), |deviation| format!("{deviation:+.2}")),
+        ]
+    }
+
     pub fn standard_error(predicted: f64, total: u64) -> f64 {
         (predicted * (1.0 - predicted) / total as f64).sqrt()
     }
 }
 
 impl Statistics {
+    /// The powers of ten, and the end of what is covered.
+    pub fn milestones(&self) -> impl Iterator<Item = &Checkpoint> {
+        let is_new = |last: &&Checkpoint| self.powers_of_ten.last().is_none_or(|power| power.up_to != last.up_to);
+        self.powers_of_ten.iter().chain(self.checkpoints.last().filter(is_new))
+    }
+
+    pub fn covered_text(&self) -> String {
+        let stretches: Vec<String> = self.covered.iter().map(|[first, last]| format!("[{first}, {last}]")).collect();
+        if stretches.is_empty() { "nothing yet".into() } else { first_few(&stretches, 5) }
+    }
+
     pub fn new(summary: &Summary, settings: &Settings, coverage: &Coverage) -> Self {
         let Summary { primes, composites, .. } = summary;
         let odd_primes = primes.coach_counts.total();

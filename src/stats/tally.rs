@@ -4,7 +4,7 @@ use super::{
     Summary,
     summary::{Class, LAST_WITH_LEAST},
 };
-use crate::{order::Orders, sums::Cycle, table::Observer};
+use crate::{order::Orders, sums::CycleRow, table::Observer};
 
 /// One counter for each coach count up to `LAST_WITH_LEAST`, then one for each doubling.
 const COUNTERS: usize = 2048;
@@ -106,7 +106,7 @@ impl Observer for Tally {
         }
     }
 
-    fn cycles(&mut self, rows: &[Cycle]) {
+    fn cycles(&mut self, rows: &[CycleRow]) {
         for cycle in rows {
             self.summary.sum_gcds.add(cycle.sum_gcd, 1);
             let Orders { b, quasi_order: k, coach_count, .. } = cycle.orders;

@@ -72,8 +72,7 @@ impl Cosets {
         let group = &projection.target;
         debug_assert_eq!(group.order(), coach_count);
 
-        for (i, component) in components.iter_mut().enumerate() {
-            let generator: Vec<u64> = (0..logarithms.axes.len()).map(|j| u64::from(i == j)).collect();
+        for (component, generator) in components.iter_mut().zip(logarithms.generators()) {
             let mut labels = Vec::new();
             let line = Group { axes: vec![component.order] };
             line.for_each_image(group, &[projection.apply(&generator)], |image| labels.push(group.index(image) as u32));
@@ -105,7 +104,7 @@ impl Cosets {
             .fold(a + b, |label, field| label - u32::from(sum >> field.shift & field.mask >= field.length) * field.span)
     }
 
-    /// The labels of numbers below 2^32.
+    /// The labels of some numbers: fewer than eight, or all below 2^32.
     ///
     /// A component whose prime divides the number adds nothing. So a character whose conductor is
     /// coprime to the number has the right value on that label.

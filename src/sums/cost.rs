@@ -2,8 +2,8 @@
 //!
 //! Costs are nanoseconds on one AVX2 core of the reference machine (see `docs/performance.md`).
 
-use super::{Selection, cosets::MOST_COSETS};
-use crate::order::Orders;
+use super::{Selection, cosets::MOST_COSETS, series};
+use crate::{arith::factor, order::Orders};
 
 /// How the sums of a b with several coaches are found. One coach always takes the closed form.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -13,6 +13,10 @@ pub(crate) enum Method {
     Auto,
     /// Walk the cycles
     Walk,
+    /// The L-series, for b up to 2e15 with at most 131072 coaches; others are walked
+    Series,
+    /// The closed form, and an error at a b with several coaches
+    Closed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +27,14 @@ pub(super) enum Route {
     Walk,
     /// Walk from each candidate until it proves to be a seed or not.
     Search,
+    /// Find the seeds from coset labels, and all sums from the L-series.
+    Series,
+}
+
+/// Whether coset labels are a way to the seeds. Short cycles can have seeds up to b/6, which a
+/// search reaches sooner.
+pub(super) fn has_cheap_labels(row: &Orders) -> bool {
+    row.coach_count <= MOST_COSETS && row.quasi_order >= 256
 }
 
 /// One step of a long walk.
@@ -41,20 +53,47 @@ fn labelled_seeds(row: &Orders, seeds: f64) -> f64 {
     if seeds > 1.0 { 6000.0 + 40.0 * cosets + 18.0 * numbers } else { 0.0 }
 }
 
+/// No series takes less than this.
+const LEAST_SERIES: f64 = 5e4;
+
+/// The series for all conductors f. Each has about 2√f odd terms, and a transform over its cosets.
+fn all_series(row: &Orders) -> f64 {
+    let (root, cosets) = ((row.b as f64).sqrt(), row.coach_count as f64);
+    let (mut lengths, mut conductors) = (1.0, 1.0);
+    for &(p, exponent) in factor(row.b).iter() {
+        lengths *= 1.0 + 1.0 / (p as f64).sqrt();
+        conductors *= f64::from(exponent + 1);
+    }
+    let radix =
+        |&(p, exponent): &(u64, u32)| if p > series::LARGEST_RADIX { 300.0 } else { (p * u64::from(exponent)) as f64 };
+    let radices: f64 = factor(row.coach_count).iter().map(radix).sum();
+    // Only conductors with primitive characters count, and each of those needs a character.
+    let used = f64::min(conductors / 2.0, cosets - 1.0);
+    let per_term = 14.0 + 4.0 * f64::from(row.b.ilog10().saturating_sub(6));
+    let terms = root * (15.0 + per_term * lengths.min(used));
+    terms + used * (LEAST_SERIES + 6.0 * cosets) + cosets * (300.0 + 25.0 * radices) * lengths.min(used)
+}
+
 impl Method {
     /// The way to the selected cycles of a row, and what it costs.
     pub(super) fn route(self, row: &Orders, selection: &Selection) -> (Route, f64) {
-        if row.coach_count == 1 {
+        if row.coach_count == 1 || self == Self::Closed {
             return (Route::Closed, 0.0);
         }
         let (cosets, k) = (row.coach_count as f64, row.quasi_order as f64);
         let (seeds, walks) = (selection.last_number(row) as f64, selection.count(row) as f64);
         let cycle = one_walk(row.b, k);
         let mut best = (Route::Search, seeds * (cycle + 60.0) * (1.2 + 3.0 * seeds / cosets));
-        if seeds <= 1.0 || (row.coach_count <= MOST_COSETS && row.quasi_order >= 256) {
+        if seeds <= 1.0 || has_cheap_labels(row) {
             let cost = labelled_seeds(row, seeds) + walks.min(cosets - 1.0) * cycle;
             if seeds <= 1.0 || cost < best.1 {
                 best = (Route::Walk, cost);
+            }
+        }
+        if series::serves(row) && (self == Self::Series || (self == Self::Auto && best.1 > LEAST_SERIES)) {
+            let cost = labelled_seeds(row, seeds) + all_series(row);
+            if self == Self::Series || cost < best.1 {
+                best = (Route::Series, cost);
             }
         }
         best

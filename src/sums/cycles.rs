@@ -1,8 +1,16 @@
 //! The cycles of one b in seed order, by whichever method is cheapest, in bounded memory.
 
-use super::{Method, Sums, cosets::Cosets, cost::Route, labels::seeds, search::sums_if_seed, walk::Walker};
+use super::{
+    Method, Sums,
+    cosets::Cosets,
+    cost::Route,
+    labels::seeds,
+    search::sums_if_seed,
+    series::{self, PRECISIONS, Precision},
+    walk::Walker,
+};
 use crate::{
-    arith::{Kernel, Montgomery, factor, gcd},
+    arith::{Kernel, Montgomery, factor},
     control::Control,
     error::{Error, Result},
     order::Orders,
@@ -18,7 +26,7 @@ const BLOCK: u64 = 1 << 15;
 
 /// A row of `tours` or `cycles`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Cycle {
+pub(crate) struct CycleRow {
     pub orders: Orders,
     /// Counted from 1.
     pub number: u64,
@@ -29,15 +37,15 @@ pub(crate) struct Cycle {
     pub tour_length: u128,
 }
 
-impl Cycle {
+impl CycleRow {
     /// Fails if the sums break a theorem, which would be a fault of ours or of the hardware.
     fn new(orders: Orders, number: u64, seed: u64, sums: Sums) -> Result<Self> {
         let (b, k) = (orders.b, orders.quasi_order);
         let Sums { coach_length, cycle_sum } = sums;
-        if cycle_sum % 2 != u128::from(k % 2) || (coach_length % 2 == 1) != (orders.sign < 0) || coach_length > k {
+        if !sums.has_right_parities(&orders) || coach_length > k {
             return Err(inconsistent(b));
         }
-        let sum_gcd = gcd((cycle_sum % u128::from(2 * b)) as u64, 2 * b);
+        let sum_gcd = sums.sum_gcd(b);
         Ok(Self {
             orders,
             number,
@@ -125,21 +133,35 @@ impl Solver {
             solver: self.clone(),
             orders,
             source: Source::Unopened(route),
+            precisions: PRECISIONS,
             budget: AtomicU64::new(cost as u64),
             progress,
         }
     }
 
     /// All selected cycles of a row, for callers who know that they are few.
-    pub fn cycles(&self, orders: Orders, control: &Control) -> Result<Vec<Cycle>> {
+    pub fn cycles(&self, orders: Orders, control: &Control) -> Result<Vec<CycleRow>> {
         let (mut stream, mut cycles) = (self.stream(orders), Vec::new());
         while stream.next_block(control, &mut cycles)? {}
         Ok(cycles)
     }
 
+    /// The one selected cycle, whose seed is known already.
+    pub fn cycle_of_seed(&self, orders: Orders, seed: u64, control: &Control) -> Result<CycleRow> {
+        let number = *self.selection.numbers.start();
+        if matches!(self.method.route(&orders, &self.selection).0, Route::Walk | Route::Search) {
+            let budget = AtomicU64::new(0);
+            let walker =
+                Walker { ring: Montgomery::new(orders.b), kernel: self.kernel, meter: &Meter::new(control, &budget) };
+            let stretch = walker.walk::<false>(seed, 0, orders.quasi_order)?;
+            return CycleRow::new(orders, number, seed, stretch.sums(orders.b, orders.quasi_order));
+        }
+        self.cycles(orders, control)?.pop().ok_or_else(|| inconsistent(orders.b))
+    }
+
     /// The cycle of a row with one coach, if it is selected.
-    pub fn only_cycle(&self, orders: Orders) -> Result<Option<Cycle>> {
-        self.selection.contains(1, 1).then(|| Cycle::new(orders, 1, 1, Sums::totals(&orders))).transpose()
+    pub fn only_cycle(&self, orders: Orders) -> Result<Option<CycleRow>> {
+        self.selection.contains(1, 1).then(|| CycleRow::new(orders, 1, 1, Sums::totals(&orders))).transpose()
     }
 }
 
@@ -147,6 +169,7 @@ pub(crate) struct CycleStream {
     solver: Solver,
     orders: Orders,
     source: Source,
+    pub(super) precisions: &'static [Precision],
     budget: AtomicU64,
     progress: Progress,
 }
@@ -170,8 +193,8 @@ enum Source {
 
 impl CycleStream {
     /// Appends at most 32,768 more cycles, perhaps none. Returns `false` at the end.
-    pub fn next_block(&mut self, control: &Control, cycles: &mut Vec<Cycle>) -> Result<bool> {
-        let Self { solver, orders, source, budget, progress } = self;
+    pub fn next_block(&mut self, control: &Control, cycles: &mut Vec<CycleRow>) -> Result<bool> {
+        let Self { solver, orders, source, precisions, budget, progress } = self;
         let meter = &Meter::new(control, budget);
         let last_number = solver.selection.last_number(orders);
         if progress.passed >= last_number || solver.selection.count(orders) == 0 {
@@ -180,7 +203,7 @@ impl CycleStream {
         }
         control.check()?;
         if let Source::Unopened(route) = *source {
-            *source = open(route, solver, orders, meter)?;
+            *source = open(route, solver, orders, precisions, meter)?;
         }
         let walker = Walker { ring: Montgomery::new(orders.b), kernel: solver.kernel, meter };
         let block = match source {
@@ -203,7 +226,7 @@ impl CycleStream {
             let Some(sums) = sums else { continue };
             (progress.known, progress.known_count) = (progress.known + sums, progress.known_count + 1);
             if solver.selection.contains(progress.passed, seed) {
-                cycles.push(Cycle::new(*orders, progress.passed, seed, sums)?);
+                cycles.push(CycleRow::new(*orders, progress.passed, seed, sums)?);
             }
         }
         if progress.known_count == orders.coach_count && progress.known != Sums::totals(orders) {
@@ -216,17 +239,33 @@ impl CycleStream {
     }
 }
 
-fn open(route: Route, solver: &Solver, orders: &Orders, meter: &Meter) -> Result<Source> {
-    let count = solver.selection.last_number(orders);
+fn open(route: Route, solver: &Solver, orders: &Orders, precisions: &[Precision], meter: &Meter) -> Result<Source> {
+    let (Orders { b, coach_count, .. }, count) = (*orders, solver.selection.last_number(orders));
     Ok(match route {
+        Route::Closed if coach_count > 1 => {
+            return Err(Error::usage(format!(
+                "b = {b} has {coach_count} coaches, and the closed form needs one; add --where coach_count=1"
+            )));
+        }
         Route::Closed => Source::Listed(vec![(1, Some(Sums::totals(orders)))]),
         Route::Walk if count == 1 => Source::Listed(vec![(1, None)]),
-        Route::Walk => {
-            let cosets = Cosets::new(orders.b, &factor(orders.b), orders.coach_count);
-            match seeds(&cosets, count, solver.kernel, meter.control)? {
-                Some(seeds) => Source::Listed(seeds.into_iter().map(|(seed, _)| (seed, None)).collect()),
-                None => Source::Search { candidate: 1 },
-            }
+        Route::Walk | Route::Series => {
+            let cosets = Cosets::new(b, &factor(b), coach_count);
+            let Some(seeds) = seeds(&cosets, count, solver.kernel, meter.control)? else {
+                return Ok(Source::Search { candidate: 1 });
+            };
+            // Sums that the series cannot vouch for stay unknown, and so are walked.
+            let by_label = if route == Route::Series {
+                series::sums(orders, &cosets, precisions, solver.kernel, meter)?
+            } else {
+                None
+            };
+            Source::Listed(
+                seeds
+                    .into_iter()
+                    .map(|(seed, label)| (seed, by_label.as_ref().map(|sums| sums[label as usize])))
+                    .collect(),
+            )
         }
         Route::Search => Source::Search { candidate: 1 },
     })

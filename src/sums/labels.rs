@@ -33,11 +33,21 @@ impl<'a> LabelStream<'a> {
         Self { cosets, kernel, next: 1, kept: vec![], base: vec![], root: 1, splits: vec![], labels: vec![] }
     }
 
+    /// Starts again at 1, with the labels that were kept.
+    pub fn rewind(&mut self) {
+        self.next = 1;
+    }
+
     /// The next odd numbers, at most `most` and all below 2^32, with their labels.
     pub fn next_block(&mut self, most: u64) -> (OddRange, &[u32]) {
-        let count = most.min(LONGEST_BLOCK) as usize;
+        let (start, mut count) = (self.next as usize / 2, most.min(LONGEST_BLOCK) as usize);
+        let known = self.kept.len().saturating_sub(start);
+        count = if known > 0 { count.min(known) } else { count };
         let block = OddRange { first: self.next, last: self.next + 2 * (count as u64 - 1) };
         self.next = block.last + 2;
+        if known > 0 {
+            return (block, &self.kept[start..start + count]);
+        }
         self.split_composites(block);
 
         let mut alone = vec![0; count + 1];
@@ -52,7 +62,6 @@ impl<'a> LabelStream<'a> {
         let alone_labels = self.cosets.labels(self.kernel, &alone[..alone_count]);
 
         // A number that stands alone is written as its own label times that of 1.
-        let start = block.first as usize / 2;
         self.kept.resize((start + count).min(MOST_KEPT), 0);
         self.labels.clear();
         let mut taken = 0;

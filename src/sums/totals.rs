@@ -43,6 +43,17 @@ impl Sums {
         Self { coach_length: phi.wrapping_add_signed(-twisted) / 4, cycle_sum }
     }
 
+    /// Whether S ≡ k (mod 2) and (−1)^r is the sign, as for every cycle of the row.
+    pub fn has_right_parities(self, row: &Orders) -> bool {
+        self.cycle_sum % 2 == u128::from(row.quasi_order % 2) && (self.coach_length % 2 == 1) == (row.sign < 0)
+    }
+
+    /// gcd(S, 2b).
+    pub fn sum_gcd(self, b: u64) -> u64 {
+        let residue = u64::try_from(self.cycle_sum).unwrap_or_else(|_| (self.cycle_sum % u128::from(2 * b)) as u64);
+        gcd(residue, 2 * b)
+    }
+
     pub fn checked_sub(self, other: Self) -> Option<Self> {
         let coach_length = self.coach_length.checked_sub(other.coach_length)?;
         Some(Self { coach_length, cycle_sum: self.cycle_sum.checked_sub(other.cycle_sum)? })

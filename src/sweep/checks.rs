@@ -7,7 +7,7 @@ use crate::{
     error::{Error, Result},
     order::{Orders, Sieve, Tuning},
     proof::Prover,
-    sums::{Cycle, Method, Selection, Solver},
+    sums::{CycleRow, Method, Selection, Solver},
     table::Table,
 };
 
@@ -58,7 +58,7 @@ impl<T: Copy> SpotCheck<T> {
     }
 }
 
-pub(super) fn prove_spots(orders: &SpotCheck<Orders>, cycles: &SpotCheck<Cycle>) -> Result<()> {
+pub(super) fn prove_spots(orders: &SpotCheck<Orders>, cycles: &SpotCheck<CycleRow>) -> Result<()> {
     let prover = Prover::new(20_000, 0);
     let orders = orders.rows.iter().flatten().try_for_each(|row| prover.orders(row));
     let cycles = cycles

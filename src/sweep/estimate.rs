@@ -106,13 +106,7 @@ impl Sample {
             } else {
                 request.method.cost(row, &selection) + CYCLE_ROW * rows
             };
-            total = total
-                + Forecast {
-                    rows: if settings.summary_only() { 0.0 } else { rows },
-                    bytes: rows * bits / 8.0,
-                    sieve_work: 0.0,
-                    sums_work,
-                };
+            total = total + Forecast { rows, bytes: rows * bits / 8.0, sieve_work: 0.0, sums_work };
         }
         Forecast { sieve_work: sieve_rate(request, self.window.last), ..total * (1.0 / self.window.count() as f64) }
     }

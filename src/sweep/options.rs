@@ -3,7 +3,7 @@
 use crate::{
     arith::{Kernel, OddRange},
     error::{Error, Result},
-    sums::Method,
+    sums::{LARGEST_SERIES_B, Method},
     table::{Column, Filter, Settings, Table},
     text::{parse_u64, quoted, units::compact},
 };
@@ -144,6 +144,12 @@ impl Options {
                 Error::usage(format!("there is no method {}; choose from auto, walk, series, closed", quoted(name)))
             })
         })?;
+        if method == Method::Series && table != Table::Orders && range.last > LARGEST_SERIES_B {
+            return Err(Error::usage(format!(
+                "--method series serves b up to {}; auto walks beyond that",
+                compact(LARGEST_SERIES_B)
+            )));
+        }
         if self.out.as_ref().is_some_and(|out| out.as_os_str().is_empty()) {
             return Err(Error::usage("the name of the output folder is empty"));
         }

@@ -12,7 +12,7 @@ use crate::{
     error::Result,
     order::Orders,
     stats::{Summary, Tally},
-    sums::Cycle,
+    sums::CycleRow,
     table::{Engine, Observer, TableStream},
 };
 use arrow::datatypes::SchemaRef;
@@ -35,7 +35,7 @@ struct Watcher<'a> {
     counts_cycles: bool,
     tally: Tally,
     orders: SpotCheck<Orders>,
-    cycles: SpotCheck<Cycle>,
+    cycles: SpotCheck<CycleRow>,
     range: OddRange,
     /// The odd numbers whose work is reported, and the work for each.
     reported: u64,
@@ -100,7 +100,7 @@ impl Observer for Watcher<'_> {
         }
     }
 
-    fn cycles(&mut self, rows: &[Cycle]) {
+    fn cycles(&mut self, rows: &[CycleRow]) {
         self.tally.cycles(rows);
         self.cycles.offer(rows);
         self.control.add_work(rows.len() as f64 * CYCLE_ROW);

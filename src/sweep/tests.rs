@@ -1,1 +1,158 @@
+//! Sweeps on a disk that fails.
 
+use super::*;
+use crate::{
+    control::Control,
+    dataset::{Dataset, Effort, Grid, Manifest, Span, faults, verify},
+    error::Result,
+};
+use std::{
+    collections::BTreeMap,
+    fs, io,
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex},
+};
+
+fn request(out: &Path, to: &str) -> Request {
+    Options { to: Some(to.into()), out: Some(out.into()), ..Options::default() }.resolve().unwrap()
+}
+
+/// Begins a dataset with a grid of our own choice.
+fn begin(request: &Request, chunk_width: u64, piece_count: u64) -> Result<Dataset> {
+    let grid = Grid(vec![Span { first: request.range.first, last: request.range.last, chunk_width, piece_count }]);
+    Dataset::claim(&request.out, |stored| Ok(stored.unwrap_or(Manifest::new(request.settings.clone(), grid))))
+}
+
+fn finish(request: Request) -> Result<()> {
+    let progress = Progress::default();
+    let mut job = Job::plan(request, &progress.control)?;
+    job.claim(&progress.control)?;
+    job.run(&progress).map(drop)
+}
+
+/// Three chunks, each of several pieces and several writes.
+fn sweep(out: &Path) -> Result<()> {
+    let request = request(out, "240000");
+    begin(&request, 100_000, 20_000)?;
+    finish(request)
+}
+
+fn tables(out: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let entries = fs::read_dir(out.join("orders")).into_iter().flatten().map(Result::unwrap);
+    entries.map(|entry| (entry.file_name().into(), fs::read(entry.path()).unwrap())).collect()
+}
+
+type Log = Vec<(&'static str, PathBuf)>;
+
+/// The files of an unbroken run, and its operations.
+fn unbroken() -> (BTreeMap<PathBuf, Vec<u8>>, Log) {
+    let (folder, log) = (tempfile::tempdir().unwrap(), Arc::new(Mutex::new(Log::new())));
+    let (out, hook_log) = (folder.path().join("data"), Arc::clone(&log));
+    let hook = move |action, path: &Path| {
+        hook_log.lock().unwrap().push((action, path.into()));
+        Ok(())
+    };
+    faults::during(folder.path(), hook, || sweep(&out)).unwrap();
+    (tables(&out), log.lock().unwrap().clone())
+}
+
+#[test]
+fn failing_each_operation_in_turn_loses_nothing() {
+    let (expected, log) = unbroken();
+    for action in ["write", "sync", "rename a file to", "create"] {
+        assert!(log.iter().filter(|(logged, _)| *logged == action).count() >= 8, "{action}");
+    }
+    // A fault that passes, and a disk that stays full.
+    for (failing, lasts) in (0..log.len()).flat_map(|failing| [(failing, false), (failing, true)]) {
+        let folder = tempfile::tempdir().unwrap();
+        let (out, mut count) = (folder.path().join("data"), 0);
+        let hook = move |_, _: &Path| {
+            count += 1;
+            if count == failing + 1 || (lasts && count > failing) {
+                Err(io::ErrorKind::StorageFull.into())
+            } else {
+                Ok(())
+            }
+        };
+        let message = faults::during(folder.path(), hook, || sweep(&out)).unwrap_err().to_string();
+        assert!(message.starts_with("cannot ") && message.contains("no storage space"), "{message}");
+        assert!(tables(&out).iter().all(|(name, bytes)| expected[name] == *bytes), "a reader could see a broken file");
+        if let Ok(dataset) = Dataset::open(&out) {
+            let survey = dataset.survey(false, &Control::default()).unwrap();
+            assert!(survey.damaged.is_empty() && survey.done_count() <= tables(&out).len() as u64);
+        }
+        sweep(&out).unwrap();
+        assert!(tables(&out) == expected, "after failing {:?}", log[failing]);
+    }
+}
+
+/// A power cut keeps only what was synced. So each file must be synced before its rename, and
+/// a chunk's rename must be synced before its receipt's.
+#[test]
+fn the_order_of_syncs_survives_a_power_cut() {
+    let mut log = unbroken().1;
+    log.retain(|(action, _)| ["sync", "rename a file to"].contains(action));
+    let renames: Vec<usize> = (0..log.len()).filter(|&at| log[at].0 != "sync").collect();
+    assert_eq!(renames.len(), 2 + 2 * 3);
+    for &at in &renames {
+        assert!(log[at - 1].0 == "sync" && log[at - 1].1.extension().unwrap() == "tmp");
+        assert_eq!(log[at + 1], ("sync", log[at].1.parent().unwrap().into()));
+    }
+    for pair in renames[2..].chunks(2) {
+        let (file, receipt) = (&log[pair[0]].1, &log[pair[1]].1);
+        assert!(file.extension().unwrap() == "parquet" && file.file_stem() == receipt.file_stem());
+    }
+}
+
+#[test]
+fn a_file_that_reads_back_wrong_is_not_committed() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path().join("data");
+    // Scribbles over what a large draft holds so far.
+    let hook = |action, path: &Path| {
+        if action == "write" && fs::metadata(path)?.len() > 100_000 {
+            let mut bytes = fs::read(path)?;
+            bytes[4..].fill(0x55);
+            fs::write(path, bytes)?;
+        }
+        Ok(())
+    };
+    let message = faults::during(folder.path(), hook, || sweep(&out)).unwrap_err().to_string();
+    assert!(message.contains("failed its check and was not kept"), "{message}");
+    assert!(tables(&out).values().all(|bytes| bytes[4] != 0x55));
+}
+
+/// Pieces of this size outgrow the room for waiting, so that they are parked and taken up again.
+#[test]
+fn pieces_that_run_far_ahead_keep_their_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let request = request(folder.path(), "3e7");
+    let dataset = begin(&request, 100_000_000, 5_000_000).unwrap();
+    rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap().install(|| finish(request)).unwrap();
+    let effort = Effort { full: false, sample: 100, walk_limit: 0 };
+    assert_eq!(verify(&dataset, effort, &Control::default()).unwrap().survey.rows(), 14_999_999);
+    let file = fs::File::open(fs::read_dir(dataset.table()).unwrap().next().unwrap().unwrap().path()).unwrap();
+    let mut next = 3;
+    for batch in parquet::arrow::arrow_reader::ParquetRecordBatchReader::try_new(file, 8192).unwrap() {
+        for &b in arrow::array::AsArray::as_primitive::<arrow::datatypes::Int64Type>(&batch.unwrap()["b"]).values() {
+            assert_eq!(b, std::mem::replace(&mut next, b + 2));
+        }
+    }
+}
+
+#[test]
+fn a_plan_to_1e14_has_few_spans_and_balanced_shards() {
+    let folder = tempfile::tempdir().unwrap();
+    let work = |shard: &str| {
+        let options = Options {
+            to: Some("1e14".into()),
+            out: Some(folder.path().into()),
+            shard: Some(shard.into()),
+            ..Options::default()
+        };
+        Job::plan(options.resolve().unwrap(), &Control::default()).unwrap().forecast.work()
+    };
+    assert!(["1/7", "4/7", "7/7"].iter().all(|shard| (7.0 * work(shard) / work("1/1") - 1.0).abs() < 0.02));
+    let manifest = plan::manifest_for(&request(folder.path(), "1e14"), None, &Control::default()).unwrap();
+    assert!(manifest.grid.0.len() <= 14 && manifest.grid.is_coherent());
+}

@@ -4,7 +4,7 @@ use super::Column;
 use crate::{
     error::{Error, Result},
     order::Orders,
-    sums::Cycle,
+    sums::CycleRow,
 };
 use arrow::{
     array::{ArrayRef, BooleanArray, Decimal128Array, Int8Array, Int64Array, RecordBatch},
@@ -34,7 +34,7 @@ impl Row for Orders {
     }
 }
 
-impl Row for Cycle {
+impl Row for CycleRow {
     #[inline(always)]
     fn get(&self, column: Column) -> i128 {
         match column {
@@ -53,7 +53,7 @@ impl Row for Cycle {
 #[derive(Clone, Copy)]
 pub(crate) enum Rows<'a> {
     Orders(&'a [Orders]),
-    Cycles(&'a [Cycle]),
+    Cycles(&'a [CycleRow]),
 }
 
 impl Rows<'_> {

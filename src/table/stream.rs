@@ -6,7 +6,7 @@ use crate::{
     control::Control,
     error::Result,
     order::{Orders, OrdersStream, Sieve},
-    sums::{Cycle, CycleStream, Method, Solver},
+    sums::{CycleRow, CycleStream, Method, Solver},
 };
 use rayon::prelude::*;
 use std::{collections::VecDeque, sync::Arc};
@@ -19,7 +19,7 @@ pub(crate) trait Observer {
     /// Every b of the range, or every prime.
     fn orders(&mut self, _rows: &[Orders]) {}
     /// Every cycle that passes the conditions known before its sums.
-    fn cycles(&mut self, _rows: &[Cycle]) {}
+    fn cycles(&mut self, _rows: &[CycleRow]) {}
 }
 
 impl Observer for () {}
@@ -65,7 +65,7 @@ impl Engine {
     }
 
     /// Appends the cycles of several b, each with few.
-    fn solve(&self, rows: &[Orders], control: &Control, cycles: &mut Vec<Cycle>) -> Result<()> {
+    fn solve(&self, rows: &[Orders], control: &Control, cycles: &mut Vec<CycleRow>) -> Result<()> {
         let costly: Vec<Orders> = rows.iter().copied().filter(|row| row.coach_count > 1).collect();
         // Costs differ wildly from one b to the next, so the shares are kept small enough to steal.
         let solved = costly.par_iter().with_max_len(4).map(|&row| self.solver.cycles(row, control));
@@ -88,7 +88,7 @@ pub(crate) struct TableStream {
     /// The b whose cycles are still to come.
     waiting: VecDeque<Orders>,
     long: Option<CycleStream>,
-    cycles: Vec<Cycle>,
+    cycles: Vec<CycleRow>,
 }
 
 impl TableStream {

@@ -80,3 +80,10 @@ pub(crate) fn shell_word(text: impl Display) -> String {
     }
     format!("'{}'", text.replace('\'', r"'\''"))
 }
+
+/// The first few items with commas between, and how many more there are.
+pub(crate) fn first_few(items: &[impl Display], most: usize) -> String {
+    let shown: Vec<String> = items.iter().take(most).map(ToString::to_string).collect();
+    let more = if items.len() > most { format!(" and {} more", items.len() - most) } else { String::new() };
+    shown.join(", ") + &more
+}

@@ -1,11 +1,11 @@
 use super::*;
 use crate::testing::{plain, reference};
 
-fn cycles(b: u64, method: Method, selection: Selection) -> Vec<Cycle> {
+fn cycles(b: u64, method: Method, selection: Selection) -> Vec<CycleRow> {
     Solver { method, ..Solver::new(selection) }.cycles(Orders::of(b), &Control::default()).unwrap()
 }
 
-fn cycles_by(route: Route, b: u64, kernel: Kernel, selection: Selection) -> Vec<Cycle> {
+fn cycles_by(route: Route, b: u64, kernel: Kernel, selection: Selection) -> Vec<CycleRow> {
     let mut stream = Solver { kernel, ..Solver::new(selection) }.stream(Orders::of(b));
     stream.source = Source::Unopened(route);
     let mut cycles = Vec::new();
@@ -65,11 +65,11 @@ fn tour_lengths_equal_tours_really_walked() {
 
 fn check_reference_rows(method: Method, quasi_orders: std::ops::Range<u64>) {
     let mut lines = reference("large_cycles.tsv");
-    lines.retain(|line| quasi_orders.contains(&line[4].parse().unwrap()));
+    lines.retain(|line| quasi_orders.contains(&line[4].parse::<u64>().unwrap()));
     assert!(!lines.is_empty());
     for lines in lines.chunk_by(|a, b| a[0] == b[0]) {
         let found = cycles(lines[0][0].parse().unwrap(), method, Selection::numbered(1..=lines.len() as u64));
-        let fields = |c: &Cycle| {
+        let fields = |c: &CycleRow| {
             let Orders { b, coach_count, quasi_order, .. } = c.orders;
             format!(
                 "{b} {coach_count} {} {} {quasi_order} {} {} {} {}",

@@ -1,0 +1,163 @@
+//! Algorithms timed side by side on the same numbers, with their results compared.
+
+pub mod parts;
+mod sum_methods;
+
+use crate::{
+    arith::{OddRange, PrimeBitmap, PrimeList},
+    control::Control,
+    error::{Error, Result},
+    order::{ALGORITHMS, Algorithm, Orders, Window},
+};
+use serde::Serialize;
+use std::time::Instant;
+use sum_methods::SUM_METHODS;
+
+/// The modelled nanoseconds of one timing, and the most that a single b may take.
+const TIMING: f64 = 4e7;
+const HOPELESS: f64 = 3e8;
+const MOST_NUMBERS: f64 = (1 << 20) as f64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Input {
+    /// The quasi-order of consecutive primes
+    Primes,
+    /// The quasi-order of consecutive odd b
+    Odd,
+    /// All cycle sums of consecutive primes with two coaches
+    Sums,
+}
+
+impl Input {
+    pub fn algorithms(self) -> &'static [Algorithm] {
+        if self == Self::Sums { SUM_METHODS } else { ALGORITHMS }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Primes => "primes",
+            Self::Odd => "odd",
+            Self::Sums => "sums",
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Primes => "Quasi-order of primes",
+            Self::Odd => "Quasi-order of odd b",
+            Self::Sums => "Cycle sums of primes with two coaches",
+        }
+    }
+}
+
+/// Nanoseconds for each b: the median, least and greatest of the windows' means.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Timing {
+    pub input: Input,
+    pub bits: u32,
+    pub algorithm: &'static str,
+    /// The b of all windows together.
+    pub count: usize,
+    pub median_ns: f64,
+    pub min_ns: f64,
+    pub max_ns: f64,
+}
+
+/// Times the `algorithms` that are not hopeless at this size, on one thread.
+///
+/// Each window starts at a random number of that many bits. Every algorithm starts at the same
+/// place, and a faster one just goes further.
+pub(crate) fn compare(
+    input: Input,
+    bits: u32,
+    algorithms: &[&Algorithm],
+    windows: u32,
+    seed: u64,
+) -> Result<Vec<Timing>> {
+    let cost = |algorithm: &Algorithm| (algorithm.cost)(0.75 * 2f64.powi(bits as i32));
+    let length = |algorithm: &Algorithm| (TIMING / cost(algorithm)).clamp(1.0, MOST_NUMBERS) as usize;
+    let mut runs: Vec<(&Algorithm, Vec<f64>, usize)> =
+        algorithms.iter().filter(|a| cost(a) <= HOPELESS).map(|&a| (a, vec![], 0)).collect();
+    let Some(longest) = runs.iter().map(|(algorithm, ..)| length(algorithm)).max() else { return Ok(Vec::new()) };
+    let mut random = fastrand::Rng::with_seed(seed ^ u64::from(bits) << 32);
+    for _ in 0..windows {
+        let start = (1 << (bits - 1)) + random.u64(..1 << (bits - 2));
+        let numbers = numbers(input, OddRange { first: start | 1, last: u64::MAX >> (64 - bits) }, longest)?;
+        // The longest list of results so far, and whose it is.
+        let (mut agreed, mut witness) = (Vec::new(), "");
+        for (algorithm, times, count) in &mut runs {
+            let window =
+                Window { numbers: &numbers[..length(algorithm).min(numbers.len())], primes_only: input != Input::Odd };
+            let started = Instant::now();
+            let results = (algorithm.run)(&window)?;
+            times.push(started.elapsed().as_nanos() as f64 / window.numbers.len().max(1) as f64);
+            *count += results.len();
+            if results.len() != window.numbers.len() {
+                return Err(Error::failed(format!(
+                    "{} gave {} results for {} numbers",
+                    algorithm.name,
+                    results.len(),
+                    window.numbers.len()
+                )));
+            }
+            if let Some(at) = results.iter().zip(&agreed).position(|(ours, theirs)| ours != theirs) {
+                return Err(Error::failed(format!("{} and {witness} disagree at b = {}", algorithm.name, numbers[at])));
+            } else if results.len() > agreed.len() {
+                (agreed, witness) = (results, algorithm.name);
+            }
+        }
+    }
+    let timing = |(algorithm, mut times, count): (&Algorithm, Vec<f64>, usize)| {
+        times.sort_by(f64::total_cmp);
+        let (median_ns, min_ns, max_ns) = (times[times.len() / 2], times[0], times[times.len() - 1]);
+        Timing { input, bits, algorithm: algorithm.name, count, median_ns, min_ns, max_ns }
+    };
+    Ok(runs.into_iter().map(timing).collect())
+}
+
+/// The first `count` inputs in `range`, or all that it has.
+fn numbers(input: Input, range: OddRange, count: usize) -> Result<Vec<u64>> {
+    const DEPTH: u64 = 1 << 21;
+    if input == Input::Odd {
+        return Ok(range.iter().take(count).collect());
+    }
+    let base = PrimeList::up_to(DEPTH.min(range.last.isqrt()), &Control::default())?;
+    let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
+    let primes = range.parts((32 * count as u64).clamp(1 << 12, 1 << 20)).flat_map(|block| {
+        bitmap.sieve(block, &base, DEPTH);
+        bitmap.set_bits(&mut bits);
+        bits.iter().map(|&bit| bitmap.origin + 2 * u64::from(bit)).collect::<Vec<_>>()
+    });
+    Ok(primes.filter(|&p| input == Input::Primes || Orders::of(p).coach_count == 2).take(count).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_algorithm_equals_plain_doubling() {
+        let numbers: Vec<u64> = (3..2500).step_by(2).collect();
+        let expected: Vec<u64> = numbers.iter().map(|&b| crate::testing::plain::orders(b).quasi_order).collect();
+        for algorithm in ALGORITHMS {
+            assert!(
+                (algorithm.run)(&Window { numbers: &numbers, primes_only: false }).unwrap() == expected,
+                "{}",
+                algorithm.name
+            );
+        }
+    }
+
+    #[test]
+    fn a_disagreement_is_an_error() {
+        let wrong = Algorithm {
+            name: "wrong",
+            about: "",
+            cost: |_| 1e6,
+            run: |window| window.each(|b| Orders::of(b).mult_order),
+        };
+        let error = compare(Input::Primes, 12, &[&ALGORITHMS[0], &wrong], 1, 0).unwrap_err();
+        assert!(error.to_string().starts_with("wrong and doubling disagree at b = "));
+    }
+}

@@ -1,0 +1,93 @@
+//! The engine's inner parts as closures, for the Criterion benchmarks, which can reach nothing private.
+
+use crate::{
+    arith::{Kernel, OddRange, select_unit_powers},
+    control::Control,
+    dataset::RowGroupEncoder,
+    error::{Error, Result},
+    order::{Orders, Sieve},
+    sums::{Method, Selection, Solver},
+    table::{Query, Settings, Table},
+};
+use parquet::{arrow::ArrowWriter, basic::Encoding, file::properties::WriterProperties};
+use std::hint::black_box;
+
+/// One thing to time.
+pub struct Part {
+    /// What it is a variant of.
+    pub group: &'static str,
+    /// Which variant.
+    pub name: String,
+    /// The tests, rows or steps in one run.
+    pub elements: u64,
+    /// Runs it once.
+    pub run: Box<dyn Fn() -> Result<()>>,
+}
+
+fn part(group: &'static str, name: String, elements: u64, run: impl Fn() -> Result<()> + 'static) -> Part {
+    Part { group, name, elements, run: Box::new(run) }
+}
+
+/// Every part, for every kernel of this CPU.
+pub fn all() -> Result<Vec<Part>> {
+    let mut parts = Vec::new();
+    for kernel in Kernel::available() {
+        for bits in [30, 40, 48, 62] {
+            let moduli: Vec<u64> = (0..1024).map(|i| (1 << bits) - 1 - 2 * i).collect();
+            let exponents: Vec<u64> = moduli.iter().map(|n| n / 3).collect();
+            parts.push(part("kernel", format!("{}/{bits} bits", kernel.name()), 1024, move || {
+                select_unit_powers(kernel, &moduli, &exponents, black_box(&mut Vec::new()));
+                Ok(())
+            }));
+        }
+        for (name, first, primes_only) in [
+            ("odd 1e9", 1_000_000_001, false),
+            ("odd 1e12", 1_000_000_000_001, false),
+            ("primes 1e12", 1_000_000_000_001, true),
+        ] {
+            let range = OddRange { first, last: first + 100_000_000 };
+            let (sieve, window) =
+                (Sieve::new(range, primes_only, kernel, &Control::default())?, range.split_off(1 << 21).0);
+            parts.push(part("sieve", format!("{}/{name}", kernel.name()), window.count(), move || {
+                sieve.for_each(window, &Control::default(), |rows| _ = black_box(rows))
+            }));
+        }
+        for (name, b) in [("narrow", 1_000_000_123), ("wide", 4_294_967_307)] {
+            let (row, solver) = (Orders::of(b), Solver { kernel, method: Method::Walk, selection: Selection::FIRST });
+            parts.push(part("walk", format!("{}/{name}", kernel.name()), row.quasi_order, move || {
+                solver.cycles(row, &Control::default()).map(drop)
+            }));
+        }
+    }
+    parts.extend(encoders()?);
+    Ok(parts)
+}
+
+/// Our page encoders, and the parquet crate's with the same encodings.
+fn encoders() -> Result<[Part; 2]> {
+    const LAST: u64 = 1_001_000_000;
+    let batches = Query::new(Table::Orders, 1_000_000_000, LAST)?.batches().collect::<Result<Vec<_>>>()?;
+    let (rows, same_batches) = (batches.iter().map(|batch| batch.num_rows() as u64).sum(), batches.clone());
+    let ours = part("parquet", "quasiorder".into(), rows, move || {
+        let (mut encoder, mut groups) =
+            (RowGroupEncoder::new(&Settings::whole(Table::Orders, false, LAST), LAST, Kernel::fastest())?, Vec::new());
+        batches.iter().try_for_each(|batch| encoder.push(batch, &mut groups))?;
+        encoder.end_group(black_box(&mut groups))
+    });
+    let theirs = part("parquet", "ArrowWriter".into(), rows, move || {
+        let properties = WriterProperties::builder()
+            .set_dictionary_enabled(false)
+            .set_encoding(Encoding::DELTA_BINARY_PACKED)
+            .set_column_encoding("is_prime".into(), Encoding::PLAIN)
+            .set_column_dictionary_enabled("sign".into(), true);
+        let mut writer = ArrowWriter::try_new(std::io::sink(), same_batches[0].schema(), Some(properties.build()))
+            .map_err(Error::failed)?;
+        same_batches
+            .iter()
+            .try_for_each(|batch| writer.write(batch))
+            .and_then(|()| writer.close())
+            .map(drop)
+            .map_err(Error::failed)
+    });
+    Ok([ours, theirs])
+}

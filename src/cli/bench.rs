@@ -1,0 +1,145 @@
+//! `quasiorder bench`.
+
+use super::{
+    console::{Out, note, require_format, save},
+    monitor::use_threads,
+};
+use crate::{
+    arith::Kernel,
+    bench::{Input, Timing, compare},
+    error::{Error, Result},
+    order::Algorithm,
+    render::bench_plot,
+    text::{parse_u64, quoted, units::duration},
+};
+use clap::{ValueEnum, value_parser};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Only these algorithms; --list names them
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    algorithms: Vec<String>,
+    /// The sizes of b, from 10 to 63 bits
+    #[arg(long, value_delimiter = ',', default_value = "16,24,32,40,48,56,63", value_parser = value_parser!(u32).range(10..=63))]
+    bits: Vec<u32>,
+    /// What to time
+    #[arg(long, value_enum, value_delimiter = ',', default_value = "primes,odd,sums")]
+    inputs: Vec<Input>,
+    /// Picks the numbers
+    #[arg(long, default_value = "1", value_parser = parse_u64)]
+    seed: u64,
+    /// Windows of numbers for each size; the spread is over these
+    #[arg(long, value_name = "N", default_value = "5", value_parser = value_parser!(u32).range(1..=1000))]
+    windows: u32,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Also write the timings as CSV
+    #[arg(long, value_name = "FILE.csv")]
+    csv: Option<PathBuf>,
+    /// Also write a log-log plot
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Name the algorithms, and time nothing
+    #[arg(long)]
+    list: bool,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let all = || Input::Odd.algorithms().iter().chain(Input::Sums.algorithms());
+    if args.list {
+        return Out::with(|out| {
+            all().try_for_each(|algorithm| writeln!(out, "{:<14}{}", algorithm.name, algorithm.about))
+        });
+    }
+    if let Some(unknown) = args.algorithms.iter().find(|name| all().all(|algorithm| algorithm.name != *name)) {
+        let names: Vec<_> = all().map(|algorithm| algorithm.name).collect();
+        return Err(Error::usage(format!(
+            "there is no algorithm {}; choose from {}",
+            quoted(unknown),
+            names.join(", ")
+        )));
+    }
+    for (path, format) in [(&args.csv, "csv"), (&args.plot, "svg")] {
+        path.as_deref().map_or(Ok(()), |path| require_format(path, format))?;
+    }
+    use_threads(1)?;
+    let mut sizes = args.bits.clone();
+    sizes.sort_unstable();
+    sizes.dedup();
+
+    let (mut timings, mut skipped) = (Vec::new(), Vec::new());
+    for &input in Input::value_variants().iter().filter(|input| args.inputs.contains(input)) {
+        let is_chosen = |algorithm: &&Algorithm| {
+            args.algorithms.is_empty() || args.algorithms.iter().any(|name| name == algorithm.name)
+        };
+        let chosen: Vec<&Algorithm> = input.algorithms().iter().filter(is_chosen).collect();
+        for &bits in sizes.iter().filter(|_| !chosen.is_empty()) {
+            note(format_args!("timing {} at {bits} bits", input.name()));
+            // On the pool's one thread, nothing is handed from thread to thread while the clock runs.
+            let timed = rayon::scope(|_| compare(input, bits, &chosen, args.windows, args.seed))?;
+            let hopeless =
+                chosen.iter().filter(|algorithm| timed.iter().all(|timing| timing.algorithm != algorithm.name));
+            skipped.extend(hopeless.map(|algorithm| (input, bits, algorithm.name)));
+            timings.extend(timed);
+        }
+    }
+    if timings.is_empty() && skipped.is_empty() {
+        return Err(Error::usage("none of these algorithms serves these inputs"));
+    }
+    let printed =
+        Out::with(|out| if args.json { json(out, args, &timings, &skipped) } else { text(out, &timings, &skipped) });
+    args.csv.as_deref().map_or(Ok(()), |path| save(path, "csv", &csv(&timings)))?;
+    args.plot.as_deref().map_or(Ok(()), |path| save(path, "svg", &bench_plot(&timings)?))?;
+    printed
+}
+
+type Skipped = (Input, u32, &'static str);
+
+fn json(out: &mut Out, args: &Args, timings: &[Timing], skipped: &[Skipped]) -> Result<()> {
+    let skipped: Vec<_> = skipped
+        .iter()
+        .map(|(input, bits, name)| serde_json::json!({ "input": input, "bits": bits, "algorithm": name }))
+        .collect();
+    out.json(&serde_json::json!({ "seed": args.seed, "kernel": Kernel::fastest().name(), "timings": timings, "skipped": skipped }))
+}
+
+fn text(out: &mut Out, timings: &[Timing], skipped: &[Skipped]) -> Result<()> {
+    for timings in timings.chunk_by(|a, b| a.input == b.input) {
+        writeln!(out, "{}", timings[0].input.title())?;
+        let row = |t: &Timing| {
+            let times = [t.median_ns, t.min_ns, t.max_ns].map(|ns| duration(ns / 1e9));
+            [t.bits.to_string(), t.algorithm.into()].into_iter().chain(times).chain([t.count.to_string()]).collect()
+        };
+        out.table(&["bits", "algorithm", "time per b", "least", "greatest", "b timed"], timings.iter().map(row))?;
+        writeln!(out)?;
+    }
+    let mut named = Vec::new();
+    for &(_, bits, name) in skipped {
+        if !named.contains(&name) {
+            writeln!(out, "{name} is skipped as hopeless from {bits} bits on")?;
+            named.push(name);
+        }
+    }
+    writeln!(out, "All results agree. One thread, kernel {}.", Kernel::fastest().name())
+}
+
+fn csv(timings: &[Timing]) -> String {
+    let line = |t: &Timing| {
+        format!(
+            "{},{},{},{},{:.1},{:.1},{:.1}\n",
+            t.input.name(),
+            t.bits,
+            t.algorithm,
+            t.count,
+            t.median_ns,
+            t.min_ns,
+            t.max_ns
+        )
+    };
+    timings
+        .iter()
+        .map(line)
+        .fold("input,bits,algorithm,count,median_ns,min_ns,max_ns\n".into(), |text, line| text + &line)
+}

@@ -1,0 +1,20 @@
+//! `quasiorder report`.
+
+use super::{console::save, stats::load};
+use crate::{error::Result, render::report};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The dataset's folder
+    dir: PathBuf,
+    /// The page to write
+    #[arg(long, value_name = "FILE.html")]
+    out: PathBuf,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    // The page may be passed on, so it gets the folder's name and not its whole path.
+    let name = args.dir.file_name().unwrap_or(args.dir.as_os_str()).to_string_lossy();
+    save(&args.out, "html", &report(&load(&args.dir)?, &name)?)
+}

@@ -1,0 +1,17 @@
+//! The quasi-order theorem: k is the sum of a coach's lower row. It takes about k/2 steps.
+
+use super::Algorithm;
+
+pub(super) const ALGORITHM: Algorithm =
+    Algorithm { name: "coach", about: "add up the lower row of the first coach", cost: |b| 0.3 * b, run: |window| window.each(quasi_order) };
+
+fn quasi_order(b: u64) -> u64 {
+    let (mut a, mut sum) = (1, 0);
+    loop {
+        let twos = (b - a).trailing_zeros();
+        (a, sum) = ((b - a) >> twos, sum + u64::from(twos));
+        if a == 1 {
+            return sum;
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! The textbook way: factor b, factor φ(b), and divide out primes while the power stays 1.
+
+use super::Algorithm;
+use crate::{
+    arith::{Montgomery, factor},
+    order::modulus::descend,
+};
+
+pub(super) const ALGORITHM: Algorithm =
+    Algorithm { name: "phi", about: "descent from φ(b)", cost: |b| 200.0 * b.powf(0.09), run: |window| window.each(quasi_order) };
+
+fn quasi_order(b: u64) -> u64 {
+    let (ring, phi) = (Montgomery::new(b), factor(b).phi());
+    let order = descend(ring, phi, &factor(phi));
+    if order.is_multiple_of(2) && ring.pow_of_two(order / 2) == ring.minus_one() { order / 2 } else { order }
+}

@@ -1,0 +1,24 @@
+//! The range sieve with the scalar kernel, its tables included.
+
+use super::{Algorithm, Window};
+use crate::{arith::Kernel, control::Control, error::Result, order::Sieve};
+
+pub(super) const ALGORITHM: Algorithm = Algorithm {
+    name: "sieve-scalar",
+    about: "the range sieve, scalar kernel",
+    cost,
+    run: |window| sieve(window, Kernel::Scalar),
+};
+
+pub(super) fn cost(b: f64) -> f64 {
+    5.0 * b.powf(0.12)
+}
+
+pub(super) fn sieve(window: &Window, kernel: Kernel) -> Result<Vec<u64>> {
+    let (control, mut quasi_orders) = (Control::default(), Vec::with_capacity(window.numbers.len()));
+    if let Some(range) = window.range() {
+        let sieve = Sieve::new(range, window.primes_only, kernel, &control)?;
+        sieve.for_each(range, &control, |rows| quasi_orders.extend(rows.iter().map(|row| row.quasi_order)))?;
+    }
+    Ok(quasi_orders)
+}

@@ -1,0 +1,10 @@
+//! The range sieve with this CPU's fastest kernel: what `sweep` does.
+
+use super::{
+    Algorithm,
+    sieve_scalar::{cost, sieve},
+};
+use crate::arith::Kernel;
+
+pub(super) const ALGORITHM: Algorithm =
+    Algorithm { name: "sieve-simd", about: "the range sieve, SIMD kernel", cost, run: |window| sieve(window, Kernel::fastest()) };

@@ -1,0 +1,43 @@
+//! The benchmark's log-log plot.
+
+use super::chart::{Axis, Chart, Points, Shape, extent, to_svg};
+use crate::{
+    bench::{Input, Timing},
+    error::Result,
+};
+use plotters::chart::SeriesLabelPosition;
+
+/// One chart for each input, with a band from the least to the greatest time.
+pub(crate) fn bench_plot(timings: &[Timing]) -> Result<String> {
+    to_svg(timings.chunk_by(|a, b| a.input == b.input).map(|timings| chart(timings[0].input, timings)).collect())
+}
+
+fn chart(input: Input, timings: &[Timing]) -> Chart {
+    let mut series = Vec::new();
+    for (colour, algorithm) in input.algorithms().iter().enumerate() {
+        let points = |time: fn(&Timing) -> f64| -> Points {
+            timings
+                .iter()
+                .filter(|timing| timing.algorithm == algorithm.name)
+                .map(|timing| (timing.bits.into(), time(timing).max(1.0).log10()))
+                .collect()
+        };
+        let band: Points = points(|timing| timing.min_ns)
+            .into_iter()
+            .chain(points(|timing| timing.max_ns).into_iter().rev())
+            .collect();
+        if !band.is_empty() {
+            series.push((String::new(), colour, Shape::Area(band)));
+            series.push((algorithm.name.into(), colour, Shape::Path(points(|timing| timing.median_ns))));
+        }
+    }
+    let (least, greatest) = extent(timings.iter().map(|timing| timing.bits.into()));
+    // The room on the right is for the legend.
+    let mut x = Axis::linear("bits of b", least - 1.0..greatest + 1.0 + 0.25 * (greatest - least + 2.0));
+    x.ticks.retain(|&(bits, _)| bits.fract() == 0.0 && bits <= greatest + 1.0);
+    let y = Axis::logarithmic(
+        "nanoseconds per b (logarithmic)",
+        timings.iter().flat_map(|timing| [timing.min_ns, timing.max_ns]).map(|ns| ns.max(1.0).log10()),
+    );
+    Chart { title: input.title().into(), x, y, series, legend: SeriesLabelPosition::UpperRight }
+}

@@ -1,0 +1,11 @@
+//! Plots, the report, and drawings of polygons. Everything comes out as SVG or HTML text.
+
+mod bench_plot;
+mod chart;
+mod polygon;
+mod report;
+mod stats_plots;
+
+pub(crate) use bench_plot::bench_plot;
+pub(crate) use polygon::{Figure, draw};
+pub(crate) use report::report;

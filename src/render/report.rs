@@ -1,0 +1,66 @@
+//! The report: one HTML page that needs nothing else.
+
+use super::{chart::to_svg, stats_plots as plots};
+use crate::{error::Result, stats::Statistics, text::units::grouped};
+
+const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:860px;margin:2em auto;padding:0 1em}\
+h1{font-size:1.5em}figure{margin:2.5em 0}svg{max-width:100%;height:auto}figcaption{color:#444}\
+table{border-collapse:collapse;font-variant-numeric:tabular-nums;display:block;overflow-x:auto}\
+td,th{padding:.15em .8em;text-align:right;border-bottom:1px solid #ddd}.unfinished{background:#fde9d9;padding:.6em 1em}";
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// `name` is the dataset's, as the user gave it.
+pub(crate) fn report(stats: &Statistics, name: &str) -> Result<String> {
+    let kind = if stats.primes_only { "primes" } else { "odd b" };
+    let title = format!("Coaches of the {kind} from {} to {}", grouped(stats.from), grouped(stats.to));
+    let mut page = format!(
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
+         <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\
+         <title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\n"
+    );
+    if !stats.complete {
+        page += &format!(
+            "<p class=\"unfinished\"><b>This dataset is unfinished.</b> The figures cover only {}.</p>\n",
+            stats.covered_text()
+        );
+    }
+    page += &format!(
+        "<p>The <code>{}</code> table of <code>{}</code> covers {} odd primes, of which {} have one coach (OEIS A216371) and {} have more \
+         (A268923). Predictions are conditional on the generalised Riemann hypothesis (GRH); A = {:.10} is Artin's constant.</p>\n",
+        stats.table,
+        escaped(name),
+        grouped(stats.odd_primes),
+        grouped(stats.one_coach_primes),
+        grouped(stats.multi_coach_primes),
+        stats.artin_constant
+    );
+    if let Some(sums) = stats.sums.as_ref().filter(|sums| !sums.conditions.is_empty()) {
+        page += &format!(
+            "<p>Sums were computed only where <code>{}</code>.</p>\n",
+            escaped(&sums.conditions.join(" and "))
+        );
+    }
+    page += "<table><tr><th>up to<th>odd primes<th>one coach<th>more<th>share<th>standard errors from 3A/2</tr>\n";
+    for point in stats.milestones() {
+        let [share, _, deviation] = point.one_coach_share.cells();
+        let counts = [point.odd_primes, point.one_coach_primes, point.multi_coach_primes].map(grouped).join("<td>");
+        page += &format!("<tr><td>{}<td>{counts}<td>{share}<td>{deviation}</tr>\n", point.label());
+    }
+    page += "</table>\n";
+    let all = [
+        plots::one_coach_share,
+        plots::one_coach_deviation,
+        plots::coach_counts,
+        plots::residues,
+        plots::records,
+        plots::sum_gcds,
+        plots::spread,
+    ];
+    for (chart, reading) in all.iter().filter_map(|plot| plot(stats)) {
+        page += &format!("<figure>\n{}<figcaption>{reading}</figcaption></figure>\n", to_svg(vec![chart])?);
+    }
+    Ok(page + "</body></html>\n")
+}

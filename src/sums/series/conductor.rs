@@ -1,0 +1,258 @@
+//! The characters of one conductor f: their L-values, and their share in every cycle's sums.
+
+use super::{
+    Precision,
+    fourier::{Fourier, Quad, TWIDDLE_ERROR, roots_of_unity, zero},
+    taylor::TABLES,
+    terms::{BLOCK, Series, Terms, Tolerances},
+};
+use crate::{
+    algebra::Group,
+    arith::{Complex, Double, Kernel, ROUNDING, gcd, with_lanes},
+    error::Result,
+    sums::{
+        cosets::Cosets,
+        cycles::Meter,
+        labels::{LabelStream, mark_multiples},
+    },
+};
+
+/// A divisor f of b that has primitive characters which are 1 on 2 and −1.
+pub(super) struct Conductor {
+    pub value: u64,
+    /// The units modulo f, divided by ⟨2, −1⟩. It indexes its own characters.
+    group: Group,
+    /// From the cosets of b onto `group`.
+    pub image: Vec<u32>,
+    is_primitive: Vec<bool>,
+    primes: Vec<u64>,
+    /// The other primes p of b, each with χ(p) for every χ, as a power of the group's root of unity.
+    other_primes: Vec<(u64, Vec<u32>)>,
+}
+
+/// For each coset of `Conductor::group`, what the conductor adds to c·S and to c·r; and bounds on
+/// the errors and sizes of those.
+pub(super) struct Share {
+    pub values: Vec<[Double; 2]>,
+    pub errors: [f64; 2],
+    pub sizes: [f64; 2],
+}
+
+/// A number with a bound on its error.
+#[derive(Clone, Copy)]
+struct Ball(Complex, f64);
+
+/// For each character, the j with χ(`element`) = e^(2πij/exponent).
+fn turns(group: &Group, element: &[u64]) -> Vec<u32> {
+    let (circle, mut turns) = (Group { axes: vec![group.exponent()] }, Vec::new());
+    let steps: Vec<Vec<u64>> =
+        element.iter().zip(&group.axes).map(|(x, axis)| vec![x * (circle.axes[0] / axis)]).collect();
+    group.for_each_image(&circle, &steps, |turn| turns.push(turn[0] as u32));
+    turns
+}
+
+impl Conductor {
+    /// For the divisor with these `exponents` of b's primes, if it has primitive characters.
+    pub fn new(cosets: &Cosets, exponents: &[u32], kernel: Kernel) -> Option<Self> {
+        // The coset that generates the units of one component which are 1 modulo p^`exponent`.
+        let generator = |component: usize, exponent: u32| {
+            let (prime, order) = (cosets.components[component].prime, cosets.components[component].order);
+            let mut logarithms = vec![0; exponents.len()];
+            logarithms[component] = if exponent == 0 { 1 } else { gcd(prime.pow(exponent - 1) * (prime - 1), order) };
+            cosets.projection.apply(&logarithms)
+        };
+        let components = || (0..exponents.len()).map(|i| (i, cosets.components[i].prime, exponents[i]));
+        let projection =
+            cosets.group().quotient(&components().map(|(i, _, exponent)| generator(i, exponent)).collect::<Vec<_>>());
+        let group = projection.target.clone();
+        // A character is primitive if, for each prime p of f, it is not trivial on the units that are 1 modulo f/p.
+        let mut is_primitive = vec![group.order() > 1; group.order() as usize];
+        for (i, _, exponent) in components().filter(|&(_, _, exponent)| exponent > 0) {
+            let turns = turns(&group, &projection.apply(&generator(i, exponent - 1)));
+            is_primitive.iter_mut().zip(turns).for_each(|(primitive, turn)| *primitive &= turn != 0);
+        }
+        is_primitive.contains(&true).then(|| {
+            let values =
+                |p| turns(&group, &projection.apply(&cosets.group().element(cosets.labels(kernel, &[p])[0].into())));
+            Self {
+                value: components().map(|(_, p, exponent)| p.pow(exponent)).product(),
+                image: projection.table(cosets.group()),
+                is_primitive,
+                primes: components().filter(|&(_, _, exponent)| exponent > 0).map(|(_, p, _)| p).collect(),
+                other_primes: components()
+                    .filter(|&(_, _, exponent)| exponent == 0)
+                    .map(|(_, p, _)| (p, values(p)))
+                    .collect(),
+                group,
+            }
+        })
+    }
+
+    /// Bounds the two Euler products.
+    fn euler_bounds(&self) -> [f64; 2] {
+        [self.other_primes.iter().map(|&(p, _)| p as f64 + 1.0).product(), 2f64.powi(self.other_primes.len() as i32)]
+    }
+
+    /// Tolerances under which the sums should come out to within about 1/100. They only steer the
+    /// work: the error is bounded afterwards.
+    fn tolerances(&self, precision: Precision) -> Tolerances {
+        let (f, share) = (self.value as f64, self.group.order() as f64 / self.image.len() as f64);
+        let allowed = |weight: f64| precision.slack * (1e-3 / (share * weight)).min(1e-5);
+        let [for_sums, for_lengths] = self.euler_bounds();
+        Tolerances {
+            gauss: allowed(for_sums * f.powf(1.75)),
+            ramp: allowed(for_sums * f),
+            twisted: allowed(10.0 * for_lengths * f.sqrt()),
+        }
+    }
+
+    /// Each sum for every character: `gauss`, `steep` and `ramp` in the first three lanes, and
+    /// `erfc` + i·`harmonic`/h in the last.
+    fn spectrum(&self, h: Double, context: &mut Context, fourier: &Fourier) -> Result<(Vec<Quad>, [f64; 4])> {
+        let not_a_unit = self.group.order() as u32;
+        let mut terms = Terms::new(h, not_a_unit as usize, self.tolerances(context.precision));
+        let (mut remaining, mut labels) = (terms.last_number().div_ceil(2), Vec::new());
+        context.labels.rewind();
+        while remaining > 0 {
+            context.meter.control.check()?;
+            let (stretch, of_b) = context.labels.next_block(remaining);
+            labels.clear();
+            labels.extend(of_b.iter().map(|&label| self.image[label as usize]));
+            self.primes.iter().for_each(|&p| mark_multiples(stretch, p, &mut labels, not_a_unit));
+            for (at, labels) in (0..).step_by(BLOCK).zip(labels.chunks(BLOCK)) {
+                let block =
+                    crate::arith::OddRange { first: stretch.nth(at), last: stretch.nth(at + labels.len() as u64 - 1) };
+                with_lanes!(context.kernel, terms.add(block, labels));
+            }
+            remaining -= stretch.count();
+            context.meter.spend(15.0 * stretch.count() as f64);
+        }
+
+        let (sums, errors) = terms.finish();
+        // 2/(√π·h) turns `harmonic` into the sum of e^(−y)/√(πy). Doubles are ample for the twisted sums.
+        let stretch = 2.0 / (std::f64::consts::PI.sqrt() * h.high);
+        let mut harmonic_size = 0.0;
+        let pack = |Series { gauss, steep, ramp, erfc, harmonic }: Series<Double>| {
+            let mut quad = zero();
+            [gauss, steep, ramp]
+                .into_iter()
+                .enumerate()
+                .for_each(|(lane, sum)| quad.set_lane(lane, Complex::real(sum)));
+            quad.set_lane(3, Complex { re: erfc, im: Double::new(harmonic.high * stretch) });
+            harmonic_size += harmonic.high.abs();
+            quad
+        };
+        let mut spectrum: Vec<Quad> = sums.map(pack).collect();
+        let twisted = errors.erfc + stretch * (errors.harmonic + 4.0 * f64::EPSILON * harmonic_size);
+        let mut bounds = fourier.transform(&mut spectrum);
+        bounds
+            .iter_mut()
+            .zip([errors.gauss, errors.steep, errors.ramp, twisted])
+            .for_each(|(bound, terms)| *bound += terms);
+        Ok((spectrum, bounds))
+    }
+
+    pub fn share(&self, b: u64, context: &mut Context) -> Result<Share> {
+        let (kernel, h) = (context.kernel, TABLES.pi.divided_by(Double::new(self.value as f64)).sqrt());
+        let fourier = Fourier::new(&self.group, kernel);
+        let mut skewed = Vec::new();
+        if context.precision.skew {
+            let skew = Double::new(1.125);
+            for h in [h * skew, h.divided_by(skew)] {
+                let (spectrum, bounds) = self.spectrum(h, context, &fourier)?;
+                skewed.push(spectrum.iter().map(|sums| Ball(sums.lane(0), bounds[0])).collect::<Vec<_>>());
+            }
+        }
+        let (spectrum, bounds) = self.spectrum(h, context, &fourier)?;
+        let (mut weights, mut errors, sizes) = with_lanes!(kernel, self.weights(b, h, &spectrum, bounds, &skewed));
+        drop(spectrum);
+        // The result is real, so transforming the conjugates gives the same as the inverse transform.
+        errors.iter_mut().zip(fourier.transform(&mut weights)).for_each(|(error, rounding)| *error += rounding);
+        Ok(Share { values: weights.iter().map(|quad| [quad.lane(0).re, quad.lane(1).re]).collect(), errors, sizes })
+    }
+
+    /// For each character, the conjugates of what it adds to c·S(1) and c·r(1); and the sums of their
+    /// errors and sizes. Of two conjugate characters, one stands for both.
+    #[inline(always)]
+    fn weights(
+        &self,
+        b: u64,
+        h: Double,
+        spectrum: &[Quad],
+        bounds: [f64; 4],
+        skewed: &[Vec<Ball>],
+    ) -> (Vec<Quad>, [f64; 2], [f64; 2]) {
+        let chi4 = |n: u64| 2.0 - (n % 4) as f64;
+        let roots = if self.other_primes.is_empty() { Vec::new() } else { roots_of_unity(self.group.exponent()) };
+        let (one, conjugates) = (Double::new(1.0), self.group.inverses());
+        // f/π, and 3√f/2π.
+        let (stretch, front) = (one.divided_by(h * h), Double::new(1.5).divided_by(TABLES.pi.sqrt() * h));
+        let rounding = (4.0 + self.other_primes.len() as f64) * 2.0 * TWIDDLE_ERROR;
+        let [sum_bound, length_bound] = self.euler_bounds();
+
+        let (mut weights, mut errors, mut sizes) = (vec![zero(); spectrum.len()], [0.0; 2], [0.0; 2]);
+        for (at, sums) in spectrum.iter().enumerate() {
+            let conjugate = conjugates[at] as usize;
+            if !self.is_primitive[at] || conjugate < at {
+                continue;
+            }
+            let theta = Ball(sums.lane(0), bounds[0]);
+            let mut sign = root_number(theta, theta);
+            if let [wider, narrower] = skewed
+                && let other = root_number(wider[at], narrower[at])
+                && other.1 < sign.1
+            {
+                sign = other;
+            }
+            let Ball(w, w_error) = sign;
+            let (steep, ramp) = (sums.lane(1).conj().times(stretch), sums.lane(2));
+            let mut for_sum = (ramp + w * steep).times(front);
+            let sum_size = ramp.abs() + steep.abs();
+            let sum_error = bounds[2] + bounds[1] * stretch.high + w_error * steep.abs() + rounding * sum_size;
+
+            // The last lane holds two real sequences, which the conjugate character tells apart.
+            let (packed, mirrored) = (sums.lane(3), spectrum[conjugate].lane(3).conj());
+            let (twice_erfc, odd_part) = (packed + mirrored, packed - mirrored);
+            let twice_harmonic = Complex { re: odd_part.im, im: -odd_part.re };
+            let mut for_length = (twice_erfc + (w * twice_harmonic.conj()).times(Double::new(chi4(self.value))))
+                .times(Double::new(-chi4(b) / 4.0));
+            let length_size = (twice_erfc.abs() + twice_harmonic.abs()) / 4.0;
+            let length_error = bounds[3] + (w_error + rounding) * length_size;
+
+            for (p, turns) in &self.other_primes {
+                let chi = roots[turns[at] as usize];
+                for_sum = for_sum * (Complex::real(one) - chi.times(Double::new(*p as f64)));
+                for_length = for_length * (Complex::real(one) - chi.times(Double::new(chi4(*p))));
+            }
+            let count = if conjugate == at { 1.0 } else { 2.0 };
+            weights[at].set_lane(0, for_sum.conj().times(Double::new(count)));
+            weights[at].set_lane(1, for_length.conj().times(Double::new(count)));
+            let (sum_factor, length_factor) = (count * front.high * sum_bound, count * length_bound);
+            errors = [errors[0] + sum_factor * sum_error, errors[1] + length_factor * length_error];
+            sizes = [sizes[0] + sum_factor * sum_size, sizes[1] + length_factor * length_size];
+        }
+        (weights, errors, sizes)
+    }
+}
+
+/// W, from θ(t) and θ(1/t): the direction of their product. A small θ makes it uncertain, but two
+/// numbers on the unit circle never differ by more than 2.
+#[inline(always)]
+fn root_number(a: Ball, b: Ball) -> Ball {
+    let angle = a.1 / a.0.abs() + b.1 / b.0.abs();
+    if angle < 0.1 {
+        let product = a.0 * b.0;
+        let length = (product.re * product.re + product.im * product.im).sqrt();
+        Ball(product.times(Double::new(1.0).divided_by(length)), 1.01 * angle + 16.0 * ROUNDING)
+    } else {
+        Ball(Complex::real(Double::new(1.0)), 2.0)
+    }
+}
+
+/// What all conductors of one b share.
+pub(super) struct Context<'a> {
+    pub labels: LabelStream<'a>,
+    pub kernel: Kernel,
+    pub precision: Precision,
+    pub meter: &'a Meter<'a>,
+}

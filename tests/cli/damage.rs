@@ -1,0 +1,134 @@
+//! Damaged datasets: each must end in the right rows or a clear error.
+
+use crate::support::Sandbox;
+use std::{fs, path::Path};
+
+/// A dataset of three chunks in `whole`.
+fn three_chunks(options: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    for to in [2000, 4000, 6000] {
+        sandbox.ok(&format!("sweep {to} {options} --out whole"));
+    }
+    sandbox
+}
+
+fn damage(path: &Path, how: &str, random: &mut fastrand::Rng) {
+    let mut bytes = fs::read(path).unwrap();
+    let at = random.usize(..bytes.len());
+    match how {
+        "delete" => return fs::remove_file(path).unwrap(),
+        "truncate" => bytes.truncate(at),
+        _ => bytes[at] ^= 1 << random.u8(..8),
+    }
+    fs::write(path, bytes).unwrap();
+}
+
+#[test]
+fn any_damage_to_any_file_is_found_and_mended() {
+    let (sandbox, mut random) = (three_chunks(""), fastrand::Rng::with_seed(7));
+    let names = sandbox.snapshot("whole").into_keys().filter(|name| name.contains("2001-") || name == "manifest.json");
+    for (name, how) in
+        names.flat_map(|name| ["delete", "truncate", "flip", "flip", "flip"].map(|how| (name.clone(), how)))
+    {
+        for cure in ["verify --repair d", "sweep 6000 --out d"] {
+            fs::remove_dir_all(sandbox.path("d")).ok();
+            sandbox.copy("whole", "d");
+            damage(&sandbox.path("d").join(&name), how, &mut random);
+            sandbox.fails("verify d", 1, if name == "manifest.json" { "manifest.json" } else { "2001" });
+            assert!(!sandbox.run("status d --json").stdout.contains("\"complete\": true"), "{how} {name}");
+            assert!(!sandbox.run("stats d --json").stdout.contains("\n  \"complete\": true"), "{how} {name}");
+            let report = sandbox.ok(cure);
+            assert!(
+                report.starts_with(if name == "manifest.json" { "nothing to do" } else { "wrote 1,000 rows" }),
+                "{how} {name}: {report}"
+            );
+            assert!(sandbox.snapshot("d/orders") == sandbox.snapshot("whole/orders"));
+            assert_eq!(sandbox.json("stats d"), sandbox.json("stats whole"));
+        }
+    }
+}
+
+#[test]
+fn verify_finds_rot_that_left_no_trace_in_the_file_times() {
+    let sandbox = three_chunks("");
+    let path = &sandbox.list("whole/orders")[1];
+    damage(path, "flip", &mut fastrand::Rng::with_seed(8));
+    fs::File::options().write(true).open(path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    sandbox.fails("verify whole", 1, "does not match the digest");
+    assert!(sandbox.ok("verify whole --repair").starts_with("wrote 1,000 rows"));
+}
+
+#[test]
+fn without_either_manifest_nothing_is_touched() {
+    let sandbox = three_chunks("");
+    ["whole/manifest.json", "whole/manifest.spare.json"]
+        .iter()
+        .for_each(|name| fs::write(sandbox.path(name), "{").unwrap());
+    let before = sandbox.snapshot("whole");
+    for command in ["sweep 6000 --out", "verify --repair", "status"] {
+        sandbox.fails(&format!("{command} whole"), 1, "so is its spare copy");
+    }
+    assert!(sandbox.snapshot("whole") == before);
+}
+
+#[test]
+fn files_of_another_grid_or_other_settings_are_named() {
+    let sandbox = three_chunks("");
+    sandbox.ok("sweep 3000 --out overlap");
+    sandbox.copy("whole", "d");
+    sandbox.copy("overlap/orders", "d/orders");
+    for command in ["verify d", "verify d --repair", "status d", "sweep 6000 --out d"] {
+        sandbox.fails(command, 1, "0000000000000002999.parquet");
+    }
+    sandbox.ok("sweep 2000 --primes --out primes");
+    ["orders", "receipts"].iter().for_each(|part| sandbox.copy(&format!("primes/{part}"), &format!("whole/{part}")));
+    sandbox.fails("verify whole", 1, "other settings");
+}
+
+/// Edits a receipt and seals it again, as if the engine itself had erred.
+fn forge(receipt: &Path, edit: impl Fn(&str) -> String) {
+    let text = fs::read_to_string(receipt).unwrap();
+    let body = edit(&text[..text.rfind(",\"checksum\"").unwrap()]);
+    fs::write(receipt, format!("{body},\"checksum\":\"{:016x}\"}}\n", xxhash_rust::xxh3::xxh3_64(body.as_bytes())))
+        .unwrap();
+}
+
+#[test]
+fn wrong_values_under_a_true_digest_are_disproved() {
+    use quasiorder::arrow::{
+        array::{AsArray, RecordBatch},
+        datatypes::Int64Type,
+    };
+    for (table, column, cause) in
+        [("orders", 4, "quasi_order is stored as"), ("tours", 7, "coach_length"), ("cycles", 5, "cycle_sum")]
+    {
+        let sandbox = three_chunks(&format!("--table {table}"));
+        let (path, batch) =
+            (&sandbox.list(&format!("whole/{table}"))[0], &sandbox.batches(&format!("whole/{table}"))[0]);
+        let (mut columns, b) = (batch.columns().to_vec(), batch["b"].as_primitive::<Int64Type>());
+        let shifted =
+            columns[column].as_primitive::<Int64Type>().values().iter().zip(b.values()).map(|(value, b)| value + 4 * b);
+        columns[column] = std::sync::Arc::new(quasiorder::arrow::array::Int64Array::from_iter_values(shifted));
+        let mut writer = parquet::arrow::ArrowWriter::try_new(Vec::new(), batch.schema(), None).unwrap();
+        writer.write(&RecordBatch::try_new(batch.schema(), columns).unwrap()).unwrap();
+        let record = |bytes: &[u8]| {
+            format!("\"bytes\":{},\"xxh3_128\":\"{:032x}\"", bytes.len(), xxhash_rust::xxh3::xxh3_128(bytes))
+        };
+        let (old, new) = (fs::read(path).unwrap(), writer.into_inner().unwrap());
+        fs::write(path, &new).unwrap();
+        forge(&sandbox.list("whole/receipts")[0], |text| text.replace(&record(&old), &record(&new)));
+        sandbox.fails("verify whole", 1, cause);
+        sandbox.fails("verify whole --full", 1, cause);
+        sandbox.ok("verify whole --repair");
+        assert!(fs::read(path).unwrap() == old);
+    }
+}
+
+#[test]
+fn a_wrong_summary_is_found_by_computing_it_again() {
+    let sandbox = three_chunks("--summary-only --primes");
+    assert_eq!(sandbox.list("whole").len(), 4, "manifests, receipts and unfinished, but no table");
+    sandbox.ok("verify whole --full");
+    forge(&sandbox.list("whole/receipts")[1], |text| text.replace("\"sum_quasi_order\":", "\"sum_quasi_order\":1"));
+    sandbox.fails("verify whole --full", 1, "summary is not that of its rows");
+}

@@ -1,0 +1,14 @@
+//! The binary, run as a user runs it. All in one test program, which links once.
+
+mod bad_input;
+mod bench;
+mod config;
+mod damage;
+mod oeis;
+mod order;
+mod paper;
+#[cfg(unix)]
+mod resume;
+mod stats;
+mod support;
+mod sweep;
