@@ -51,7 +51,13 @@ fn select_in_lanes<S: Simd>(simd: S, moduli: &[u64], exponents: &[u64], passed: 
     if modulus_bits > FLOAT_BITS {
         // The closure is inlined, and so compiled for this kernel; the bare function would not be.
         #[allow(clippy::redundant_closure)]
-        return for_groups(moduli, exponents, passed, #[inline(always)] |n, e| integer_group(n, e));
+        return for_groups(
+            moduli,
+            exponents,
+            passed,
+            #[inline(always)]
+            |n, e| integer_group(n, e),
+        );
     }
     // The leading bits t of an exponent cost nothing: 2^t is a double. Its quotient by n must
     // stay below 2^50 for the bound on residues, so t < 64 needs n ≥ 2^13.

@@ -79,6 +79,13 @@ fn run(command: Command) -> Result<()> {
     }
 }
 
+/// By default glibc hands each freed row group back to the kernel, and faulting the next one in
+/// costs a sweep of primes nearly a tenth of its time. Once it has seen a block of up to 32 MiB freed, it
+/// keeps smaller ones for reuse: see M_MMAP_THRESHOLD in mallopt(3).
+fn keep_freed_buffers() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
+}
+
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     // Committed chunks are safe at any moment, so a bug can end the process on the spot.
@@ -90,6 +97,7 @@ pub fn main() -> ExitCode {
         ));
         std::process::exit(1);
     }));
+    keep_freed_buffers();
     let Err(error) = run(Cli::parse().command) else { return ExitCode::SUCCESS };
     let (code, prefix) = match error.kind() {
         Kind::ClosedPipe => return ExitCode::SUCCESS,

@@ -187,12 +187,8 @@ impl Values {
                 #[inline(always)]
                 |values| pages::delta(values, out),
             ),
-            Self::Plain(values) => {
-                drain(values, |values| out.extend(values.iter().flat_map(|value| value.to_le_bytes())))
-            }
-            Self::Decimals(values) => {
-                drain(values, |values| out.extend(values.iter().flat_map(|value| value.to_be_bytes())))
-            }
+            Self::Plain(values) => drain(values, |values| pages::plain(values, i64::to_le_bytes, out)),
+            Self::Decimals(values) => drain(values, |values| pages::plain(values, i128::to_be_bytes, out)),
         }
     }
 

@@ -66,6 +66,16 @@ fn pack_exactly<const WIDTH: usize>(values: &[u64; 32], out: &mut Vec<u8>) {
     out.extend_from_slice(&bytes[..4 * WIDTH]);
 }
 
+/// PLAIN for values of a fixed width.
+#[inline(always)]
+pub(super) fn plain<T: Copy, const WIDTH: usize>(values: &[T], to_bytes: impl Fn(T) -> [u8; WIDTH], out: &mut Vec<u8>) {
+    let start = out.len();
+    out.resize(start + WIDTH * values.len(), 0);
+    for (bytes, &value) in out[start..].as_chunks_mut().0.iter_mut().zip(values) {
+        *bytes = to_bytes(value);
+    }
+}
+
 /// One bit for each value, which is 0 or 1: PLAIN for booleans.
 #[inline(always)]
 pub(super) fn bits(values: &[u8], out: &mut Vec<u8>) {

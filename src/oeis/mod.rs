@@ -79,7 +79,7 @@ pub(crate) const SEQUENCES: &[Sequence] = &[
         |sink| sink.extend(Modulus::new(7)?.cycles()?.flat_map(|cycle| cycle.euler_tour()))) },
     sequence("A332441", 1, &[], "the tour length for seed 1 of b = 2n+1", |sink| cycles(sink, 1, |cycle| Some(cycle.tour_length))),
     sequence("A333848", 0, &[0], "the sum of all Schick cycles of b = 2n+1", |sink| odd_rows(sink, |row| Some(Sums::totals(row).cycle_sum))),
-    sequence("A333849", 0, &[2], "the gcd of that sum and 2b", |sink| odd_rows(sink, |row| Some(Sums::totals(row).sum_gcd(row.b)))),
+    sequence("A333849", 0, &[2], "the gcd of that sum and 2b", |sink| odd_rows(sink, |row| Some(Sums::totals(row).sum_gcd(row)))),
     sequence("A333850", 1, &[], "the cycle sums of the b with several coaches",
         |sink| cycles(sink, u64::MAX, |cycle| has_several(&cycle.orders).then_some(cycle.cycle_sum))),
     sequence("A333851", 1, &[], "the gcds of those sums and 2b",

@@ -26,6 +26,7 @@ pub(super) struct PrimeWindow {
     unfactored: Vec<u64>,
     /// Pairs of a prime's bit and a divisor of p − 1, the latter in the high half.
     hits: Box<[u64; MOST_HITS]>,
+    hit_slots: Box<[u32; MOST_HITS]>,
     tests: IndexTests,
 }
 
@@ -47,6 +48,7 @@ impl PrimeWindow {
             ranks: vec![],
             unfactored: vec![],
             hits: Box::new([0; _]),
+            hit_slots: Box::new([0; _]),
             tests,
         }
     }
@@ -111,7 +113,11 @@ impl PrimeWindow {
                 let divisor = Divisor::new(tiny);
                 self.tests.extend(slots[..count].iter().map(
                     #[inline(always)]
-                    |&slot| take_divisor(slot, origin + 2 * u64::from(all_bits[slot as usize]), divisor, unfactored),
+                    |&slot| {
+                        let (test, inverse) = test_of(slot, origin + 2 * u64::from(all_bits[slot as usize]), divisor);
+                        unfactored[slot as usize] = unfactored[slot as usize].wrapping_mul(inverse);
+                        test
+                    },
                 ));
             }
         }
@@ -120,19 +126,25 @@ impl PrimeWindow {
     #[inline(always)]
     fn test_sieved_divisors(&mut self, base: &PrimeList, depth: u64) {
         let (origin, words, ranks) = (self.bitmap.origin, &self.bitmap.words[..], &self.ranks[..]);
-        let (hits, unfactored) = (&mut *self.hits, &mut self.unfactored[..]);
+        let (hits, slots, unfactored) = (&mut *self.hits, &mut *self.hit_slots, &mut self.unfactored[..]);
         for (mut progressions, mut divisors) in self.bitmap.passes::<1>(base, 64, depth) {
             let mut count = ENOUGH_HITS;
             while count >= ENOUGH_HITS {
                 count = scan(words, &mut progressions, &mut divisors, hits);
-                self.tests.extend(hits[..count].iter().map(
+                self.tests.extend(hits[..count].iter_mut().zip(&mut *slots).map(
                     #[inline(always)]
-                    |&hit| {
-                        let (bit, word) = (hit as u32, hit as u32 as usize / 64);
-                        let slot = ranks[word] + (words[word] & ((1 << (bit % 64)) - 1)).count_ones();
-                        take_divisor(slot, origin + 2 * u64::from(bit), Divisor::new(hit >> 32), unfactored)
+                    |(hit, slot)| {
+                        let (bit, word) = (*hit as u32, *hit as u32 as usize / 64);
+                        *slot = ranks[word] + (words[word] & ((1 << (bit % 64)) - 1)).count_ones();
+                        let test;
+                        (test, *hit) = test_of(*slot, origin + 2 * u64::from(bit), Divisor::new(*hit >> 32));
+                        test
                     },
                 ));
+                // In a loop of their own, these cache misses overlap.
+                for (&inverse, &slot) in hits[..count].iter().zip(&*slots) {
+                    unfactored[slot as usize] = unfactored[slot as usize].wrapping_mul(inverse);
+                }
             }
         }
     }
@@ -190,15 +202,13 @@ fn scan(
     count
 }
 
-/// Divides every factor `divisor` out of the slot's unfactored part, and returns its test.
+/// The test of a divisor of p − 1, and the inverse modulo 2^64 of its highest power that divides p − 1.
 #[inline(always)]
-fn take_divisor(slot: u32, prime: u64, divisor: Divisor, unfactored: &mut [u64]) -> Test {
+fn test_of(slot: u32, prime: u64, divisor: Divisor) -> (Test, u64) {
     let exponent = divisor.quotient(prime - 1);
-    // The branch looks at the exponent, which is at hand, so that it need not wait for the memory.
     let (mut probe, mut inverse) = (exponent, divisor.quotient(1));
     while let Some(quotient) = divisor.divide(probe) {
         (probe, inverse) = (quotient, divisor.quotient(inverse));
     }
-    unfactored[slot as usize] = unfactored[slot as usize].wrapping_mul(inverse);
-    Test { slot, prime, exponent, divisor: divisor.value }
+    (Test { slot, prime, exponent, divisor: divisor.value }, inverse)
 }

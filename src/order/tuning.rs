@@ -11,10 +11,11 @@ const LEAST_SIEVED: u64 = 200;
 const LARGEST_TABLE: u64 = 1 << 31;
 
 /// Measured nanoseconds for each odd number, against log10 b, in a long range and in a short one.
-const ODD_LONG: &[(f64, f64)] = &[(6.0, 30.0), (9.0, 40.0), (12.0, 75.0), (14.0, 150.0), (16.0, 500.0), (19.0, 2000.0)];
-const ODD_SHORT: &[(f64, f64)] = &[(6.0, 100.0), (12.0, 600.0), (15.0, 1500.0), (19.0, 4000.0)];
-const PRIMES_LONG: &[(f64, f64)] = &[(6.0, 5.0), (12.0, 5.0), (14.0, 7.0), (15.0, 20.0), (19.0, 40.0)];
-const PRIMES_SHORT: &[(f64, f64)] = &[(6.0, 10.0), (12.0, 60.0), (19.0, 300.0)];
+const ODD_LONG: &[(f64, f64)] = &[(6.0, 55.0), (9.0, 90.0), (12.0, 170.0), (14.0, 400.0), (16.0, 1100.0), (19.0, 7e3)];
+const ODD_SHORT: &[(f64, f64)] = &[(6.0, 200.0), (12.0, 900.0), (15.0, 2800.0), (18.0, 4500.0), (19.0, 9500.0)];
+/// The step is at 2^49, where the doubles end.
+const PRIMES_LONG: &[(f64, f64)] = &[(6.0, 9.0), (12.0, 9.5), (14.7, 12.0), (14.8, 36.0), (17.0, 70.0), (19.0, 130.0)];
+const PRIMES_SHORT: &[(f64, f64)] = &[(6.0, 20.0), (12.0, 60.0), (15.0, 170.0), (19.0, 330.0)];
 
 /// The bound up to which base primes are worth sieving `range` by.
 ///
@@ -56,7 +57,7 @@ impl Tuning {
             y0 * (y1 / y0).powf(((digits - x0) / (x1 - x0)).max(0.0))
         };
         let (long_range, short_range) = if primes_only { (PRIMES_LONG, PRIMES_SHORT) } else { (ODD_LONG, ODD_SHORT) };
-        let tables = 2.5 * (height as f64).sqrt() / count as f64;
+        let tables = if primes_only { 2.5 } else { 10.0 } * (height as f64).sqrt() / count as f64;
         (by_digits(long_range) + tables).min(by_digits(short_range))
     }
 

@@ -9,6 +9,7 @@ use crate::{
     arith::{Factors, Kernel, Montgomery, factor, gcd, raise_all},
 };
 use rustc_hash::FxHashMap;
+use std::hint::select_unpredictable;
 
 /// The most coaches for which the group is tabulated.
 pub(super) const MOST_COSETS: u64 = 1 << 20;
@@ -20,6 +21,8 @@ pub(super) struct Cosets {
     pub projection: Projection,
     /// Each label's coordinates, in bit fields with a spare bit on top.
     packed: Vec<u64>,
+    /// Added to a sum of two of those, it sets the spare bit of each coordinate that wraps around.
+    bias: u64,
     fields: Vec<Field>,
 }
 
@@ -36,9 +39,7 @@ pub(super) struct Component {
 }
 
 struct Field {
-    shift: u32,
-    mask: u64,
-    length: u64,
+    spare_bit: u64,
     /// What the index loses when this coordinate wraps around.
     span: u32,
 }
@@ -79,16 +80,17 @@ impl Cosets {
             component.roots.values_mut().for_each(|entry| *entry = labels[*entry as usize]);
         }
 
-        let (mut fields, mut packed, mut shift) = (Vec::new(), vec![0], 0);
+        let (mut fields, mut packed, mut shift, mut bias) = (Vec::new(), vec![0], 0, 0);
         for &length in &group.axes {
-            let bits = (2 * length).next_power_of_two().ilog2();
+            let room = length.next_power_of_two();
             packed = (0..length)
                 .flat_map(|coordinate| packed.iter().map(move |lower| lower | coordinate << shift))
                 .collect();
-            fields.push(Field { shift, mask: (1 << bits) - 1, length, span: packed.len() as u32 });
-            shift += bits;
+            fields.push(Field { spare_bit: room << shift, span: packed.len() as u32 });
+            bias += (room - length) << shift;
+            shift += room.ilog2() + 1;
         }
-        Self { components, projection, packed, fields }
+        Self { components, projection, packed, bias, fields }
     }
 
     pub fn group(&self) -> &Group {
@@ -98,10 +100,13 @@ impl Cosets {
     /// The label of a product.
     #[inline(always)]
     pub fn multiply(&self, a: u32, b: u32) -> u32 {
-        let sum = self.packed[a as usize] + self.packed[b as usize];
-        self.fields
-            .iter()
-            .fold(a + b, |label, field| label - u32::from(sum >> field.shift & field.mask >= field.length) * field.span)
+        let sum = self.packed[a as usize] + self.packed[b as usize] + self.bias;
+        let lost = |field: &Field| select_unpredictable(sum & field.spare_bit == 0, 0, field.span);
+        match &self.fields[..] {
+            [first] => a + b - lost(first),
+            [first, second] => a + b - lost(first) - lost(second),
+            fields => fields.iter().fold(a + b, |label, field| label - lost(field)),
+        }
     }
 
     /// The labels of some numbers: fewer than eight, or all below 2^32.

@@ -1,6 +1,6 @@
 //! The cost model that picks a method for each b. No choice here changes a row.
 //!
-//! Costs are nanoseconds on one AVX2 core of the reference machine (see `docs/performance.md`).
+//! Costs are nanoseconds, fitted to timings on one core of the machine in `docs/performance.md`.
 
 use super::{Selection, cosets::MOST_COSETS, series};
 use crate::{arith::factor, order::Orders};
@@ -39,22 +39,22 @@ pub(super) fn has_cheap_labels(row: &Orders) -> bool {
 
 /// One step of a long walk.
 pub(super) fn step(b: u64) -> f64 {
-    if b >> 32 == 0 { 0.07 } else { 0.17 }
+    if b >> 32 == 0 { 0.077 } else { 0.19 }
 }
 
 fn one_walk(b: u64, steps: f64) -> f64 {
-    (1.1 * steps).min(350.0 + steps * step(b))
+    (1.5 * steps).min(450.0 + steps * step(b))
 }
 
 /// Labelling the odd numbers until the first `seeds` cosets have all turned up.
 fn labelled_seeds(row: &Orders, seeds: f64) -> f64 {
     let cosets = row.coach_count as f64;
     let numbers = cosets * ((cosets + 1.0) / (cosets + 1.0 - seeds)).ln() * row.b as f64 / row.phi as f64;
-    if seeds > 1.0 { 6000.0 + 40.0 * cosets + 18.0 * numbers } else { 0.0 }
+    if seeds > 1.0 { 8000.0 + 150.0 * cosets + 35.0 * numbers } else { 0.0 }
 }
 
 /// No series takes less than this.
-const LEAST_SERIES: f64 = 5e4;
+const LEAST_SERIES: f64 = 7e4;
 
 /// The series for all conductors f. Each has about 2√f odd terms, and a transform over its cosets.
 fn all_series(row: &Orders) -> f64 {
@@ -69,9 +69,9 @@ fn all_series(row: &Orders) -> f64 {
     let radices: f64 = factor(row.coach_count).iter().map(radix).sum();
     // Only conductors with primitive characters count, and each of those needs a character.
     let used = f64::min(conductors / 2.0, cosets - 1.0);
-    let per_term = 14.0 + 4.0 * f64::from(row.b.ilog10().saturating_sub(6));
-    let terms = root * (15.0 + per_term * lengths.min(used));
-    terms + used * (LEAST_SERIES + 6.0 * cosets) + cosets * (300.0 + 25.0 * radices) * lengths.min(used)
+    let lengths = lengths.min(used);
+    let per_root = 32.0 + 6.3 * cosets.log2() + 5.6 * lengths * f64::from(row.b.ilog10().saturating_sub(6));
+    LEAST_SERIES + root * per_root + used * 23e3 + cosets * lengths * (650.0 + 5.0 * radices)
 }
 
 impl Method {
@@ -83,7 +83,7 @@ impl Method {
         let (cosets, k) = (row.coach_count as f64, row.quasi_order as f64);
         let (seeds, walks) = (selection.last_number(row) as f64, selection.count(row) as f64);
         let cycle = one_walk(row.b, k);
-        let mut best = (Route::Search, seeds * (cycle + 60.0) * (1.2 + 3.0 * seeds / cosets));
+        let mut best = (Route::Search, seeds * (cycle + 60.0) * (1.2 + 3.5 * seeds / cosets));
         if seeds <= 1.0 || has_cheap_labels(row) {
             let cost = labelled_seeds(row, seeds) + walks.min(cosets - 1.0) * cycle;
             if seeds <= 1.0 || cost < best.1 {

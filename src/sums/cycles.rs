@@ -45,7 +45,7 @@ impl CycleRow {
         if !sums.has_right_parities(&orders) || coach_length > k {
             return Err(inconsistent(b));
         }
-        let sum_gcd = sums.sum_gcd(b);
+        let sum_gcd = sums.sum_gcd(&orders);
         Ok(Self {
             orders,
             number,

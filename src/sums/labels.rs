@@ -52,28 +52,27 @@ impl<'a> LabelStream<'a> {
 
         let mut alone = vec![0; count + 1];
         let mut alone_count = 0;
-        for (n, split) in block.iter().zip(&mut self.splits) {
+        for (row, split) in self.splits.iter_mut().enumerate() {
             if split.1 as usize / 2 >= MOST_KEPT {
                 *split = (0, 0);
             }
-            alone[alone_count] = n;
+            alone[alone_count] = block.first + 2 * row as u64;
             alone_count += usize::from(split.0 == 0);
         }
-        let alone_labels = self.cosets.labels(self.kernel, &alone[..alone_count]);
+        let mut alone_labels = self.cosets.labels(self.kernel, &alone[..alone_count]);
+        alone_labels.push(0);
 
         // A number that stands alone is written as its own label times that of 1.
         self.kept.resize((start + count).min(MOST_KEPT), 0);
-        self.labels.clear();
-        let mut taken = 0;
-        for (at, &(prime, cofactor)) in (start..).zip(&self.splits) {
+        self.labels.resize(count, 0);
+        let (cosets, kept, mut taken) = (self.cosets, &mut self.kept[..], 0);
+        for (row, (label, &(prime, cofactor))) in self.labels.iter_mut().zip(&self.splits).enumerate() {
             let is_alone = prime == 0;
-            let own = alone_labels.get(taken).copied().unwrap_or(0);
-            let first = std::hint::select_unpredictable(is_alone, own, self.kept[prime as usize / 2]);
+            let first = std::hint::select_unpredictable(is_alone, alone_labels[taken], kept[prime as usize / 2]);
             taken += usize::from(is_alone);
-            let label = self.cosets.multiply(first, self.kept[cofactor as usize / 2]);
-            self.labels.push(label);
-            if let Some(kept) = self.kept.get_mut(at) {
-                *kept = label;
+            *label = cosets.multiply(first, kept[cofactor as usize / 2]);
+            if let Some(kept) = kept.get_mut(start + row) {
+                *kept = *label;
             }
         }
         (block, &self.labels)

@@ -49,9 +49,10 @@ impl Sums {
     }
 
     /// gcd(S, 2b).
-    pub fn sum_gcd(self, b: u64) -> u64 {
+    pub fn sum_gcd(self, row: &Orders) -> u64 {
+        let b = row.b;
         let residue = u64::try_from(self.cycle_sum).unwrap_or_else(|_| (self.cycle_sum % u128::from(2 * b)) as u64);
-        gcd(residue, 2 * b)
+        if row.is_prime && !residue.is_multiple_of(b) { 2 - residue % 2 } else { gcd(residue, 2 * b) }
     }
 
     pub fn checked_sub(self, other: Self) -> Option<Self> {

@@ -113,7 +113,7 @@ impl Sample {
 }
 
 /// Nanoseconds to finish, count and encode one row of `tours` or `cycles`.
-pub(super) const CYCLE_ROW: f64 = 70.0;
+pub(super) const CYCLE_ROW: f64 = 130.0;
 
 /// About how many bits a value takes: those of its difference from the row before.
 fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64, settings: &Settings) -> f64 {
@@ -228,7 +228,7 @@ impl Estimate {
 fn time_sieve(request: &Request, control: &Control) -> Result<f64> {
     const WINDOW: OddRange = OddRange { first: 10_000_000_001, last: 10_003_999_999 };
     /// What that window's primes take on the model's machine.
-    const MODELLED: f64 = 7.5e6;
+    const MODELLED: f64 = 11.5e6;
     // Past the doubles' reach every kernel is the scalar one, and the model knows that.
     let kernel = if request.range.last >> 49 == 0 { request.kernel } else { Kernel::fastest() };
     let sieve = Sieve::new(WINDOW, true, kernel, control)?;

@@ -112,9 +112,9 @@ impl Job {
 
     /// Wall time, with no more threads than cores.
     pub fn seconds(&self, forecast: Forecast) -> f64 {
-        forecast.work()
-            / 1e9
-            / self.request.threads.min(std::thread::available_parallelism().map_or(1, usize::from)) as f64
+        const START_UP: f64 = 0.015;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        START_UP + forecast.work() / 1e9 / self.request.threads.min(cores) as f64
     }
 
     pub fn free_bytes(&self) -> Option<f64> {

@@ -68,7 +68,7 @@ fn span(request: &Request, decade: OddRange, total: f64, control: &Control) -> R
     let rates = Sample::draw(request, top, 2e6, control)?.rates(request);
     let (by_work, by_bytes) = (|work: f64| work / rates.work(), |bytes: f64| bytes / rates.bytes);
     // The dearer a row, the fewer it takes to pay for the sieve's set-up.
-    let efficient = Tuning::efficient_count(decade.last) as f64 * (80.0 / rates.work()).min(1.0);
+    let efficient = Tuning::efficient_count(decade.last) as f64 * (200.0 / rates.work()).min(1.0);
 
     let chunk = (total / CHUNKS)
         .max(by_work(LEAST_CHUNK_WORK))

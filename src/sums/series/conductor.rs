@@ -125,7 +125,7 @@ impl Conductor {
                 with_lanes!(context.kernel, terms.add(block, labels));
             }
             remaining -= stretch.count();
-            context.meter.spend(15.0 * stretch.count() as f64);
+            context.meter.spend(25.0 * stretch.count() as f64);
         }
 
         let (sums, errors) = terms.finish();

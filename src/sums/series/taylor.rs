@@ -122,7 +122,8 @@ impl Polynomial<'_> {
         for coefficient in self.plain.iter().rev() {
             tail = tail.fused(offset.high, T::splat(coefficient.high));
         }
-        let mut value = Double::new(tail);
+        // Passing through memory keeps the compiler from splitting the loop above into odd-sized vectors.
+        let mut value = Double::new(std::hint::black_box(tail));
         for &coefficient in self.precise.iter().rev() {
             value = value * offset + Double::splat(coefficient);
         }
