@@ -7,6 +7,7 @@ mod labels;
 mod search;
 mod seed_stream;
 mod series;
+mod splits;
 mod totals;
 mod walk;
 
