@@ -47,6 +47,7 @@ ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmctldPort=$controller_port
 SlurmdPort=$node_port
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=$(id -un)
 AuthInfo=socket=$work/munge.socket,cred_expire=5
 StateSaveLocation=$work/state
