@@ -34,24 +34,19 @@ pub(super) fn run(args: &Args) -> Result<()> {
         ("rrs_star", "RRS*", Box::new(group.rrs_star())),
         ("rrs_star_odd", "RRS*odd", Box::new(group.rrs_star_odd())),
     ];
-    let cycles = group.maximal_cycles().ok();
-    Out::with(|out| {
-        if args.json {
-            json(out, n, &group, sets, cycles, args.all)
-        } else {
-            text(out, n, &group, sets, cycles, args.all)
-        }
-    })
+    let listing = Listing { n, group: &group, sets, cycles: group.maximal_cycles().ok(), all: args.all };
+    Out::with(|out| if args.json { json(out, listing) } else { text(out, listing) })
 }
 
-fn json(
-    out: &mut Out,
+struct Listing<'a> {
     n: u64,
-    group: &StarGroup,
+    group: &'a StarGroup,
     sets: [Set; 4],
     cycles: Option<Vec<Vec<u64>>>,
     all: bool,
-) -> Result<()> {
+}
+
+fn json(out: &mut Out, Listing { n, group, sets, cycles, all }: Listing) -> Result<()> {
     write!(
         out,
         "{{\"n\": {n}, \"order\": {}, \"is_cyclic\": {}, \"cyclic_factors\": {:?}",
@@ -71,14 +66,7 @@ fn json(
     writeln!(out, "}}")
 }
 
-fn text(
-    out: &mut Out,
-    n: u64,
-    group: &StarGroup,
-    sets: [Set; 4],
-    cycles: Option<Vec<Vec<u64>>>,
-    all: bool,
-) -> Result<()> {
+fn text(out: &mut Out, Listing { n, group, sets, cycles, all }: Listing) -> Result<()> {
     let most = if all { usize::MAX } else { SHOWN };
     let factors: Vec<String> = group.cyclic_factors().iter().map(|order| format!("C{order}")).collect();
     let factors = if factors.is_empty() { "C1".into() } else { factors.join(" x ") };

@@ -149,7 +149,8 @@ impl Panel {
             (0..2 * b).map(|vertex| position(vertex, b, RADIUS)).map(|(x, y)| format!("{x:.2},{y:.2}")).collect();
         let mut svg = format!("<text y=\"{}\" font-size=\"18\">{}</text>\n", -PANEL / 2.0 - 10.0, self.title);
         svg += &format!("<polygon points=\"{}\" fill=\"none\" stroke=\"#ccc\"/>\n{}", corners.join(" "), self.lines);
-        let label_step = [1, 2, 5, 10, 20, 50].into_iter().find(|step| 2 * b / step <= 66).unwrap_or(50);
+        let most_labels = if 2 * b <= 100 { 70 } else { 44 };
+        let label_step = [1, 5, 10, 20].into_iter().find(|step| 2 * b / step <= most_labels).unwrap_or(50);
         for (vertex, &used) in (0..).zip(&self.used) {
             let ((x, y), (label_x, label_y)) = (position(vertex, b, RADIUS), position(vertex, b, RADIUS + 19.0));
             let ink = if used { "#000" } else { "#aaa" };

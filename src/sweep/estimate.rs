@@ -68,7 +68,9 @@ pub(super) fn decades(range: OddRange) -> impl Iterator<Item = OddRange> {
 
 /// The work on the `orders` row of each odd number near `height`, encoding included.
 pub(super) fn sieve_rate(request: &Request, height: u64) -> f64 {
-    Tuning::cost(height, request.range.count(), request.settings.primes)
+    let Settings { table, primes, filter, .. } = &request.settings;
+    let stores_every_row = *table == Table::Orders && filter.is_empty() && !request.settings.summary_only();
+    Tuning::cost(height, request.range.count(), *primes) * if stores_every_row { 1.0 } else { 0.8 }
 }
 
 /// The rows in the middle of `stretch` that about `budget` nanoseconds buy.
@@ -113,7 +115,7 @@ impl Sample {
 }
 
 /// Nanoseconds to finish, count and encode one row of `tours` or `cycles`.
-pub(super) const CYCLE_ROW: f64 = 130.0;
+pub(super) const CYCLE_ROW: f64 = 160.0;
 
 /// About how many bits a value takes: those of its difference from the row before.
 fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64, settings: &Settings) -> f64 {

@@ -137,7 +137,8 @@ impl View {
         if systems.is_empty() && is_long {
             systems.push(System::Sums);
             notes.push(
-                "the cycles are too long to list; --system shows how they begin, and --all streams everything".into(),
+                "there are too many terms to list; --system shows how the cycles begin, and --all streams everything"
+                    .into(),
             );
         } else if systems.is_empty() {
             systems = clap::ValueEnum::value_variants().to_vec();
