@@ -1,16 +1,24 @@
 //! What a long computation shares with its owner: a request to stop, and the work done so far.
 
 use crate::error::{Error, Kind, Result};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+};
 
 #[derive(Debug, Default)]
 pub(crate) struct Control {
-    stop: AtomicBool,
+    stop: Arc<AtomicBool>,
     /// In nanoseconds of the cost model.
     work: AtomicU64,
 }
 
 impl Control {
+    /// Stops when this one does, but counts its work apart.
+    pub fn with_own_count(&self) -> Self {
+        Self { stop: Arc::clone(&self.stop), work: AtomicU64::new(0) }
+    }
+
     pub fn stop(&self) {
         self.stop.store(true, Relaxed);
     }

@@ -30,11 +30,20 @@ pub(super) fn use_threads(threads: usize) -> Result<()> {
 pub(super) fn interruption() -> &'static AtomicBool {
     static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
     FLAG.get_or_init(|| {
-        let interrupted = Arc::new(AtomicBool::new(false));
+        let [interrupted, armed] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
         for signal in [consts::SIGINT, consts::SIGTERM] {
-            flag::register_conditional_shutdown(signal, 130, Arc::clone(&interrupted)).ok();
+            flag::register_conditional_shutdown(signal, 130, Arc::clone(&armed)).ok();
             flag::register(signal, Arc::clone(&interrupted)).ok();
         }
+        // `timeout` sends its one signal twice, to the process and to its group. That is no second request.
+        let first = Arc::clone(&interrupted);
+        std::thread::spawn(move || {
+            while !armed.load(Relaxed) {
+                let is_raised = first.load(Relaxed);
+                std::thread::sleep(Duration::from_millis(20));
+                armed.store(is_raised, Relaxed);
+            }
+        });
         // With a handler, a write past the file size limit fails instead of killing the process.
         #[cfg(unix)]
         flag::register(consts::SIGXFSZ, Arc::default()).ok();
@@ -74,8 +83,12 @@ pub(super) fn watch<T: Send>(
             // The total is an estimate, so the work done may overtake it.
             let (seconds, done) = (started.elapsed().as_secs_f64(), control.work() - work_before);
             let total = total_work.max(1.01 * done).max(1.0);
-            let left = if done > 0.0 { duration(seconds * (total - done) / done) } else { "unknown time".into() };
-            let line = format!("{}  {}  {left} left", percent(done, total), detail(seconds));
+            let left = match done / total {
+                0.0 => "unknown time left".into(),
+                0.99.. => "finishing".into(),
+                _ => format!("{} left", duration(seconds * (total - done) / done)),
+            };
+            let line = format!("{}  {}  {left}", percent(done, total), detail(seconds));
             if let Some(bar) = &bar {
                 bar.set_position((STEPS * done / total) as u64);
                 bar.set_message(line);

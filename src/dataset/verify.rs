@@ -51,7 +51,7 @@ pub(crate) fn verify(dataset: &Dataset, effort: Effort, control: &Control) -> Re
     let checker = Checker {
         dataset,
         prover: &prover,
-        control,
+        control: &control.with_own_count(),
         effort,
         share: effort.sample.div_ceil(count.max(1) as u64) as usize,
     };

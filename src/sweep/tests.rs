@@ -1,4 +1,4 @@
-//! Sweeps on a disk that fails.
+//! Sweeps on a disk that fails, and what only the inside of a sweep shows.
 
 use super::*;
 use crate::{
@@ -155,4 +155,16 @@ fn a_plan_to_1e14_has_few_spans_and_balanced_shards() {
     assert!(["1/7", "4/7", "7/7"].iter().all(|shard| (7.0 * work(shard) / work("1/1") - 1.0).abs() < 0.02));
     let manifest = plan::manifest_for(&request(folder.path(), "1e14"), None, &Control::default()).unwrap();
     assert!(manifest.grid.0.len() <= 14 && manifest.grid.is_coherent());
+}
+
+#[test]
+fn verify_reports_its_progress_in_chunks_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let (to, table, out) = (Some("20000".into()), Some("tours".into()), Some(folder.path().into()));
+    let request = Options { to, table, out, ..Options::default() }.resolve().unwrap();
+    let dataset = begin(&request, 5000, 1000).unwrap();
+    finish(request).unwrap();
+    let (control, effort) = (Control::default(), Effort { full: true, sample: 1, walk_limit: 0 });
+    verify(&dataset, effort, &control).unwrap();
+    assert_eq!(control.work(), 4.0);
 }
