@@ -117,7 +117,9 @@ def check_stats() -> None:
         expect(sorted(fields(stats[key], name, *split_keys)), expected, key)
 
     least = f"SELECT coach_count, min(b), min(b) FILTER (is_prime) FROM {table} WHERE coach_count <= 1024 GROUP BY 1"
-    expect(fields(stats["least"], "coach_count", "b", "prime"), duckdb.execute(f"{least} ORDER BY 1").fetchall(), "least")
+    expect(
+        fields(stats["least"], "coach_count", "b", "prime"), duckdb.execute(f"{least} ORDER BY 1").fetchall(), "least"
+    )
     best_before = "max(coach_count) OVER (ORDER BY b ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)"
     for key, condition in [("records", "true"), ("prime_records", "is_prime")]:
         query = f"SELECT b, coach_count FROM {table} WHERE {condition} QUALIFY coach_count > coalesce({best_before}, 0)"
