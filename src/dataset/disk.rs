@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use std::{
     fs::{self, File, TryLockError},
     io::{self, BufWriter, ErrorKind, Write},
+    ops::Range,
     path::{Path, PathBuf},
     time::Duration,
 };
@@ -118,13 +119,30 @@ struct Sink {
     bytes: u64,
 }
 
+const WRITEBACK_STEP: u64 = 4 << 20;
+
+/// Lets the disk work while the threads do, so that the sync at the end has little to wait for.
+/// On Linux, this advice starts writing the dirty pages. Nothing depends on it.
+#[cfg(target_os = "linux")]
+fn start_writeback(file: &File, bytes: Range<u64>) {
+    let length = std::num::NonZero::new(bytes.end - bytes.start);
+    rustix::fs::fadvise(file, bytes.start, length, rustix::fs::Advice::DontNeed).ok();
+}
+
+#[cfg(not(target_os = "linux"))]
+fn start_writeback(_: &File, _: Range<u64>) {}
+
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         #[cfg(test)]
         faults::consult("write", &self.path)?;
         let written = self.file.write(bytes)?;
         self.hasher.update(&bytes[..written]);
+        let steps_before = self.bytes / WRITEBACK_STEP;
         self.bytes += written as u64;
+        if self.bytes / WRITEBACK_STEP > steps_before {
+            start_writeback(&self.file, steps_before * WRITEBACK_STEP..self.bytes / WRITEBACK_STEP * WRITEBACK_STEP);
+        }
         Ok(written)
     }
 

@@ -76,6 +76,24 @@ impl<'a> StoredFile<'a> {
         self.builder.with_batch_size(8192).build().map_err(text)
     }
 
+    /// Keeps these rows, which are in order. Skipping within a row group reads each page's header,
+    /// so the groups without any are left out whole.
+    fn select(mut self, rows: impl Iterator<Item = usize>) -> Self {
+        let (mut rows, mut groups, mut picks) = (rows.peekable(), Vec::new(), Vec::new());
+        let (mut end, mut left_out) = (0, 0);
+        for (number, group) in self.builder.metadata().row_groups().iter().enumerate() {
+            let (length, picks_before) = (group.num_rows() as usize, picks.len());
+            end += length;
+            while let Some(row) = rows.next_if(|&row| row < end) {
+                picks.push(row - left_out..row - left_out + 1);
+            }
+            if picks.len() > picks_before { groups.push(number) } else { left_out += length }
+        }
+        let selection = RowSelection::from_consecutive_ranges(picks.into_iter(), end - left_out);
+        self.builder = self.builder.with_row_groups(groups).with_row_selection(selection);
+        self
+    }
+
     /// Proves `count` random rows, or all if there are no more, provided that rows stand alone.
     pub fn prove_sample(mut self, count: usize, prover: &Prover) -> Result<(), String> {
         let (settings, range) = (self.settings, self.range);
@@ -84,9 +102,9 @@ impl<'a> StoredFile<'a> {
         }
         if count < self.rows {
             // One from each of `count` equal parts, so that they are distinct and in order.
-            let share = |part: usize| (part as u128 * self.rows as u128 / count as u128) as usize;
-            let picks = (0..count).map(|part| fastrand::usize(share(part)..share(part + 1))).map(|row| row..row + 1);
-            self.builder = self.builder.with_row_selection(RowSelection::from_consecutive_ranges(picks, self.rows));
+            let rows = self.rows as u128;
+            let share = |part: usize| (part as u128 * rows / count as u128) as usize;
+            self = self.select((0..count).map(|part| fastrand::usize(share(part)..share(part + 1))));
         }
         for batch in self.batches()? {
             let batch = batch.map_err(text)?;

@@ -28,6 +28,9 @@ use std::{
 /// The encoded bytes that a piece may hold while it waits for its turn.
 const MOST_WAITING_BYTES: usize = 40 << 20;
 
+/// Beyond two for each thread, so that chunks which wait for the disk leave no thread idle.
+const SPARE_PERMITS: usize = 2;
+
 /// What another thread may watch during a run.
 #[derive(Debug, Default)]
 pub(crate) struct Progress {
@@ -88,7 +91,7 @@ pub(super) fn run(
         dataset,
         progress,
         engine: Engine::new(span, &request.settings, request.kernel, request.method, &progress.control)?,
-        permits: Mutex::new(2 * rayon::current_num_threads()),
+        permits: Mutex::new(2 * rayon::current_num_threads() + SPARE_PERMITS),
         permit_returned: Condvar::new(),
         first_error: Mutex::new(None),
     };

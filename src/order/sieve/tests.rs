@@ -61,7 +61,7 @@ fn reference_windows_on_every_path_and_kernel() {
 }
 
 #[test]
-#[ignore = "builds the largest tables; run in release mode"]
+#[ignore = "builds the largest tables"]
 fn reference_windows_with_the_deepest_sieve() {
     for (range, expected) in reference_windows().filter(|(range, _)| range.last > 1 << 40) {
         let depth = range.last.isqrt();

@@ -89,7 +89,7 @@ fn reference_rows_by_walking() {
 }
 
 #[test]
-#[ignore = "walks 3·10^10 steps; run in release mode"]
+#[ignore = "walks 3·10^10 steps"]
 fn slow_reference_rows_by_walking() {
     check_reference_rows(Method::Walk, 200_000_000..u64::MAX);
 }

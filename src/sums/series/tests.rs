@@ -77,7 +77,7 @@ fn random_b_of_every_kind_equal_the_walk() {
 }
 
 #[test]
-#[ignore = "walks 10^11 steps; run in release mode"]
+#[ignore = "walks 10^11 steps"]
 fn large_random_b_of_every_kind_equal_the_walk() {
     (9..=10).for_each(|digits| (0..3).for_each(|seed| check_random(digits, seed)));
 }
@@ -95,7 +95,7 @@ fn reference_rows() {
 
 /// With many cosets a single cycle is short enough to walk, and it depends on every character.
 #[test]
-#[ignore = "sums 10^9 terms; run in release mode"]
+#[ignore = "sums 10^9 terms"]
 fn the_largest_b_equal_the_walk() {
     let kinds: [fn(&Orders) -> bool; 3] = [
         |row| row.is_prime,
