@@ -23,7 +23,14 @@ pub(super) const ROUNDER: f64 = 1.5 * TWO_TO_52;
 /// Moduli are odd and at least 3, and no exponent is longer than the longest of them. A group costs as much as its longest exponent.
 pub(crate) fn select_unit_powers(kernel: Kernel, moduli: &[u64], exponents: &[u64], passed: &mut Vec<u32>) {
     debug_assert!(moduli.len() == exponents.len() && moduli.len().is_multiple_of(POWER_GROUP));
-    with_lanes!(kernel, simd => select_in_lanes(simd, moduli, exponents, passed), for_groups(moduli, exponents, passed, integer_group));
+    with_lanes!(kernel, simd => select_in_lanes(simd, moduli, exponents, passed), select_in_integers(moduli, exponents, passed));
+}
+
+/// Kept out of the vector kernels, where the compiler would emulate its wide products in lanes at
+/// half the speed.
+#[inline(never)]
+fn select_in_integers(moduli: &[u64], exponents: &[u64], passed: &mut Vec<u32>) {
+    for_groups(moduli, exponents, passed, integer_group);
 }
 
 type Group = [u64; POWER_GROUP];
@@ -49,15 +56,7 @@ fn select_in_lanes<S: Simd>(simd: S, moduli: &[u64], exponents: &[u64], passed: 
     let (all, borrows) = moduli.iter().fold((0, 0), |(all, borrows), n| (all | n, borrows | n.wrapping_sub(1 << 13)));
     let modulus_bits = longest(&[all]);
     if modulus_bits > FLOAT_BITS {
-        // The closure is inlined, and so compiled for this kernel; the bare function would not be.
-        #[allow(clippy::redundant_closure)]
-        return for_groups(
-            moduli,
-            exponents,
-            passed,
-            #[inline(always)]
-            |n, e| integer_group(n, e),
-        );
+        return select_in_integers(moduli, exponents, passed);
     }
     // The leading bits t of an exponent cost nothing: 2^t is a double. Its quotient by n must
     // stay below 2^50 for the bound on residues, so t < 64 needs n ≥ 2^13.
