@@ -24,8 +24,10 @@ pub(super) struct PrimeWindow {
     ranks: Vec<u32>,
     /// The part of p − 1 whose prime factors are not found yet.
     unfactored: Vec<u64>,
-    /// Pairs of a prime's bit and a divisor of p − 1, the latter in the high half.
+    /// Pairs of a prime's bit and a divisor of p − 1, the latter in the high half. Once its test is
+    /// queued, a hit gives way to the inverse that takes the divisor out of `unfactored`.
     hits: Box<[u64; MOST_HITS]>,
+    /// The slot of each hit.
     hit_slots: Box<[u32; MOST_HITS]>,
     tests: IndexTests,
 }

@@ -26,6 +26,7 @@ impl Splits {
     }
 
     fn new(start: usize) -> Self {
+        // `PrimeList` builds on rayon, where a stolen job could wait on a lock that its own thread holds.
         static BASE: OnceLock<Vec<u32>> = OnceLock::new();
         let base = BASE.get_or_init(|| (3..1 << 16).step_by(2).filter(|&n| is_prime(n.into())).collect());
         let block = OddRange { first: 2 * start as u64 + 1, last: 2 * (start + BLOCK) as u64 - 1 };

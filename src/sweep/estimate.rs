@@ -66,7 +66,7 @@ pub(super) fn decades(range: OddRange) -> impl Iterator<Item = OddRange> {
     })
 }
 
-/// The work on the `orders` row of each odd number near `height`, encoding included.
+/// The work on the `orders` row of each odd number near `height`. A fifth of it is for storing the row.
 pub(super) fn sieve_rate(request: &Request, height: u64) -> f64 {
     let Settings { table, primes, filter, .. } = &request.settings;
     let stores_every_row = *table == Table::Orders && filter.is_empty() && !request.settings.summary_only();
