@@ -9,13 +9,13 @@ mod factor;
 mod integer;
 mod kernel;
 mod montgomery;
-mod power_test;
 mod powers;
 mod primality;
 mod prime_list;
 mod progression;
 mod range;
 mod rho;
+mod unit_powers;
 
 #[cfg(feature = "gmp")]
 pub(crate) use big_factor::{BigFactoring, Unsplit};
@@ -25,9 +25,9 @@ pub(crate) use factor::{Factors, factor, factor_rough};
 pub(crate) use integer::{Divisor, exact_quotient, gcd, lcm, mul_mod, word_inverse};
 pub(crate) use kernel::{Kernel, with_lanes};
 pub(crate) use montgomery::Montgomery;
-pub(crate) use power_test::{POWER_GROUP, select_unit_powers};
 pub(crate) use powers::raise_all;
 pub(crate) use primality::is_prime;
 pub(crate) use prime_list::{PrimeList, Primes};
 pub(crate) use progression::{Progressions, first_multiple};
 pub(crate) use range::{MAX_SWEEP_B, OddRange};
+pub(crate) use unit_powers::{POWER_GROUP, select_unit_powers};

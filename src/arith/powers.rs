@@ -2,7 +2,7 @@
 
 use super::{
     Kernel, Montgomery,
-    power_test::{FLOAT_BITS, ROUNDER},
+    unit_powers::{FLOAT_BITS, ROUNDER},
     with_lanes,
 };
 

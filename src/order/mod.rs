@@ -3,8 +3,8 @@
 mod algorithms;
 #[cfg(feature = "gmp")]
 mod big;
+mod index_queue;
 mod index_table;
-mod index_tests;
 mod modulus;
 mod odd_window;
 mod prime_window;

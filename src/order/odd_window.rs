@@ -6,8 +6,8 @@
 
 use super::{
     Orders,
+    index_queue::IndexQueue,
     index_table::{IndexTable, UNKNOWN, narrow},
-    index_tests::IndexTests,
     modulus::prime_power_order,
     prime_window::{PrimeWindow, block_size},
     sieve::BATCH,
@@ -59,7 +59,7 @@ pub(super) struct OddWindow {
     rows_done: u64,
     buckets: Vec<Vec<Hit>>,
     segment: Box<Segment>,
-    tests: IndexTests,
+    tests: IndexQueue,
 }
 
 struct Segment {
@@ -102,7 +102,7 @@ impl OddWindow {
             rows_done: 0,
             buckets: Vec::new(),
             segment: Box::new(segment),
-            tests: IndexTests::new(kernel),
+            tests: IndexQueue::new(kernel),
         })
     }
 
@@ -244,7 +244,7 @@ impl Segment {
     }
 
     #[inline(always)]
-    fn take_cofactors(&mut self, known: &[u16], tables: &OddTables, tests: &mut IndexTests) {
+    fn take_cofactors(&mut self, known: &[u16], tables: &OddTables, tests: &mut IndexQueue) {
         self.index[..known.len()].copy_from_slice(known);
         // Below the square of the depth, a cofactor is surely prime.
         let table_bound = tables.indices.bound.min(tables.depth * tables.depth);
@@ -294,7 +294,7 @@ impl Segment {
     }
 
     /// The slow way, for the cofactors that no sieve and no table has settled.
-    fn factor_cofactors(&mut self, rows: &[usize], tables: &OddTables, tests: &mut IndexTests) {
+    fn factor_cofactors(&mut self, rows: &[usize], tables: &OddTables, tests: &mut IndexQueue) {
         let mut settled = Vec::new();
         let (mut open_rows, mut open_primes) = (Vec::new(), Vec::new());
         for &row in rows {

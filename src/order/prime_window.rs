@@ -1,7 +1,7 @@
 //! The index of 2 modulo every prime of a block, from one sieve for p and one for p − 1.
 
 use super::{
-    index_tests::{IndexTests, Test},
+    index_queue::{IndexQueue, Test},
     tiny_primes::{TINY_PRIMES, select_congruent},
 };
 use crate::arith::{
@@ -29,7 +29,7 @@ pub(super) struct PrimeWindow {
     hits: Box<[u64; MOST_HITS]>,
     /// The slot of each hit.
     hit_slots: Box<[u32; MOST_HITS]>,
-    tests: IndexTests,
+    tests: IndexQueue,
 }
 
 /// The most odd numbers to give to one call of `compute` near `height`.
@@ -42,7 +42,7 @@ pub(super) fn block_size(height: u64) -> u64 {
 
 impl PrimeWindow {
     pub fn new(kernel: Kernel) -> Self {
-        let tests = IndexTests::new(kernel);
+        let tests = IndexQueue::new(kernel);
         Self {
             kernel,
             bitmap: PrimeBitmap::default(),

@@ -20,10 +20,10 @@ pub(super) const BATCH: usize = 1 << 11;
 pub(crate) struct Sieve {
     kernel: Kernel,
     primes_only: bool,
-    method: Method,
+    shared: Tables,
 }
 
-enum Method {
+enum Tables {
     Direct,
     Primes { base: PrimeList, depth: u64 },
     Odd { base: PrimeList, tables: OddTables },
@@ -36,18 +36,18 @@ impl Sieve {
     }
 
     pub fn tuned(primes_only: bool, tuning: Tuning, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
-        let method = match tuning {
-            Tuning::Direct => Method::Direct,
+        let shared = match tuning {
+            Tuning::Direct => Tables::Direct,
             Tuning::Sieved { depth, .. } if primes_only => {
-                Method::Primes { base: PrimeList::up_to(depth, control)?, depth }
+                Tables::Primes { base: PrimeList::up_to(depth, control)?, depth }
             }
             Tuning::Sieved { depth, table_bound } => {
                 let base = PrimeList::up_to(depth.max(table_bound.isqrt()), control)?;
                 let tables = OddTables::new(&base, depth, table_bound, kernel, control)?;
-                Method::Odd { base, tables }
+                Tables::Odd { base, tables }
             }
         };
-        Ok(Arc::new(Self { kernel, primes_only, method }))
+        Ok(Arc::new(Self { kernel, primes_only, shared }))
     }
 
     pub fn stream(self: &Arc<Self>, range: OddRange) -> OrdersStream {
@@ -94,14 +94,14 @@ impl OrdersStream {
 
     /// Adds rows or starts on a new part of the range. Returns `false` at its end.
     fn advance(&mut self, control: &Control) -> Result<bool> {
-        let Sieve { kernel, primes_only, method } = &*self.sieve;
+        let Sieve { kernel, primes_only, shared } = &*self.sieve;
         let height = self.rest.map_or(0, |rest| rest.last);
-        match method {
-            Method::Direct => {
+        match shared {
+            Tables::Direct => {
                 let Some(part) = OddRange::take_part(&mut self.rest, BATCH as u64) else { return Ok(false) };
                 self.rows.extend(part.iter().filter(|&b| !primes_only || is_prime(b)).map(Orders::of));
             }
-            Method::Primes { base, depth } => {
+            Tables::Primes { base, depth } => {
                 let (window, taken) = self.primes.get_or_insert_with(|| (PrimeWindow::new(*kernel), 0));
                 if *taken == window.len() {
                     let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else { return Ok(false) };
@@ -111,7 +111,7 @@ impl OrdersStream {
                 self.rows.extend(window.results(*taken).take(BATCH).map(|(p, index)| Orders::of_prime(p, index)));
                 *taken += self.rows.len();
             }
-            Method::Odd { base, tables } => {
+            Tables::Odd { base, tables } => {
                 if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, base, &mut self.rows)) {
                     self.odd = None;
                     let most = Tuning::efficient_count(height).saturating_mul(2).min(1 << 24);

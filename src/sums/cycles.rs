@@ -128,14 +128,14 @@ impl Solver {
 
     pub fn stream(&self, orders: Orders) -> CycleStream {
         let (route, cost) = self.method.route(&orders, &self.selection);
-        let progress = Progress { passed: 0, known: Sums::default(), known_count: 0 };
+        let position = Position { passed: 0, known: Sums::default(), known_count: 0 };
         CycleStream {
             solver: self.clone(),
             orders,
             source: Source::Unopened(route),
             precisions: PRECISIONS,
             budget: AtomicU64::new(cost as u64),
-            progress,
+            position,
         }
     }
 
@@ -171,10 +171,10 @@ pub(crate) struct CycleStream {
     source: Source,
     pub(super) precisions: &'static [Precision],
     budget: AtomicU64,
-    progress: Progress,
+    position: Position,
 }
 
-struct Progress {
+struct Position {
     /// The cycles that lie behind, selected or not.
     passed: u64,
     /// The total of the sums found so far, and their number.
@@ -194,10 +194,10 @@ enum Source {
 impl CycleStream {
     /// Appends at most 32,768 more cycles, perhaps none. Returns `false` at the end.
     pub fn next_block(&mut self, control: &Control, cycles: &mut Vec<CycleRow>) -> Result<bool> {
-        let Self { solver, orders, source, precisions, budget, progress } = self;
+        let Self { solver, orders, source, precisions, budget, position } = self;
         let meter = &Meter::new(control, budget);
         let last_number = solver.selection.last_number(orders);
-        if progress.passed >= last_number || solver.selection.count(orders) == 0 {
+        if position.passed >= last_number || solver.selection.count(orders) == 0 {
             meter.spend(f64::MAX);
             return Ok(false);
         }
@@ -209,12 +209,12 @@ impl CycleStream {
         let block = match source {
             Source::Unopened(_) => Vec::new(),
             Source::Listed(list) => {
-                let end = last_number.min(progress.passed + BLOCK);
-                walk_listed(&list[progress.passed as usize..end as usize], walker, orders, &solver.selection, progress)?
+                let end = last_number.min(position.passed + BLOCK);
+                walk_listed(&list[position.passed as usize..end as usize], walker, orders, &solver.selection, position)?
             }
             Source::Search { candidate } => {
                 // With few cycles left to find, a long block would walk far past the last.
-                let count = (last_number - progress.passed).max(*candidate / 64).min(BLOCK);
+                let count = (last_number - position.passed).max(*candidate / 64).min(BLOCK);
                 let block = search(*candidate, count, walker, orders)?;
                 *candidate += 2 * count;
                 block
@@ -222,18 +222,18 @@ impl CycleStream {
         };
 
         for (seed, sums) in block {
-            progress.passed += 1;
+            position.passed += 1;
             let Some(sums) = sums else { continue };
-            (progress.known, progress.known_count) = (progress.known + sums, progress.known_count + 1);
-            if solver.selection.contains(progress.passed, seed) {
-                cycles.push(CycleRow::new(*orders, progress.passed, seed, sums)?);
+            (position.known, position.known_count) = (position.known + sums, position.known_count + 1);
+            if solver.selection.contains(position.passed, seed) {
+                cycles.push(CycleRow::new(*orders, position.passed, seed, sums)?);
             }
         }
-        if progress.known_count == orders.coach_count && progress.known != Sums::totals(orders) {
+        if position.known_count == orders.coach_count && position.known != Sums::totals(orders) {
             return Err(inconsistent(orders.b));
         }
         if matches!(source, Source::Search { candidate } if *candidate > *solver.selection.seeds.end()) {
-            progress.passed = last_number;
+            position.passed = last_number;
         }
         Ok(true)
     }
@@ -277,12 +277,12 @@ fn walk_listed(
     walker: Walker,
     orders: &Orders,
     selection: &Selection,
-    progress: &Progress,
+    position: &Position,
 ) -> Result<Vec<(u64, Option<Sums>)>> {
     let mut block = list.to_vec();
-    let is_wanted = |at: usize| selection.contains(progress.passed + 1 + at as u64, list[at].0);
+    let is_wanted = |at: usize| selection.contains(position.passed + 1 + at as u64, list[at].0);
     let by_subtraction =
-        progress.known_count + list.len() as u64 == orders.coach_count && (0..list.len()).all(is_wanted);
+        position.known_count + list.len() as u64 == orders.coach_count && (0..list.len()).all(is_wanted);
     let walked = list.len() - usize::from(by_subtraction);
     block[..walked].par_iter_mut().enumerate().try_for_each(|(at, (seed, sums))| {
         if sums.is_none() && is_wanted(at) {
@@ -291,7 +291,7 @@ fn walk_listed(
         Ok::<(), Error>(())
     })?;
     if let ([others @ .., (_, last @ None)], true) = (&mut block[..], by_subtraction) {
-        let known = others.iter().filter_map(|&(_, sums)| sums).fold(progress.known, |total, sums| total + sums);
+        let known = others.iter().filter_map(|&(_, sums)| sums).fold(position.known, |total, sums| total + sums);
         *last = Some(Sums::totals(orders).checked_sub(known).ok_or_else(|| inconsistent(orders.b))?);
     }
     Ok(block)

@@ -31,7 +31,7 @@ const MOST_WAITING_BYTES: usize = 40 << 20;
 /// Beyond two for each thread, so that chunks which wait for the disk leave no thread idle.
 const SPARE_PERMITS: usize = 2;
 
-/// What another thread may watch during a run.
+/// What another thread may watch during a scheduler.
 #[derive(Debug, Default)]
 pub(crate) struct Progress {
     pub control: Control,
@@ -46,7 +46,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-struct Run<'a> {
+struct Scheduler<'a> {
     request: &'a Request,
     dataset: &'a Dataset,
     progress: &'a Progress,
@@ -86,7 +86,7 @@ pub(super) fn run(
     chunks: impl Iterator<Item = Chunk>,
     progress: &Progress,
 ) -> Result<()> {
-    let run = Run {
+    let scheduler = Scheduler {
         request,
         dataset,
         progress,
@@ -97,13 +97,13 @@ pub(super) fn run(
     };
     let (sender, receiver) = mpsc::channel();
     std::thread::scope(|threads| {
-        threads.spawn(|| run.record(run.commit_all(receiver)));
-        rayon::in_place_scope_fifo(|scope| run.record(run.dispatch(scope, chunks, sender)));
+        threads.spawn(|| scheduler.record(scheduler.commit_all(receiver)));
+        rayon::in_place_scope_fifo(|scope| scheduler.record(scheduler.dispatch(scope, chunks, sender)));
     });
-    locked(&run.first_error).take().map_or(Ok(()), Err)
+    locked(&scheduler.first_error).take().map_or(Ok(()), Err)
 }
 
-impl Run<'_> {
+impl Scheduler<'_> {
     /// Keeps the first error, and stops everything on any.
     fn record(&self, outcome: Result<()>) {
         if let Err(error) = outcome {

@@ -32,7 +32,7 @@ pub(super) struct Conductor {
 
 /// For each coset of `Conductor::group`, what the conductor adds to c·S and to c·r; and bounds on
 /// the errors and sizes of those.
-pub(super) struct Share {
+pub(super) struct Contribution {
     pub values: Vec<[Double; 2]>,
     pub errors: [f64; 2],
     pub sizes: [f64; 2],
@@ -152,7 +152,7 @@ impl Conductor {
         Ok((spectrum, bounds))
     }
 
-    pub fn share(&self, b: u64, context: &mut Context) -> Result<Share> {
+    pub fn contribution(&self, b: u64, context: &mut Context) -> Result<Contribution> {
         let (kernel, h) = (context.kernel, TABLES.pi.divided_by(Double::new(self.value as f64)).sqrt());
         let fourier = Fourier::new(&self.group, kernel);
         let mut skewed = Vec::new();
@@ -168,7 +168,11 @@ impl Conductor {
         drop(spectrum);
         // The result is real, so transforming the conjugates gives the same as the inverse transform.
         errors.iter_mut().zip(fourier.transform(&mut weights)).for_each(|(error, rounding)| *error += rounding);
-        Ok(Share { values: weights.iter().map(|quad| [quad.lane(0).re, quad.lane(1).re]).collect(), errors, sizes })
+        Ok(Contribution {
+            values: weights.iter().map(|quad| [quad.lane(0).re, quad.lane(1).re]).collect(),
+            errors,
+            sizes,
+        })
     }
 
     /// For each character, the conjugates of what it adds to c·S(1) and c·r(1); and the sums of their

@@ -76,13 +76,13 @@ fn approximate(row: &Orders, cosets: &Cosets, context: &mut Context) -> Result<A
     for exponents in &divisors {
         context.meter.control.check()?;
         let Some(conductor) = Conductor::new(cosets, exponents, context.kernel) else { continue };
-        let share = conductor.share(row.b, context)?;
+        let contribution = conductor.contribution(row.b, context)?;
         for (value, &image) in total.values.iter_mut().zip(&conductor.image) {
-            *value = [0, 1].map(|i| value[i] + share.values[image as usize][i]);
+            *value = [0, 1].map(|i| value[i] + contribution.values[image as usize][i]);
         }
-        // The share takes part in the additions above, and in the division by c.
+        // The contribution takes part in the additions above, and in the division by c.
         let rounding = (divisors.len() + 8) as f64 * ROUNDING;
-        total.errors = [0, 1].map(|i| total.errors[i] + share.errors[i] + rounding * share.sizes[i]);
+        total.errors = [0, 1].map(|i| total.errors[i] + contribution.errors[i] + rounding * contribution.sizes[i]);
     }
     Ok(total)
 }

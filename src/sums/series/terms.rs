@@ -79,14 +79,14 @@ fn cut(tables: [&'static [Node]; 2], tolerances: [f64; 2], h: f64) -> (Vec<[Poly
 }
 
 /// A run of odd m whose positions share a node.
-struct Run {
+struct NodeRun {
     node: usize,
     range: OddRange,
 }
 
 /// The runs of `block` for positions m·`step`, up to the node `cut`.
 #[inline(always)]
-fn runs(block: OddRange, step: f64, cut: usize) -> impl Iterator<Item = Run> {
+fn runs(block: OddRange, step: f64, cut: usize) -> impl Iterator<Item = NodeRun> {
     let (mut rest, reciprocal) = (Some(block), 1.0 / step);
     std::iter::from_fn(
         #[inline(always)]
@@ -96,12 +96,12 @@ fn runs(block: OddRange, step: f64, cut: usize) -> impl Iterator<Item = Run> {
             let last = ((node as f64 + 0.5) * reciprocal) as u64;
             let range;
             (range, rest) = rest?.split_off(last.saturating_sub(first) / 2 + 1);
-            (node < cut).then_some(Run { node, range })
+            (node < cut).then_some(NodeRun { node, range })
         },
     )
 }
 
-impl Run {
+impl NodeRun {
     /// For the odd numbers from index `at` of the run on: those numbers, their offsets from the
     /// node, and 1 for each lane that is within the run.
     #[inline(always)]

@@ -17,16 +17,16 @@ pub(super) struct Test {
 }
 
 /// A queue of tests, column by column, in front of the kernel.
-struct Queue {
+struct Columns {
     slots: [u32; CAPACITY],
     primes: [u64; CAPACITY],
     exponents: [u64; CAPACITY],
     divisors: [u64; CAPACITY],
 }
 
-pub(super) struct IndexTests {
+pub(super) struct IndexQueue {
     kernel: Kernel,
-    queue: Box<Queue>,
+    queue: Box<Columns>,
     queued: usize,
     passed: Vec<u32>,
     next_powers: Vec<Test>,
@@ -34,9 +34,9 @@ pub(super) struct IndexTests {
     pub indices: Vec<u64>,
 }
 
-impl IndexTests {
+impl IndexQueue {
     pub fn new(kernel: Kernel) -> Self {
-        let queue = Queue { slots: [0; _], primes: [0; _], exponents: [0; _], divisors: [0; _] };
+        let queue = Columns { slots: [0; _], primes: [0; _], exponents: [0; _], divisors: [0; _] };
         Self {
             kernel,
             queue: Box::new(queue),
