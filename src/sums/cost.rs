@@ -2,7 +2,7 @@
 //!
 //! Costs are nanoseconds, fitted to timings on one core of the machine in `docs/performance.md`.
 
-use super::{Selection, cosets::MOST_COSETS, series};
+use super::{Selection, cosets::MOST_COSETS, series, walk::step_cost};
 use crate::{arith::factor, order::Orders};
 
 /// How the sums of a b with several coaches are found. One coach always takes the closed form.
@@ -37,13 +37,8 @@ pub(super) fn has_cheap_labels(row: &Orders) -> bool {
     row.coach_count <= MOST_COSETS && row.quasi_order >= 256
 }
 
-/// One step of a long walk.
-pub(super) fn step(b: u64) -> f64 {
-    if b >> 32 == 0 { 0.077 } else { 0.19 }
-}
-
 fn one_walk(b: u64, steps: f64) -> f64 {
-    (1.5 * steps).min(450.0 + steps * step(b))
+    (1.5 * steps).min(450.0 + steps * step_cost(b))
 }
 
 /// Labelling the odd numbers until the first `seeds` cosets have all turned up.

@@ -2,17 +2,24 @@
 
 mod cosets;
 mod cost;
-mod cycles;
+mod cycle_row;
+mod cycle_stream;
 mod labels;
+mod meter;
 mod search;
 mod seed_stream;
+mod selection;
 mod series;
+mod solver;
 mod splits;
 mod totals;
 mod walk;
 
 pub(crate) use cost::Method;
-pub(crate) use cycles::{CycleRow, CycleStream, Selection, Solver};
+pub(crate) use cycle_row::CycleRow;
+pub(crate) use cycle_stream::CycleStream;
 pub(crate) use seed_stream::SeedStream;
+pub(crate) use selection::Selection;
 pub(crate) use series::LARGEST_SERIES_B;
+pub(crate) use solver::Solver;
 pub(crate) use totals::Sums;

@@ -1,6 +1,6 @@
 //! The seeds of b alone, one at a time.
 
-use super::{cosets::Cosets, cost::has_cheap_labels, cycles::Meter, labels::seeds, search::sums_if_seed, walk::Walker};
+use super::{cosets::Cosets, cost::has_cheap_labels, labels::seeds, meter::Meter, search::sums_if_seed, walk::Walker};
 use crate::{
     arith::{Kernel, Montgomery, factor},
     control::Control,

@@ -3,7 +3,7 @@
 //! It runs over the MDS terms c → min(2c, b − 2c), which take a bit less than the Schick terms
 //! q = b − 2c. So S = k·b − 2·Σc, and the coach length is the number of odd c.
 
-use super::{Sums, cycles::Meter};
+use super::{Sums, meter::Meter};
 use crate::{
     arith::{Kernel, Montgomery, with_lanes},
     error::Result,
@@ -16,6 +16,11 @@ const LEAF: u64 = 1 << 20;
 /// Shorter stretches do not pay for starting the lanes.
 const LEAST_IN_LANES: u64 = 320;
 const VECTORS: usize = 4;
+
+/// Nanoseconds of the cost model for one step of a long walk.
+pub(super) fn step_cost(b: u64) -> f64 {
+    if b >> 32 == 0 { 0.077 } else { 0.19 }
+}
 
 /// What is known of a stretch of consecutive terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +80,7 @@ impl Walker<'_> {
         if steps < LEAST_IN_LANES {
             return Ok(self.walk_plainly(start, steps));
         }
-        self.meter.spend(steps as f64 * super::cost::step(self.ring.modulus));
+        self.meter.spend(steps as f64 * step_cost(self.ring.modulus));
         Ok(
             with_lanes!(self.kernel, simd => self.walk_in_best_lanes::<_, LEAST>(simd, start, steps), self.walk_plainly(start, steps)),
         )

@@ -12,8 +12,8 @@ use crate::{
     error::Result,
     sums::{
         cosets::Cosets,
-        cycles::Meter,
         labels::{LabelStream, mark_multiples},
+        meter::Meter,
     },
 };
 

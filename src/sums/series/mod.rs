@@ -5,10 +5,11 @@
 
 mod conductor;
 mod fourier;
+mod precision;
 mod taylor;
 mod terms;
 
-use super::{Sums, cosets::Cosets, cycles::Meter, labels::LabelStream};
+use super::{Sums, cosets::Cosets, labels::LabelStream, meter::Meter};
 use crate::{
     arith::{Double, Kernel, ROUNDING, factor},
     error::Result,
@@ -16,6 +17,7 @@ use crate::{
 };
 use conductor::{Conductor, Context};
 pub(super) use fourier::LARGEST_RADIX;
+pub(super) use precision::{PRECISIONS, Precision};
 
 /// Past this b the error bound would often fail, and the buckets could overflow.
 pub(crate) const LARGEST_SERIES_B: u64 = 2_000_000_000_000_000;
@@ -25,21 +27,6 @@ const MOST_SERIES_COSETS: u64 = 1 << 17;
 pub(super) fn serves(row: &Orders) -> bool {
     row.b <= LARGEST_SERIES_B && row.coach_count <= MOST_SERIES_COSETS
 }
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Precision {
-    /// Multiplies the tolerance of every term. At 0, terms are as exact as double-double allows.
-    pub slack: f64,
-    /// Whether to take W from a second pair of theta series too, in case θ(1) is small.
-    pub skew: bool,
-}
-
-/// Tried in turn. The first nearly always suffices.
-pub(super) const PRECISIONS: &[Precision] = &[
-    Precision { slack: 1.0, skew: false },
-    Precision { slack: 1e-4, skew: false },
-    Precision { slack: 0.0, skew: true },
-];
 
 /// The sums of each coset by label, or `None` if no precision pins them down.
 pub(super) fn sums(

@@ -1,5 +1,8 @@
 use super::*;
-use crate::testing::{plain, reference};
+use crate::{
+    sums::Solver,
+    testing::{plain, reference},
+};
 
 fn cycles(b: u64, method: Method, selection: Selection) -> Vec<CycleRow> {
     Solver { method, ..Solver::new(selection) }.cycles(Orders::of(b), &Control::default()).unwrap()

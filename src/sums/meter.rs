@@ -1,0 +1,25 @@
+//! Progress within the sums of one b.
+
+use crate::control::Control;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Reports the work on one b as it goes, never more than the cost model allowed for it.
+pub(super) struct Meter<'a> {
+    pub control: &'a Control,
+    budget: &'a AtomicU64,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(control: &'a Control, budget: &'a AtomicU64) -> Self {
+        Self { control, budget }
+    }
+
+    pub fn spend(&self, nanoseconds: f64) {
+        let wanted = nanoseconds as u64;
+        if let Ok(left) =
+            self.budget.fetch_update(Relaxed, Relaxed, |left| (left > 0).then(|| left.saturating_sub(wanted)))
+        {
+            self.control.add_work(left.min(wanted) as f64);
+        }
+    }
+}
