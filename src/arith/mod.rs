@@ -1,5 +1,6 @@
 //! Modular arithmetic, primes, factoring and SIMD lanes.
 
+mod base_primes;
 #[cfg(feature = "gmp")]
 mod big_factor;
 mod bitmap;

@@ -10,9 +10,8 @@ use super::{
     index_table::{IndexTable, UNKNOWN, narrow},
     modulus::prime_power_order,
     prime_window::{PrimeWindow, block_size},
-    sieve::BATCH,
     small_powers::{SMALL_BOUND, SmallPower},
-    tuning::depth_for,
+    tuning::{BATCH, depth_for},
 };
 use crate::{
     arith::{Kernel, OddRange, PrimeList, exact_quotient, factor_rough, first_multiple, lcm, with_lanes},

@@ -4,7 +4,7 @@ use super::{
     Orders, Tuning,
     odd_window::{OddTables, OddWindow},
     prime_window::{PrimeWindow, block_size},
-    tuning::depth_for,
+    tuning::{BATCH, depth_for},
 };
 use crate::{
     arith::{Kernel, OddRange, PrimeList, is_prime},
@@ -12,9 +12,6 @@ use crate::{
     error::Result,
 };
 use std::sync::Arc;
-
-/// The most rows in a batch: few enough to stay in cache on their way to the encoder.
-pub(super) const BATCH: usize = 1 << 11;
 
 /// The tables that all threads share while they sweep parts of one range.
 pub(crate) struct Sieve {

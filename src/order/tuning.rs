@@ -3,6 +3,9 @@
 use super::small_powers::SMALL_BOUND;
 use crate::arith::OddRange;
 
+/// The most rows in a batch: few enough to stay in cache on their way to the encoder.
+pub(super) const BATCH: usize = 1 << 11;
+
 /// With fewer odd numbers than this, even the smallest tables cost more than factoring each.
 const LEAST_SIEVED: u64 = 200;
 

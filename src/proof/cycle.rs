@@ -1,6 +1,9 @@
 //! The proof of the columns that describe a cycle.
 
-use super::{Disproof, plain::gcd, require};
+use super::{
+    disproof::{Disproof, require},
+    plain::gcd,
+};
 use crate::sums::CycleRow;
 
 /// Checks a cycle whose `orders` part is proved already.

@@ -4,6 +4,7 @@
 //! are multiplied back and tested for primality here before anything rests on them.
 
 mod cycle;
+mod disproof;
 mod orders;
 mod plain;
 mod prover;
@@ -13,10 +14,3 @@ pub(crate) use orders::prove_orders;
 #[cfg(test)]
 pub(crate) use plain::{gcd, is_prime, pow};
 pub(crate) use prover::Prover;
-
-/// Why a row is wrong.
-pub(crate) type Disproof = &'static str;
-
-fn require(holds: bool, otherwise: Disproof) -> Result<(), Disproof> {
-    if holds { Ok(()) } else { Err(otherwise) }
-}

@@ -1,9 +1,8 @@
 //! The proof of a row of `orders`.
 
 use super::{
-    Disproof,
+    disproof::{Disproof, require},
     plain::{is_prime, pow},
-    require,
 };
 use crate::{arith::factor, order::Orders};
 

@@ -1,7 +1,8 @@
 //! One b as JSON, cycle by cycle. It is written as it is computed, since it may not fit in memory.
 
-use super::{Out, System, View};
+use super::{args::System, view::View};
 use crate::{
+    cli::console::Out,
     error::{Error, Result},
     sums::CycleRow,
     systems::{Cycle, Degrees},

@@ -1,72 +1,19 @@
 //! `quasiorder show`.
 
+mod args;
 mod json;
 mod text;
+mod view;
 
 use super::console::Out;
 use crate::{
-    control::Control,
     error::{Error, Result},
     order::Modulus,
-    sums::{CycleRow, Method, SeedStream, Selection, Solver},
-    systems::{Cycle, LARGEST_CHECKED, check},
-    text::{parse_u64, units::duration},
+    systems::check,
+    text::parse_u64,
 };
-
-/// The most terms of one system that are shown in full without `--all`, as text and as JSON.
-const WHOLE_TEXT: u64 = 5000;
-const WHOLE_JSON: u64 = 1_000_000;
-/// What is shown of anything larger.
-const FIRST_CYCLES: u64 = 100;
-const FIRST_TERMS: usize = 16;
-/// Modelled nanoseconds that are spent without `--all`.
-const PATIENCE: f64 = 30e9;
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum System {
-    /// Each cycle's seed, coach length, sum and tour length
-    Sums,
-    /// The rows A and K
-    #[value(alias = "coaches")]
-    Coach,
-    /// Signed and unsigned Schick cycles, and diagonal ratios
-    #[value(alias = "sbb")]
-    Schick,
-    /// Modified modular doubling sequences
-    Mds,
-    /// The iterates of x^2 - 2
-    Icos,
-    /// Euler tours
-    #[value(alias = "tours")]
-    Tour,
-}
-
-#[derive(clap::Args)]
-pub(super) struct Args {
-    /// An odd number from 3 to 2^63-1
-    #[arg(allow_negative_numbers = true)]
-    b: String,
-    /// Only these systems [default: all, or only the sums if the cycles are long]
-    #[arg(long, value_enum, value_delimiter = ',', ignore_case = true)]
-    system: Vec<System>,
-    /// Only this cycle, counted from 1
-    #[arg(long, value_name = "N")]
-    cycle: Option<String>,
-    /// List the vertices of each tour too
-    #[arg(long)]
-    vertices: bool,
-    /// Cut nothing, however long it gets or takes
-    #[arg(long)]
-    all: bool,
-    /// How cycle sums are found
-    #[arg(long, value_enum, default_value = "auto")]
-    method: Method,
-    #[arg(long, conflicts_with_all = ["system", "cycle", "vertices", "all"], help = format!("Confirm the paper's theorems for this b, up to {LARGEST_CHECKED}"))]
-    check: bool,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-}
+pub(super) use args::Args;
+use view::View;
 
 /// b, and the number of one of its cycles.
 pub(super) fn modulus_and_cycle(b: &str, cycle: Option<&str>) -> Result<(Modulus, Option<u64>)> {
@@ -105,118 +52,5 @@ pub(super) fn run(args: &Args) -> Result<()> {
         Ok(())
     } else {
         Err(Error::failed(format!("a theorem fails for b = {}, which is a fault in this program", modulus.b())))
-    }
-}
-
-/// What is to be shown.
-struct View {
-    modulus: Modulus,
-    systems: Vec<System>,
-    solver: Solver,
-    most_terms: usize,
-    /// How many vertices of each tour are listed, if any.
-    most_vertices: Option<usize>,
-    /// What was cut, and how to get it.
-    notes: Vec<String>,
-}
-
-impl View {
-    fn new(modulus: Modulus, cycle: Option<u64>, args: &Args) -> Result<Self> {
-        drop(modulus.cycles()?);
-        let (orders, mut notes) = (modulus.orders, Vec::new());
-        let whole = if args.all {
-            u64::MAX
-        } else if args.json {
-            WHOLE_JSON
-        } else {
-            WHOLE_TEXT
-        };
-        let (first, mut last) = cycle.map_or((1, orders.coach_count), |number| (number, number));
-        let is_long = (last - first + 1) * orders.quasi_order > whole;
-        let mut systems = args.system.clone();
-        if systems.is_empty() && is_long {
-            systems.push(System::Sums);
-            notes.push(
-                "there are too many terms to list; --system shows how the cycles begin, and --all streams everything"
-                    .into(),
-            );
-        } else if systems.is_empty() {
-            systems = clap::ValueEnum::value_variants().to_vec();
-        }
-        if args.vertices && !systems.contains(&System::Tour) {
-            systems.push(System::Tour);
-        }
-        if is_long && last - first >= FIRST_CYCLES {
-            last = FIRST_CYCLES;
-            notes.push(format!(
-                "only the first {last} of {} cycles are shown; --cycle picks one, and --all streams all",
-                orders.coach_count
-            ));
-        }
-        let most_terms = if is_long { FIRST_TERMS } else { usize::MAX };
-        if systems.iter().any(|system| ![System::Sums, System::Tour].contains(system))
-            && orders.quasi_order > most_terms as u64
-        {
-            notes.push(format!("each cycle is cut after {most_terms} terms; --all streams them whole"));
-        }
-        let longest_tours = u128::from(last - first + 1) * u128::from(orders.quasi_order) * u128::from(2 * orders.b);
-        let most_vertices = args.vertices.then_some(if args.all || longest_tours <= u128::from(WHOLE_JSON) {
-            usize::MAX
-        } else {
-            1000
-        });
-        if most_vertices == Some(1000) {
-            notes.push("each tour is cut after 1000 vertices; --all streams them whole".into());
-        }
-
-        let solver = Solver { method: args.method, ..Solver::new(Selection::numbered(first..=last)) };
-        let mut view = Self { modulus, systems, solver, most_terms, most_vertices, notes };
-        let work = args.method.cost(&orders, &view.solver.selection);
-        if work > PATIENCE && !args.all {
-            if cycle.is_some_and(|number| number > 1) && SeedStream::needs_walks(&orders) {
-                return Err(Error::usage(format!(
-                    "finding that cycle would take about {}; --all does it anyway",
-                    duration(work / 1e9)
-                )));
-            }
-            view.leave_out_slow_parts(work);
-        }
-        Ok(view)
-    }
-
-    fn leave_out_slow_parts(&mut self, work: f64) {
-        if self.needs_sums() {
-            self.systems.retain(|system| ![System::Sums, System::Tour].contains(system));
-            self.notes.push(format!(
-                "sums and tours are left out, as they would take about {} of one core; --all computes them",
-                duration(work / 1e9)
-            ));
-        }
-        if SeedStream::needs_walks(&self.modulus.orders) && self.solver.selection != Selection::FIRST {
-            self.solver.selection = Selection::FIRST;
-            self.notes
-                .push("only the first cycle is shown, as each further seed takes a long walk; --all finds them".into());
-        }
-    }
-
-    fn shows(&self, system: System) -> bool {
-        self.systems.contains(&system)
-    }
-
-    fn needs_sums(&self) -> bool {
-        self.shows(System::Sums) || self.shows(System::Tour)
-    }
-
-    fn cycles(&self) -> Result<impl Iterator<Item = Cycle>> {
-        let numbers = &self.solver.selection.numbers;
-        Ok(self.modulus.cycles()?.take(*numbers.end() as usize).skip(*numbers.start() as usize - 1))
-    }
-
-    fn for_each_row(&self, mut visit: impl FnMut(&CycleRow) -> Result<()>) -> Result<()> {
-        let (mut stream, mut rows, control) = (self.solver.stream(self.modulus.orders), Vec::new(), Control::default());
-        while stream.next_block(&control, &mut rows)? {
-            rows.drain(..).try_for_each(|row| visit(&row))?;
-        }
-        Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! One b as text, system by system, in the paper's notation.
 
-use super::{Out, System, View};
+use super::{args::System, view::View};
 use crate::{
+    cli::console::Out,
     error::Result,
     sums::CycleRow,
     systems::{Cycle, Degrees},
