@@ -1,6 +1,6 @@
 //! What a long computation shares with its owner: a request to stop, and the work done so far.
 
-use crate::error::{Error, Kind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use std::sync::{
     Arc,
     atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
@@ -26,7 +26,7 @@ impl Control {
     /// Fails once a stop was requested. Long loops call it at least once a second.
     pub fn check(&self) -> Result<()> {
         match self.stop.load(Relaxed) {
-            true => Err(Error::new(Kind::Interrupted, "interrupted")),
+            true => Err(Error::new(ErrorKind::Interrupted, "interrupted")),
             false => Ok(()),
         }
     }

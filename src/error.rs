@@ -1,62 +1,101 @@
 //! The one error type.
 
-use std::{fmt::Display, io, path::Path};
+use std::{
+    fmt::Display,
+    io,
+    path::{Path, PathBuf},
+};
 
-/// Why a call failed. Its `Display` text names the cause.
-#[derive(Debug, thiserror::Error)]
+/// Why a call failed. Its `Display` text names the cause, and [`Error::remedies`] what might help.
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
-    kind: Kind,
+    kind: ErrorKind,
     message: String,
+    remedies: Vec<Remedy>,
 }
 
-/// The ways to fail, one for each exit code.
+/// The ways to fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+#[non_exhaustive]
+pub enum ErrorKind {
     /// The request cannot be served as it stands.
     Usage,
-    /// The work failed, or something was found wrong.
+    /// The operating system refused an operation, for this reason.
+    Io(io::ErrorKind),
+    /// A folder is no dataset, or a damaged one, or one of a later format.
+    Dataset,
+    /// The work could not be done, or its result failed a check.
     Failed,
-    /// The user asked to stop.
+    /// The work was cancelled.
     Interrupted,
-    /// Whoever read our output has gone.
-    ClosedPipe,
+}
+
+/// What might help after an [`Error`]. A front end puts it in its own words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Sweep into a new or empty folder.
+    OtherFolder,
+    /// Repair the dataset in this folder.
+    Repair(PathBuf),
+    /// Store fewer rows or columns, or none.
+    StoreLess,
+    /// Sweep a shorter range, only the primes, or one shard.
+    ComputeLess,
+    /// Keep to the b with one coach, whose sums have a closed form.
+    OneCoachOnly,
+    /// Start although the estimate is hopeless.
+    Force,
+    /// Compute without SIMD.
+    ScalarKernel,
+    /// Ask for the walk by name.
+    WalkMethod,
+    /// Allow more time for factoring, or give a known factor.
+    HelpFactoring,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
-    pub(crate) fn new(kind: Kind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string() }
+    /// Which way it failed.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// What might help, each on its own.
+    pub fn remedies(&self) -> &[Remedy] {
+        &self.remedies
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: message.to_string(), remedies: Vec::new() }
     }
 
     pub(crate) fn usage(message: impl Display) -> Self {
-        Self::new(Kind::Usage, message)
+        Self::new(ErrorKind::Usage, message)
     }
 
     pub(crate) fn failed(message: impl Display) -> Self {
-        Self::new(Kind::Failed, message)
+        Self::new(ErrorKind::Failed, message)
+    }
+
+    pub(crate) fn dataset(message: impl Display) -> Self {
+        Self::new(ErrorKind::Dataset, message)
     }
 
     /// "cannot `action` `path`: `cause`".
-    pub(crate) fn file(action: &str, path: &Path, cause: impl Display) -> Self {
-        Self::failed(format!("cannot {action} {}: {cause}", path.display()))
+    pub(crate) fn file(action: &str, path: &Path, cause: io::Error) -> Self {
+        Self::new(ErrorKind::Io(cause.kind()), format!("cannot {action} {}: {cause}", path.display()))
+    }
+
+    pub(crate) fn with(mut self, remedy: Remedy) -> Self {
+        self.remedies.push(remedy);
+        self
     }
 
     /// The same error, with the place where it arose in front.
     pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::new(self.kind, format!("{place}: {}", self.message))
-    }
-
-    pub(crate) fn kind(&self) -> Kind {
-        self.kind
-    }
-
-    /// A failure to write results to standard output.
-    pub(crate) fn output(cause: io::Error) -> Self {
-        match cause.kind() {
-            io::ErrorKind::BrokenPipe => Self::new(Kind::ClosedPipe, cause),
-            _ => Self::failed(format!("cannot write the output: {cause}")),
-        }
+        Self { message: format!("{place}: {}", self.message), ..self }
     }
 }

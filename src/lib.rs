@@ -55,7 +55,7 @@ mod testing;
 
 /// The Arrow crate that [`Query`] speaks.
 pub use arrow;
-pub use error::Error;
+pub use error::{Error, ErrorKind, Remedy};
 pub use order::Modulus;
 /// The big integers of the [`algebra`] module.
 #[cfg(feature = "gmp")]

@@ -8,6 +8,7 @@ use crate::{
     control::Control,
     error::{Error, Result},
     order::{ALGORITHMS, Algorithm, Orders, Window},
+    text::choices,
 };
 use serde::Serialize;
 use std::time::Instant;
@@ -18,28 +19,23 @@ const TIMING: f64 = 4e7;
 const HOPELESS: f64 = 3e8;
 const MOST_NUMBERS: f64 = (1 << 20) as f64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Input {
-    /// The quasi-order of consecutive primes
     Primes,
-    /// The quasi-order of consecutive odd b
     Odd,
-    /// All cycle sums of consecutive primes with two coaches
     Sums,
+}
+
+choices! { Input, "input":
+    Primes "primes" "The quasi-order of consecutive primes",
+    Odd "odd" "The quasi-order of consecutive odd b",
+    Sums "sums" "All cycle sums of consecutive primes with two coaches",
 }
 
 impl Input {
     pub fn algorithms(self) -> &'static [Algorithm] {
         if self == Self::Sums { SUM_METHODS } else { ALGORITHMS }
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Primes => "primes",
-            Self::Odd => "odd",
-            Self::Sums => "sums",
-        }
     }
 
     pub fn title(self) -> &'static str {

@@ -1,6 +1,7 @@
 //! `quasiorder bench`.
 
 use super::{
+    choice::one_of,
     console::{Out, note, require_format, save},
     monitor::use_threads,
 };
@@ -10,9 +11,9 @@ use crate::{
     error::{Error, Result},
     order::Algorithm,
     render::bench_plot,
-    text::{parse_u64, quoted, units::duration},
+    text::{Choice, parse_u64, quoted, units::duration},
 };
-use clap::{ValueEnum, value_parser};
+use clap::value_parser;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub(super) struct Args {
     #[arg(long, value_delimiter = ',', default_value = "16,24,32,40,48,56,63", value_parser = value_parser!(u32).range(10..=63))]
     bits: Vec<u32>,
     /// What to time
-    #[arg(long, value_enum, value_delimiter = ',', default_value = "primes,odd,sums")]
+    #[arg(long, value_parser = one_of::<Input>(), value_delimiter = ',', default_value = "primes,odd,sums")]
     inputs: Vec<Input>,
     /// Picks the numbers
     #[arg(long, default_value = "1", value_parser = parse_u64)]
@@ -70,7 +71,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     sizes.dedup();
 
     let (mut timings, mut skipped) = (Vec::new(), Vec::new());
-    for &input in Input::value_variants().iter().filter(|input| args.inputs.contains(input)) {
+    for &(input, ..) in Input::ALL.iter().filter(|(input, ..)| args.inputs.contains(input)) {
         let is_chosen = |algorithm: &&Algorithm| {
             args.algorithms.is_empty() || args.algorithms.iter().any(|name| name == algorithm.name)
         };

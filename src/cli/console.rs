@@ -1,6 +1,6 @@
 //! Standard output for results, standard error for the rest. Neither may panic on a closed pipe.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use std::{
     fmt::Display,
     io::{self, BufWriter, Write},
@@ -10,6 +10,15 @@ use std::{
 /// A line on standard error. A run goes on if nobody reads it.
 pub(super) fn note(line: impl Display) {
     io::stderr().write_all(format!("{line}\n").as_bytes()).ok();
+}
+
+/// Whether whoever read our output has gone.
+pub(super) fn is_closed_pipe(error: &Error) -> bool {
+    error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe)
+}
+
+fn unwritten(cause: io::Error) -> Error {
+    Error::new(ErrorKind::Io(cause.kind()), format!("cannot write the output: {cause}"))
 }
 
 /// Buffered standard output, for `write!` and `writeln!` with our own error type.
@@ -24,11 +33,11 @@ impl Out {
     }
 
     pub fn write_fmt(&mut self, text: std::fmt::Arguments) -> Result<()> {
-        self.0.write_fmt(text).map_err(Error::output)
+        self.0.write_fmt(text).map_err(unwritten)
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        self.0.flush().map_err(Error::output)
+        self.0.flush().map_err(unwritten)
     }
 
     pub fn json(&mut self, value: &impl serde::Serialize) -> Result<()> {

@@ -1,8 +1,8 @@
 //! `quasiorder draw`.
 
-use super::{console::save, show::modulus_and_cycle};
+use super::{choice::one_of, console::save, show::modulus_and_cycle};
 use crate::{
-    error::Result,
+    error::{Error, Result},
     render::{Figure, draw},
 };
 use std::path::PathBuf;
@@ -16,7 +16,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE.svg")]
     out: PathBuf,
     /// What to draw
-    #[arg(long, value_enum, default_value = "both")]
+    #[arg(long, value_parser = one_of::<Figure>(), default_value = "both")]
     figure: Figure,
     /// Only this cycle, counted from 1 [default: all diagonals, and the first tour]
     #[arg(long, value_name = "N")]
@@ -25,5 +25,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let (modulus, cycle) = modulus_and_cycle(&args.b, args.cycle.as_deref())?;
-    save(&args.out, "svg", &draw(modulus, args.figure, cycle)?)
+    let svg = draw(modulus, args.figure, cycle).map_err(|error| match draw(modulus, Figure::Diagonals, cycle) {
+        Ok(_) => Error::usage(format!("{error}; --figure diagonals leaves it out")),
+        Err(_) => error,
+    })?;
+    save(&args.out, "svg", &svg)
 }

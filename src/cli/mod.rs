@@ -1,6 +1,8 @@
 //! The command line: one file for each command, and the only code that prints.
 
+mod advice;
 mod bench;
+mod choice;
 mod console;
 mod draw;
 mod group;
@@ -16,9 +18,9 @@ mod status;
 mod sweep;
 mod verify;
 
-use crate::error::{Kind, Result};
+use crate::error::{ErrorKind, Result};
 use clap::{Parser, Subcommand};
-use console::note;
+use console::{is_closed_pipe, note};
 use std::process::ExitCode;
 
 /// Exact quasi-orders of 2, coach counts, cycle sums and Euler-tour lengths.
@@ -100,11 +102,11 @@ pub fn main() -> ExitCode {
     keep_freed_buffers();
     let Err(error) = run(Cli::parse().command) else { return ExitCode::SUCCESS };
     let (code, prefix) = match error.kind() {
-        Kind::ClosedPipe => return ExitCode::SUCCESS,
-        Kind::Failed => (1, "error: "),
-        Kind::Usage => (2, "error: "),
-        Kind::Interrupted => (130, ""),
+        _ if is_closed_pipe(&error) => return ExitCode::SUCCESS,
+        ErrorKind::Usage => (2, "error: "),
+        ErrorKind::Interrupted => (130, ""),
+        _ => (1, "error: "),
     };
-    note(format_args!("{prefix}{error}"));
+    note(format_args!("{prefix}{}", advice::explained(&error)));
     ExitCode::from(code)
 }

@@ -1,12 +1,13 @@
 //! `quasiorder sweep`.
 
 use super::{
+    advice::explained,
     console::{Out, note},
     monitor::{interruption, use_threads, watch},
 };
 use crate::{
     control::Control,
-    error::{Error, Kind, Result},
+    error::{Error, ErrorKind, Result},
     sweep::{Job, Options, Outcome, Progress, Request},
     text::units::{bytes, counted, duration, grouped, roughly, shell_word},
 };
@@ -58,7 +59,7 @@ fn dry_run(request: Request, json: bool) -> Result<()> {
     let job = Job::plan(request, &control)?;
     note(format_args!("dry run of {}", opening(&job.request)));
     let forecast = job.calibrated(&control)?;
-    let (seconds, objection) = (job.seconds(forecast), job.objection(forecast));
+    let (seconds, objection) = (job.seconds(forecast), job.objection(forecast).as_ref().map(explained));
     Out::with(|out| {
         if json {
             return out.json(&serde_json::json!({
@@ -113,10 +114,10 @@ pub(super) fn sweep(request: Request) -> Result<()> {
     let outcome = watch(&progress.control, job.forecast.work(), detail, || job.run(&progress)).map_err(|error| {
         let saved = job.survey.done_count() + progress.chunks_committed.load(Relaxed);
         let (saved, total) = (grouped(saved), counted(job.chunk_count(), "chunk"));
-        let when = if error.kind() == Kind::Interrupted { "" } else { " once that is mended" };
+        let when = if error.kind() == ErrorKind::Interrupted { "" } else { " once that is mended" };
         Error::new(
             error.kind(),
-            format!("{error}. {saved} of {total} are saved; run the same command again{when} to resume"),
+            format!("{}. {saved} of {total} are saved; run the same command again{when} to resume", explained(&error)),
         )
     })?;
     Out::with(|out| closing(out, &job, &outcome, &progress, started.elapsed().as_secs_f64()))

@@ -1,14 +1,14 @@
 //! `quasiorder verify`.
 
 use super::{
-    console::{Out, note},
+    console::{Out, is_closed_pipe, note},
     monitor::{use_threads, watch},
     sweep::sweep,
 };
 use crate::{
     control::Control,
     dataset::{Dataset, Effort, Verdict, verify},
-    error::{Error, Kind, Result},
+    error::{Error, Result},
     sweep::{Request, parse_threads},
     text::{
         parse_u64,
@@ -57,7 +57,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let problems = problems(&dataset, &verdict);
     let printed = Out::with(|out| report(out, &dataset, &verdict, &problems));
     // The verdict must reach the exit code even if nobody reads the report.
-    if problems.is_empty() || printed.as_ref().is_err_and(|error| error.kind() != Kind::ClosedPipe) {
+    if problems.is_empty() || printed.as_ref().is_err_and(|error| !is_closed_pipe(error)) {
         return printed;
     }
     let cure = match verdict.survey.strays.is_empty() {

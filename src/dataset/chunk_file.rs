@@ -21,6 +21,7 @@ use parquet::{
     file::{metadata::KeyValue, properties::WriterProperties, writer::SerializedFileWriter},
 };
 use serde_json::json;
+use std::io;
 
 /// Rows that are read back and proved before a file is committed.
 const ROWS_READ_BACK: usize = 2;
@@ -48,10 +49,11 @@ impl<'a> ChunkFile<'a> {
 
     fn failure(&self, error: ParquetError) -> Error {
         let path = self.dataset.data_path(self.chunk.range);
-        match error {
-            ParquetError::External(cause) => Error::file("write", &path, cause),
-            other => Error::file("write", &path, other),
-        }
+        let cause = match error {
+            ParquetError::External(cause) => cause.downcast().map_or_else(io::Error::other, |cause| *cause),
+            other => io::Error::other(other),
+        };
+        Error::file("write", &path, cause)
     }
 
     fn writer(&mut self) -> Result<SerializedFileWriter<Draft>> {

@@ -7,8 +7,8 @@ use super::{
 };
 use crate::{
     arith::OddRange,
-    error::{Error, Result},
-    text::{quoted, units::shell_word},
+    error::{Error, Remedy, Result},
+    text::{Choice, quoted},
 };
 use std::path::{Path, PathBuf};
 
@@ -34,11 +34,8 @@ impl Dataset {
             Found::Damaged(cause) => format!("is damaged ({cause})"),
         };
         Self::recover(root)?;
-        Err(Error::failed(format!(
-            "the manifest {} {trouble}; `quasiorder verify --repair {}` restores it from its spare copy",
-            root.join(MANIFEST).display(),
-            shell_word(root.display())
-        )))
+        let message = format!("the manifest {} {trouble}, but its spare copy is sound", root.join(MANIFEST).display());
+        Err(Error::dataset(message).with(Remedy::Repair(root.into())))
     }
 
     /// Opens a dataset by its manifest or else the spare copy.
@@ -51,7 +48,7 @@ impl Dataset {
             _ => String::new(),
         };
         let manifest = Self::stored_manifest(root)?;
-        let missing = || Error::failed(format!("{} is not a dataset: it has no {MANIFEST}{hint}", root.display()));
+        let missing = || Error::dataset(format!("{} is not a dataset: it has no {MANIFEST}{hint}", root.display()));
         Ok(Self { root: root.into(), manifest: manifest.ok_or_else(missing)? })
     }
 
@@ -59,7 +56,7 @@ impl Dataset {
         let main = Manifest::read(&root.join(MANIFEST))?;
         match (main, Manifest::read(&root.join(SPARE))?) {
             (Found::Sound(manifest), _) | (_, Found::Sound(manifest)) => Ok(Some(manifest)),
-            (Found::Damaged(cause), _) if root.join(RECEIPTS).is_dir() => Err(Error::failed(format!(
+            (Found::Damaged(cause), _) if root.join(RECEIPTS).is_dir() => Err(Error::dataset(format!(
                 "the manifest {} is damaged ({cause}), and so is its spare copy; the Parquet files can still be read",
                 root.join(MANIFEST).display()
             ))),
@@ -71,7 +68,7 @@ impl Dataset {
     /// Changes nothing.
     pub fn existing(root: &Path) -> Result<Option<Manifest>> {
         if root.exists() && !root.is_dir() {
-            return Err(Error::usage(format!("{} is a file, not a folder; choose another --out", root.display())));
+            return Err(Error::usage(format!("{} is a file, not a folder", root.display())).with(Remedy::OtherFolder));
         }
         // Listed first: another process that begins the dataset now writes its manifest before all else.
         let names = disk::list(root)?;
@@ -82,10 +79,11 @@ impl Dataset {
         for name in names.iter().filter(|name| *name != "lost+found") {
             if name != UNFINISHED || !disk::list(&root.join(name))?.iter().all(is_ours) {
                 return Err(Error::usage(format!(
-                    "{} holds {} but no dataset's {MANIFEST}, so it is left alone; choose a new or empty folder for --out",
+                    "{} holds {} but no dataset's {MANIFEST}, so it is left alone",
                     root.display(),
                     quoted(name)
-                )));
+                ))
+                .with(Remedy::OtherFolder));
             }
         }
         Ok(None)

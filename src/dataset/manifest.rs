@@ -48,7 +48,7 @@ impl Manifest {
         if let Ok(Versioned { format_version }) = serde_json::from_slice(&bytes)
             && format_version > u64::from(FORMAT_VERSION)
         {
-            return Err(Error::failed(format!(
+            return Err(Error::dataset(format!(
                 "{} has format version {format_version}, which is newer than this program's {FORMAT_VERSION}; upgrade quasiorder",
                 path.display()
             )));

@@ -2,7 +2,7 @@
 
 use crate::{
     arith::{BigFactoring, Unsplit},
-    error::{Error, Result},
+    error::{Error, Remedy, Result},
 };
 use rug::{Integer, ops::Pow};
 use std::time::{Duration, Instant};
@@ -94,10 +94,11 @@ fn gave_up(what: &str, rest: &Integer, budget: Duration) -> Error {
     let digits = rest.to_string();
     let shown = if digits.len() <= 200 { format!(", {digits},") } else { String::new() };
     Error::failed(format!(
-        "gave up factoring {what} after {} s: a composite of {} digits{shown} is left; raise --budget, or give a known factor with --factor",
+        "gave up factoring {what} after {} s: a composite of {} digits{shown} is left",
         budget.as_secs_f64(),
         digits.len()
     ))
+    .with(Remedy::HelpFactoring)
 }
 
 fn power_of_two(exponent: &Integer, modulus: &Integer) -> Integer {

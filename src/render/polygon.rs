@@ -5,6 +5,7 @@ use crate::{
     error::{Error, Result},
     order::Modulus,
     systems::Cycle,
+    text::choices,
 };
 use std::f64::consts::PI;
 
@@ -17,14 +18,17 @@ const RADIUS: f64 = 236.0;
 const TITLE_HEIGHT: f64 = 40.0;
 const LEGEND_LINES: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Figure {
-    /// The diagonals from vertex 0 that each cycle names
     Diagonals,
-    /// The directed Euler tour of one cycle
     Tour,
-    /// Both, side by side
     Both,
+}
+
+choices! { Figure, "figure":
+    Diagonals "diagonals" "The diagonals from vertex 0 that each cycle names",
+    Tour "tour" "The directed Euler tour of one cycle",
+    Both "both" "Both, side by side",
 }
 
 /// `chosen` is a cycle's number. Without it, all cycles' diagonals are drawn, and the first one's tour.
@@ -118,9 +122,7 @@ fn diagonals(b: u64, cycles: &[Cycle]) -> Panel {
 fn tour(b: u64, cycle: &Cycle) -> Result<Panel> {
     let arrows = cycle.tour_length()?;
     if arrows > MOST_ARROWS {
-        return Err(Error::usage(format!(
-            "this tour has {arrows} arrows, and at most {MOST_ARROWS} are drawn; --figure diagonals leaves it out"
-        )));
+        return Err(Error::usage(format!("this tour has {arrows} arrows, and at most {MOST_ARROWS} are drawn")));
     }
     let vertices: Vec<u64> = cycle.euler_tour().chain([0]).collect();
     let (mut lines, mut used) = (String::new(), vec![false; 2 * b as usize]);

@@ -3,20 +3,29 @@
 //! Costs are nanoseconds, fitted to timings on one core of the machine in `docs/performance.md`.
 
 use super::{Selection, cosets::MOST_COSETS, series, walk::step_cost};
-use crate::{arith::factor, order::Orders};
+use crate::{arith::factor, order::Orders, text::choices};
 
 /// How the sums of a b with several coaches are found. One coach always takes the closed form.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Method {
-    /// The cheapest for each b
+/// No method changes a row.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The cheapest for each b.
     #[default]
     Auto,
-    /// Walk the cycles
+    /// Walk the cycles.
     Walk,
-    /// The L-series, for b up to 2e15 with at most 131072 coaches; others are walked
+    /// The L-series, for b up to 2·10^15. A b with more than 131,072 coaches is walked.
     Series,
-    /// The closed form, and an error at a b with several coaches
+    /// The closed form, and an error at a b with several coaches.
     Closed,
+}
+
+choices! { Method, "method":
+    Auto "auto" "The cheapest for each b",
+    Walk "walk" "Walk the cycles",
+    Series "series" "The L-series, for b up to 2e15 with at most 131072 coaches; others are walked",
+    Closed "closed" "The closed form, and an error at a b with several coaches",
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +104,7 @@ impl Method {
     }
 
     /// What the selected cycles of a row cost, beyond the row itself.
-    pub fn cost(self, row: &Orders, selection: &Selection) -> f64 {
+    pub(crate) fn cost(self, row: &Orders, selection: &Selection) -> f64 {
         self.route(row, selection).1
     }
 }

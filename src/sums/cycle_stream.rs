@@ -14,7 +14,7 @@ use super::{
 use crate::{
     arith::{Kernel, Montgomery, factor},
     control::Control,
-    error::{Error, Result},
+    error::{Error, Remedy, Result},
     order::Orders,
 };
 use rayon::prelude::*;
@@ -123,9 +123,8 @@ fn open(
     let Orders { b, coach_count, .. } = *orders;
     Ok(match route {
         Route::Closed if coach_count > 1 => {
-            return Err(Error::usage(format!(
-                "b = {b} has {coach_count} coaches, and the closed form needs one; add --where coach_count=1"
-            )));
+            return Err(Error::usage(format!("b = {b} has {coach_count} coaches, and the closed form needs one"))
+                .with(Remedy::OneCoachOnly));
         }
         Route::Closed => Source::Listed(vec![(1, Some(Sums::totals(orders)))]),
         Route::Walk if count == 1 => Source::Listed(vec![(1, None)]),

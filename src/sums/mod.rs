@@ -15,7 +15,7 @@ mod splits;
 mod totals;
 mod walk;
 
-pub(crate) use cost::Method;
+pub use cost::Method;
 pub(crate) use cycle_row::CycleRow;
 pub(crate) use cycle_stream::CycleStream;
 pub(crate) use seed_stream::SeedStream;

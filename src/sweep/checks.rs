@@ -4,7 +4,7 @@ use super::Request;
 use crate::{
     arith::OddRange,
     control::Control,
-    error::{Error, Result},
+    error::{Error, Remedy, Result},
     order::{Orders, Sieve, Tuning},
     proof::Prover,
     sums::{CycleRow, Method, Selection, Solver},
@@ -12,9 +12,8 @@ use crate::{
 };
 
 fn mismatch(check: &str, cause: String) -> Error {
-    Error::failed(format!(
-        "{check} failed at {cause}. This is a fault in the program or the hardware; try --kernel scalar"
-    ))
+    Error::failed(format!("{check} failed at {cause}. This is a fault in the program or the hardware"))
+        .with(Remedy::ScalarKernel)
 }
 
 /// Runs the chosen kernel on known ground and at the sweep's own height, and proves what comes out.

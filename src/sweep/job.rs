@@ -7,7 +7,7 @@ use crate::{
     arith::{Kernel, OddRange},
     control::Control,
     dataset::{Chunk, Dataset, Survey},
-    error::{Error, Result},
+    error::{Error, Remedy, Result},
     sums::Method,
     table::Table,
     text::units::{bytes, duration},
@@ -60,7 +60,7 @@ impl Job {
         let dataset = Dataset { root: request.out.clone(), manifest };
         let survey = dataset.survey(false, control)?;
         if let Some(stray) = survey.strays.first() {
-            return Err(Error::failed(format!(
+            return Err(Error::dataset(format!(
                 "{} is no chunk of this dataset, and readers would count it in; move it away",
                 stray.display()
             )));
@@ -123,24 +123,20 @@ impl Job {
     }
 
     /// Why the sweep should not start, if it plainly cannot fit or would take more than a month.
-    pub fn objection(&self, forecast: Forecast) -> Option<String> {
-        let (seconds, mut reasons) = (self.seconds(forecast), Vec::new());
+    pub fn objection(&self, forecast: Forecast) -> Option<Error> {
+        let seconds = self.seconds(forecast);
+        let (mut reasons, mut remedies) = (Vec::new(), Vec::new());
         if let Some(free) = self.free_bytes().filter(|free| forecast.bytes > 1.25 * free && self.chunks_to_do > 0) {
-            let (needed, free) = (bytes(forecast.bytes), bytes(free));
-            reasons.push(format!("needs about {needed} of disk space, but {free} is free (--summary-only, --columns, --where or --primes store less)"));
+            reasons.push(format!("needs about {} of disk space, but {} is free", bytes(forecast.bytes), bytes(free)));
+            remedies.push(Remedy::StoreLess);
         }
         if seconds > MONTH {
-            let spare_sums = if self.request.settings.table == Table::Orders {
-                ""
-            } else {
-                "--where 'coach_count=1' or 'quasi_order<1e9', "
-            };
-            reasons.push(format!(
-                "would take about {} ({spare_sums}--primes, --shard or a shorter range help)",
-                duration(seconds)
-            ));
+            reasons.push(format!("would take about {}", duration(seconds)));
+            remedies.extend((self.request.settings.table != Table::Orders).then_some(Remedy::OneCoachOnly));
+            remedies.push(Remedy::ComputeLess);
         }
-        (!reasons.is_empty()).then(|| format!("this sweep {}", reasons.join(", and ")))
+        let error = Error::usage(format!("this sweep {}", reasons.join(", and ")));
+        (!reasons.is_empty()).then(|| remedies.into_iter().fold(error, Error::with))
     }
 
     /// Refuses a hopeless sweep, unless it is forced.
@@ -148,8 +144,7 @@ impl Job {
         if self.request.force || self.objection(self.forecast).is_none() {
             return Ok(());
         }
-        self.objection(self.calibrated(control)?)
-            .map_or(Ok(()), |objection| Err(Error::usage(format!("{objection}; --force starts it anyway"))))
+        self.objection(self.calibrated(control)?).map_or(Ok(()), |objection| Err(objection.with(Remedy::Force)))
     }
 
     /// Tests the kernel and takes the folder. From here on, the same request resumes.

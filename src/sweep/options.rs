@@ -5,9 +5,8 @@ use crate::{
     error::{Error, Result},
     sums::{LARGEST_SERIES_B, Method},
     table::{Column, Filter, Settings, Table},
-    text::{parse_u64, quoted, units::compact},
+    text::{Choice, parse_u64, quoted, units::compact},
 };
-use clap::ValueEnum;
 use std::{fmt, path::PathBuf};
 
 const MOST_THREADS: u64 = 4096;
@@ -139,11 +138,7 @@ impl Options {
                 ))
             })?,
         };
-        let method = self.method.as_deref().map_or(Ok(Method::Auto), |name| {
-            Method::from_str(name.trim(), true).map_err(|_| {
-                Error::usage(format!("there is no method {}; choose from auto, walk, series, closed", quoted(name)))
-            })
-        })?;
+        let method = self.method.as_deref().map_or(Ok(Method::Auto), Method::named)?;
         if method == Method::Series && table != Table::Orders && range.last > LARGEST_SERIES_B {
             return Err(Error::usage(format!(
                 "--method series serves b up to {}; auto walks beyond that",

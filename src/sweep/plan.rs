@@ -9,7 +9,7 @@ use crate::{
     arith::OddRange,
     control::Control,
     dataset::{Grid, Manifest, Span},
-    error::{Error, Result},
+    error::{Error, Remedy, Result},
     order::Tuning,
 };
 
@@ -42,7 +42,7 @@ pub(super) fn manifest_for(request: &Request, stored: Option<Manifest>, control:
         difference.into_iter().chain(request.settings.difference(&manifest.settings)).collect();
     if !differences.is_empty() {
         let (folder, differences) = (request.out.display(), differences.join("; "));
-        return Err(Error::usage(format!("{folder} holds another sweep: {differences}. Choose another --out")));
+        return Err(Error::usage(format!("{folder} holds another sweep: {differences}")).with(Remedy::OtherFolder));
     }
     if let Some(added) = OddRange::within(theirs.last + 2, ours.last) {
         manifest.grid.0.extend(spans(request, added, control)?);

@@ -25,7 +25,7 @@ pub(crate) fn check(modulus: Modulus) -> Result<Vec<(&'static str, bool)>> {
     let (b, k) = (modulus.b(), modulus.quasi_order());
     if b > LARGEST_CHECKED {
         return Err(Error::usage(format!(
-            "--check runs through every cycle, so it takes b up to {LARGEST_CHECKED}; b is {b}"
+            "the check runs through every cycle, so it takes b up to {LARGEST_CHECKED}; b is {b}"
         )));
     }
     let doublings = |modulus: u64| std::iter::successors(Some(2), move |&x| Some(2 * x % modulus)).zip(1..);

@@ -45,7 +45,7 @@ impl Condition {
             COMPARISONS.into_iter().find(|(symbol, _)| rest.starts_with(symbol)).ok_or_else(malformed)?;
         let (column, value) = (table.column(name, &table.known_columns())?, rest[symbol.len()..].trim());
         if value.contains(['<', '>', '=']) {
-            return Err(Error::usage("give one comparison at a time; repeat --where for more"));
+            return Err(Error::usage("give one comparison at a time"));
         }
         let value = match value.to_ascii_lowercase().as_str() {
             "true" if column == Column::IsPrime => 1,

@@ -2,11 +2,10 @@
 
 use crate::{
     error::{Error, Result},
-    text::quoted,
+    text::{choices, quoted},
 };
 use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
-use std::fmt;
 
 /// Which table to compute.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -44,24 +43,13 @@ pub(crate) enum Column {
 
 use Column::*;
 
+choices! { Table, "table":
+    Orders "orders" "A row for each b, with its orders and its number of coaches",
+    Tours "tours" "The same, and the sums of the cycle of seed 1",
+    Cycles "cycles" "A row for each cycle, with its sums",
+}
+
 impl Table {
-    pub(crate) const ALL: [Self; 3] = [Self::Orders, Self::Tours, Self::Cycles];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Orders => "orders",
-            Self::Tours => "tours",
-            Self::Cycles => "cycles",
-        }
-    }
-
-    pub(crate) fn named(name: &str) -> Result<Self> {
-        let found = Self::ALL.into_iter().find(|table| table.name().eq_ignore_ascii_case(name.trim()));
-        found.ok_or_else(|| {
-            Error::usage(format!("there is no table {}; the tables are orders, tours and cycles", quoted(name)))
-        })
-    }
-
     pub(crate) fn columns(self) -> &'static [Column] {
         const TOURS: [Column; 11] =
             [B, IsPrime, Phi, MultOrder, QuasiOrder, Sign, CoachCount, CoachLength, CycleSum, SumGcd, TourLength];
@@ -89,12 +77,6 @@ impl Table {
                 Column::list(choices, ", ")
             ))
         })
-    }
-}
-
-impl fmt::Display for Table {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(self.name())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The options of `show`.
 
-use crate::{sums::Method, systems::LARGEST_CHECKED};
+use crate::{cli::choice::one_of, sums::Method, systems::LARGEST_CHECKED};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum System {
@@ -39,7 +39,7 @@ pub(in crate::cli) struct Args {
     #[arg(long)]
     pub(super) all: bool,
     /// How cycle sums are found
-    #[arg(long, value_enum, default_value = "auto")]
+    #[arg(long, value_parser = one_of::<Method>(), default_value = "auto")]
     pub(super) method: Method,
     #[arg(long, conflicts_with_all = ["system", "cycle", "vertices", "all"], help = format!("Confirm the paper's theorems for this b, up to {LARGEST_CHECKED}"))]
     pub(super) check: bool,

@@ -1,0 +1,28 @@
+//! Remedies in the command line's words.
+
+use crate::{
+    error::{Error, Remedy},
+    text::units::shell_word,
+};
+
+/// The cause, and then what might help.
+pub(super) fn explained(error: &Error) -> String {
+    error.remedies().iter().fold(error.to_string(), |text, remedy| format!("{text}; {}", advice(remedy)))
+}
+
+fn advice(remedy: &Remedy) -> String {
+    match remedy {
+        Remedy::OtherFolder => "choose a new or empty folder for --out",
+        Remedy::Repair(folder) => {
+            return format!("`quasiorder verify --repair {}` mends that", shell_word(folder.display()));
+        }
+        Remedy::StoreLess => "--summary-only, --columns, --where or --primes store less",
+        Remedy::ComputeLess => "a sweep with --primes, --shard or a shorter range takes less",
+        Remedy::OneCoachOnly => "--where coach_count=1 keeps to the b whose sums have a closed form",
+        Remedy::Force => "--force starts it anyway",
+        Remedy::ScalarKernel => "try --kernel scalar",
+        Remedy::WalkMethod => "--method walk does that",
+        Remedy::HelpFactoring => "raise --budget, or give a known factor with --factor",
+    }
+    .into()
+}

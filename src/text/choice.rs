@@ -1,0 +1,48 @@
+//! Settings that are one of a few names.
+
+use super::quoted;
+use crate::error::{Error, Result};
+
+pub(crate) trait Choice: Copy + PartialEq + Send + Sync + 'static {
+    /// What one of them is called, as in "there is no table".
+    const NOUN: &str;
+    /// Each with its name, and a line of help.
+    const ALL: &[(Self, &str, &str)];
+
+    fn name(self) -> &'static str {
+        Self::ALL.iter().find(|(choice, ..)| *choice == self).map_or("", |(_, name, _)| name)
+    }
+
+    fn named(text: &str) -> Result<Self> {
+        let found = Self::ALL.iter().find(|(_, name, _)| name.eq_ignore_ascii_case(text.trim()));
+        found.map(|&(choice, ..)| choice).ok_or_else(|| {
+            let names: Vec<&str> = Self::ALL.iter().map(|&(_, name, _)| name).collect();
+            Error::usage(format!("there is no {} {}; choose from {}", Self::NOUN, quoted(text), names.join(", ")))
+        })
+    }
+}
+
+/// Implements `Choice` for an enum, and by it `Display` and `FromStr`.
+macro_rules! choices {
+    ($type:ident, $noun:literal: $($variant:ident $name:literal $about:literal,)+) => {
+        impl $crate::text::Choice for $type {
+            const NOUN: &str = $noun;
+            const ALL: &[(Self, &str, &str)] = &[$((Self::$variant, $name, $about)),+];
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.pad($crate::text::Choice::name(*self))
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = $crate::error::Error;
+
+            fn from_str(text: &str) -> $crate::error::Result<Self> {
+                $crate::text::Choice::named(text)
+            }
+        }
+    };
+}
+pub(crate) use choices;
