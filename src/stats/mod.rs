@@ -1,11 +1,22 @@
 //! Mergeable summaries of a range, and what theory predicts for them.
 
+mod bins;
+mod checkpoints;
+mod coverage;
 mod histogram;
 mod predicted;
+mod share;
+mod splits;
 mod statistics;
+mod sum_statistics;
 mod summary;
 mod tally;
 
-pub(crate) use statistics::{Bin, Checkpoint, Coverage, Record, Share, Split, Statistics};
+pub(crate) use bins::Bin;
+pub(crate) use checkpoints::Checkpoint;
+pub(crate) use coverage::Coverage;
+pub(crate) use share::Share;
+pub(crate) use splits::Split;
+pub(crate) use statistics::{Record, Statistics};
 pub(crate) use summary::{KnownLeast, Summary};
 pub(crate) use tally::Tally;

@@ -1,44 +1,19 @@
 //! A merged summary laid out for readers. Its fields are the keys of `stats --json`.
 
 use super::{
-    Summary,
-    histogram::Histogram,
-    predicted::{ARTIN, coach_count_share, split_shares},
-    summary::{Class, merge_least, records_among},
+    Bin, Checkpoint, Coverage, Share, Split, Summary,
+    bins::bins,
+    checkpoints::checkpoints,
+    predicted::{ARTIN, coach_count_share},
+    splits::{RESIDUES, SIGNS, split},
+    sum_statistics::{SumStatistics, sum_statistics},
+    summary::{merge_least, records_among},
 };
 use crate::{
-    arith::OddRange,
-    table::{Column, Settings, Table},
-    text::units::{compact, first_few},
+    table::{Settings, Table},
+    text::units::first_few,
 };
 use serde::Serialize;
-
-/// What part of its range a dataset holds.
-#[derive(Clone, Debug)]
-pub(crate) struct Coverage {
-    pub range: OddRange,
-    /// Maximal stretches, in order.
-    pub covered: Vec<OddRange>,
-    pub stored_rows: u64,
-}
-
-impl Coverage {
-    pub fn is_complete(&self) -> bool {
-        self.covered == [self.range]
-    }
-
-    /// The maximal stretches that are missing, in order.
-    pub fn gaps(&self) -> Vec<OddRange> {
-        let starts = [self.range.first].into_iter().chain(self.covered.iter().map(|stretch| stretch.last + 2));
-        let ends = self.covered.iter().map(|stretch| stretch.first - 2).chain([self.range.last]);
-        starts.zip(ends).filter_map(|(first, last)| OddRange::within(first, last)).collect()
-    }
-
-    /// How many odd numbers are covered.
-    pub fn count(&self) -> u64 {
-        self.covered.iter().map(|stretch| stretch.count()).sum()
-    }
-}
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Statistics {
@@ -76,50 +51,6 @@ pub(crate) struct Statistics {
     pub sums: Option<SumStatistics>,
 }
 
-/// A share of all primes beside its prediction. The deviation is in standard errors of a binomial
-/// count; it is absent where that error is 0.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Share {
-    pub observed: Option<f64>,
-    pub predicted: f64,
-    pub deviation: Option<f64>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Checkpoint {
-    pub up_to: u64,
-    /// Whether no chunk below is missing.
-    pub complete: bool,
-    pub odd_primes: u64,
-    pub one_coach_primes: u64,
-    pub multi_coach_primes: u64,
-    pub one_coach_share: Share,
-}
-
-/// How many values lie in `[from, to]`.
-#[derive(Debug, Serialize)]
-pub(crate) struct Bin {
-    pub from: u64,
-    pub to: u64,
-    pub count: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub share: Option<Share>,
-}
-
-#[derive(Debug, Serialize)]
-pub(crate) struct Split {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub b_mod_8: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub sign: Option<i8>,
-    pub primes: u64,
-    pub one_coach_primes: u64,
-    pub composites: u64,
-    pub one_coach_composites: u64,
-    pub prime_share: Share,
-    pub one_coach_share: Share,
-}
-
 #[derive(Debug, Serialize)]
 pub(crate) struct Least {
     pub coach_count: u64,
@@ -131,64 +62,6 @@ pub(crate) struct Least {
 pub(crate) struct Record {
     pub b: u64,
     pub coach_count: u64,
-}
-
-#[derive(Debug, Serialize)]
-pub(crate) struct SumStatistics {
-    pub cycles: u64,
-    /// The conditions that spared other cycles their sums.
-    #[serde(rename = "where")]
-    pub conditions: Vec<String>,
-    pub sum_gcd: Vec<Bin>,
-    pub deviations: Vec<DeviationBin>,
-}
-
-/// Cycles of b with several coaches that have (S − bk/2)/(b·√(k/12)) in `[from, to)`. The bins
-/// beyond ±6 also hold all that lies further out.
-#[derive(Debug, Serialize)]
-pub(crate) struct DeviationBin {
-    pub from: f64,
-    pub to: f64,
-    pub count: u64,
-}
-
-impl Checkpoint {
-    pub fn label(&self) -> String {
-        compact(self.up_to) + if self.complete { "" } else { " (gaps)" }
-    }
-}
-
-impl Bin {
-    /// `7`, or `257-512`.
-    pub fn label(&self) -> String {
-        if self.from == self.to { self.from.to_string() } else { format!("{}-{}", self.from, self.to) }
-    }
-}
-
-impl Share {
-    fn new(count: u64, total: u64, predicted: f64) -> Self {
-        let observed = (total > 0).then(|| count as f64 / total as f64);
-        let error = Self::standard_error(predicted, total);
-        Self {
-            observed,
-            predicted,
-            deviation: observed.filter(|_| error > 0.0).map(|share| (share - predicted) / error),
-        }
-    }
-
-    /// The observed share, the prediction and the deviation, for a table.
-    pub fn cells(self) -> [String; 3] {
-        let observed = self.observed.map_or("-".into(), |observed| format!("{observed:.7}"));
-        [
-            observed,
-            format!("{:.7}", self.predicted),
-            self.deviation.map_or("-".into(), |deviation| format!("{deviation:+.2}")),
-        ]
-    }
-
-    pub fn standard_error(predicted: f64, total: u64) -> f64 {
-        (predicted * (1.0 - predicted) / total as f64).sqrt()
-    }
 }
 
 impl Statistics {
@@ -250,75 +123,5 @@ impl Statistics {
             prime_records: records(primes.records.clone()),
             sums: (settings.table != Table::Orders).then(|| sum_statistics(summary, settings)),
         }
-    }
-}
-
-const RESIDUES: [u64; 4] = [1, 3, 5, 7];
-const SIGNS: [i8; 2] = [1, -1];
-
-/// The running counts at each d·10^e up to the last b covered, and there.
-fn checkpoints(summary: &Summary, coverage: &Coverage) -> Vec<Checkpoint> {
-    let (Some(head), Some(tail)) = (coverage.covered.first(), coverage.covered.last()) else { return Vec::new() };
-    let gapless_to = if head.first == coverage.range.first { head.last + 1 } else { 0 };
-    let marks = (1..=18).flat_map(|exponent| (1..=9).map(move |digit| digit * 10u64.pow(exponent)));
-    let marks = marks.filter(|mark| (head.first + 1..=tail.last).contains(mark)).map(|mark| (mark, mark));
-    let checkpoint = |(up_to, last_mark): (u64, u64)| {
-        let below = summary.primes_below.range(..=last_mark).map(|(_, counts)| counts);
-        let (one, more) = below.fold((0, 0), |(one, more), counts| (one + counts[0], more + counts[1]));
-        Checkpoint {
-            up_to,
-            complete: up_to <= gapless_to,
-            odd_primes: one + more,
-            one_coach_primes: one,
-            multi_coach_primes: more,
-            one_coach_share: Share::new(one, one + more, coach_count_share(1)),
-        }
-    };
-    marks.chain([(tail.last + 1, u64::MAX)]).map(checkpoint).collect()
-}
-
-/// With `all_primes`, each bin also gets its share of them, while that is quick to predict.
-fn bins(histogram: &Histogram, all_primes: Option<u64>) -> Vec<Bin> {
-    let bin = |(from, to, count)| {
-        let share = |total| Share::new(count, total, (from..=to).map(coach_count_share).sum());
-        Bin { from, to, count, share: all_primes.filter(|_| to <= 1 << 16).map(share) }
-    };
-    histogram.bins().map(bin).collect()
-}
-
-fn split(summary: &Summary, b_mod_8: Option<u64>, sign: Option<i8>) -> Split {
-    let cells = || {
-        let all = (0..4).flat_map(|residue| (0..2).map(move |sign| (residue, sign)));
-        all.filter(|&(r, s)| {
-            b_mod_8.is_none_or(|residue| residue == RESIDUES[r]) && sign.is_none_or(|sign| sign == SIGNS[s])
-        })
-    };
-    let counts = |class: &Class| {
-        cells()
-            .map(|(r, s)| class.split[r][s])
-            .fold((0, 0), |(all, one), cell| (all + cell[0] + cell[1], one + cell[0]))
-    };
-    let ((primes, one_coach_primes), (composites, one_coach_composites)) =
-        (counts(&summary.primes), counts(&summary.composites));
-    let predicted = cells()
-        .map(|(r, s)| split_shares(RESIDUES[r], SIGNS[s]))
-        .fold((0.0, 0.0), |sum, cell| (sum.0 + cell.0, sum.1 + cell.1));
-    let total = summary.primes.coach_counts.total();
-    let (prime_share, one_coach_share) =
-        (Share::new(primes, total, predicted.0), Share::new(one_coach_primes, total, predicted.1));
-    Split { b_mod_8, sign, primes, one_coach_primes, composites, one_coach_composites, prime_share, one_coach_share }
-}
-
-fn sum_statistics(summary: &Summary, settings: &Settings) -> SumStatistics {
-    let bin = |(&quarter, &count): (&i8, &u64)| DeviationBin {
-        from: f64::from(quarter) / 4.0,
-        to: f64::from(quarter + 1) / 4.0,
-        count,
-    };
-    SumStatistics {
-        cycles: summary.sum_gcds.total(),
-        conditions: settings.filter.on(Column::precedes_sums).into(),
-        sum_gcd: bins(&summary.sum_gcds, None),
-        deviations: summary.deviations.iter().map(bin).collect(),
     }
 }

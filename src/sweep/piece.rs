@@ -3,7 +3,7 @@
 use super::{
     Request,
     checks::{SpotCheck, prove_spots},
-    estimate::{CYCLE_ROW, sieve_rate},
+    sample::{CYCLE_ROW, sieve_rate},
 };
 use crate::{
     arith::OddRange,

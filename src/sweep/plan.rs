@@ -1,10 +1,7 @@
 //! The choice of chunk and piece sizes. It depends on the range and the settings, and on nothing
 //! about threads, shards or the machine.
 
-use super::{
-    Request,
-    estimate::{Sample, decades},
-};
+use super::{Request, estimate::decades, sample::Sample};
 use crate::{
     arith::OddRange,
     control::Control,

@@ -1,0 +1,43 @@
+//! Running counts of primes at round bounds.
+
+use super::{Coverage, Share, Summary, predicted::coach_count_share};
+use crate::text::units::compact;
+use serde::Serialize;
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Checkpoint {
+    pub up_to: u64,
+    /// Whether no chunk below is missing.
+    pub complete: bool,
+    pub odd_primes: u64,
+    pub one_coach_primes: u64,
+    pub multi_coach_primes: u64,
+    pub one_coach_share: Share,
+}
+
+impl Checkpoint {
+    pub fn label(&self) -> String {
+        compact(self.up_to) + if self.complete { "" } else { " (gaps)" }
+    }
+}
+
+/// The running counts at each d·10^e up to the last b covered, and there.
+pub(super) fn checkpoints(summary: &Summary, coverage: &Coverage) -> Vec<Checkpoint> {
+    let (Some(head), Some(tail)) = (coverage.covered.first(), coverage.covered.last()) else { return Vec::new() };
+    let gapless_to = if head.first == coverage.range.first { head.last + 1 } else { 0 };
+    let marks = (1..=18).flat_map(|exponent| (1..=9).map(move |digit| digit * 10u64.pow(exponent)));
+    let marks = marks.filter(|mark| (head.first + 1..=tail.last).contains(mark)).map(|mark| (mark, mark));
+    let checkpoint = |(up_to, last_mark): (u64, u64)| {
+        let below = summary.primes_below.range(..=last_mark).map(|(_, counts)| counts);
+        let (one, more) = below.fold((0, 0), |(one, more), counts| (one + counts[0], more + counts[1]));
+        Checkpoint {
+            up_to,
+            complete: up_to <= gapless_to,
+            odd_primes: one + more,
+            one_coach_primes: one,
+            multi_coach_primes: more,
+            one_coach_share: Share::new(one, one + more, coach_count_share(1)),
+        }
+    };
+    marks.chain([(tail.last + 1, u64::MAX)]).map(checkpoint).collect()
+}

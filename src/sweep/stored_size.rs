@@ -1,0 +1,35 @@
+//! A model of the room that rows take in a Parquet file.
+
+use crate::{
+    order::Orders,
+    table::{Column, Settings},
+};
+
+/// About how many bits a value takes: those of its difference from the row before.
+pub(super) fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64, settings: &Settings) -> f64 {
+    let (b, k) = ((row.b as f64).log2(), (row.quasi_order as f64).log2());
+    // In `cycles`, the large jumps come only where b changes, about once in a miniblock of 32.
+    let mix = |within: f64, across: f64| within + (across - within).max(0.0) * (64.0 / rows_of_b).min(1.0);
+    let small_steps = if gap <= 2.0 { 0.4 } else { gap.log2() + 2.0 };
+    match column {
+        Column::IsPrime | Column::Sign => 1.0,
+        Column::B => mix(0.4, small_steps),
+        _ if column.is_quadratic() && settings.decimal_sums => 128.0,
+        _ if b * if column.is_quadratic() { 2.0 } else { 1.0 } >= 55.0 => 64.0,
+        Column::Phi if settings.primes => small_steps,
+        Column::Phi | Column::MultOrder | Column::QuasiOrder => mix(0.4, b),
+        Column::CoachCount => {
+            if settings.primes {
+                9.0
+            } else {
+                14.0
+            }
+        }
+        Column::Cycle => mix(1.0, 8.0),
+        Column::Seed => mix(5.0, 10.0),
+        Column::SumGcd => 8.0,
+        Column::CoachLength => mix(k / 2.0 + 2.0, b - 1.0),
+        Column::CycleSum => mix(b + k / 2.0 + 1.0, 2.0 * b - 1.0),
+        Column::TourLength => mix(b + k + 1.0, 2.0 * b),
+    }
+}
