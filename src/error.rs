@@ -47,6 +47,8 @@ pub enum Remedy {
     OneCoachOnly,
     /// Start although the estimate is hopeless.
     Force,
+    /// Run the same sweep again, once the cause is mended.
+    Resume,
     /// Compute without SIMD.
     ScalarKernel,
     /// Ask for the walk by name.
@@ -92,6 +94,11 @@ impl Error {
     pub(crate) fn with(mut self, remedy: Remedy) -> Self {
         self.remedies.push(remedy);
         self
+    }
+
+    /// The same error, with one more sentence.
+    pub(crate) fn adding(self, sentence: impl Display) -> Self {
+        Self { message: format!("{}. {sentence}", self.message), ..self }
     }
 
     /// The same error, with the place where it arose in front.

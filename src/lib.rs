@@ -3,6 +3,8 @@
 //!
 //! - [`Modulus`] holds the values of one odd b.
 //! - [`Query`] computes a table over a range, as [`arrow`] batches.
+//! - [`Sweep`] stores a query as a [`Dataset`], which can be resumed, verified and summarised.
+//! - [`Monitor`] shows the progress of those, and cancels them.
 //! - [`systems`] has the coaches, the Schick, MDS and IcoS cycles, Euler tours and conversions.
 //! - [`algebra`] has mod*, the group G*_n and the polynomials.
 //!
@@ -18,9 +20,9 @@
 // Each module uses only those above it.
 mod error;
 
-mod control;
-
 mod text;
+
+mod control;
 
 mod arith;
 
@@ -53,13 +55,19 @@ mod cli;
 #[cfg(test)]
 mod testing;
 
+pub use arith::KernelName;
 /// The Arrow crate that [`Query`] speaks.
 pub use arrow;
+pub use control::{Monitor, Notice, Progress};
+pub use dataset::{Dataset, Status, Verdict, Verification};
 pub use error::{Error, ErrorKind, Remedy};
 pub use order::Modulus;
 /// The big integers of the [`algebra`] module.
 #[cfg(feature = "gmp")]
 pub use rug;
+pub use stats::Statistics;
+pub use sums::Method;
+pub use sweep::{Estimate, Outcome, Shard, Sweep};
 pub use table::{Batches, Query, Table};
 
 /// For this package's own binary and benchmarks. It is no part of the API.

@@ -1,10 +1,39 @@
 //! The choice of instruction set, made at run time.
 
+use crate::{
+    error::{Error, Result},
+    text::choices,
+};
 use fearless_simd::Level;
 #[cfg(target_arch = "aarch64")]
 use fearless_simd::Neon;
 #[cfg(target_arch = "x86_64")]
 use fearless_simd::{Avx2, Avx512};
+
+/// The instruction set to compute with. No kernel changes a row.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KernelName {
+    /// The fastest that the CPU has.
+    #[default]
+    Auto,
+    /// No SIMD.
+    Scalar,
+    /// x86-64 with AVX2 and FMA.
+    Avx2,
+    /// x86-64 with AVX-512, as from Ice Lake and Zen 4 on.
+    Avx512,
+    /// 64-bit ARM.
+    Neon,
+}
+
+choices! { KernelName, "kernel":
+    Auto "auto" "The fastest that this CPU has",
+    Scalar "scalar" "No SIMD",
+    Avx2 "avx2" "x86-64 with AVX2 and FMA",
+    Avx512 "avx512" "x86-64 with AVX-512",
+    Neon "neon" "64-bit ARM",
+}
 
 /// Holding a vector variant proves that the CPU has it. Each has a true fused multiply-add, which
 /// the exactness of the floating-point lanes rests on.
@@ -37,19 +66,29 @@ impl Kernel {
         Self::available().pop().unwrap_or(Self::Scalar)
     }
 
+    pub fn named(name: KernelName) -> Result<Self> {
+        if name == KernelName::Auto {
+            return Ok(Self::fastest());
+        }
+        Self::available().into_iter().find(|kernel| kernel.name() == name).ok_or_else(|| {
+            let names: Vec<String> = Self::available().iter().map(|kernel| kernel.name().to_string()).collect();
+            Error::usage(format!("there is no kernel {name} on this CPU; choose from auto, {}", names.join(", ")))
+        })
+    }
+
     pub fn is_scalar(self) -> bool {
         matches!(self, Self::Scalar)
     }
 
-    pub fn name(self) -> &'static str {
+    pub fn name(self) -> KernelName {
         match self {
-            Self::Scalar => "scalar",
+            Self::Scalar => KernelName::Scalar,
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(_) => "avx2",
+            Self::Avx2(_) => KernelName::Avx2,
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(_) => "avx512",
+            Self::Avx512(_) => KernelName::Avx512,
             #[cfg(target_arch = "aarch64")]
-            Self::Neon(_) => "neon",
+            Self::Neon(_) => KernelName::Neon,
         }
     }
 }

@@ -24,6 +24,7 @@ pub(crate) use bitmap::PrimeBitmap;
 pub(crate) use double::{Complex, Double, Float, Lanes, ROUNDING};
 pub(crate) use factor::{Factors, factor, factor_rough};
 pub(crate) use integer::{Divisor, exact_quotient, gcd, lcm, mul_mod, word_inverse};
+pub use kernel::KernelName;
 pub(crate) use kernel::{Kernel, with_lanes};
 pub(crate) use montgomery::Montgomery;
 pub(crate) use powers::raise_all;

@@ -1,16 +1,16 @@
 //! Remedies in the command line's words.
 
 use crate::{
-    error::{Error, Remedy},
+    error::{Error, ErrorKind, Remedy},
     text::units::shell_word,
 };
 
 /// The cause, and then what might help.
 pub(super) fn explained(error: &Error) -> String {
-    error.remedies().iter().fold(error.to_string(), |text, remedy| format!("{text}; {}", advice(remedy)))
+    error.remedies().iter().fold(error.to_string(), |text, remedy| format!("{text}; {}", advice(remedy, error.kind())))
 }
 
-fn advice(remedy: &Remedy) -> String {
+fn advice(remedy: &Remedy, kind: ErrorKind) -> String {
     match remedy {
         Remedy::OtherFolder => "choose a new or empty folder for --out",
         Remedy::Repair(folder) => {
@@ -20,6 +20,8 @@ fn advice(remedy: &Remedy) -> String {
         Remedy::ComputeLess => "a sweep with --primes, --shard or a shorter range takes less",
         Remedy::OneCoachOnly => "--where coach_count=1 keeps to the b whose sums have a closed form",
         Remedy::Force => "--force starts it anyway",
+        Remedy::Resume if kind == ErrorKind::Interrupted => "run the same command again to resume",
+        Remedy::Resume => "run the same command again once that is mended to resume",
         Remedy::ScalarKernel => "try --kernel scalar",
         Remedy::WalkMethod => "--method walk does that",
         Remedy::HelpFactoring => "raise --budget, or give a known factor with --factor",

@@ -3,11 +3,11 @@
 use super::{
     choice::one_of,
     console::{Out, note, require_format, save},
-    monitor::use_threads,
 };
 use crate::{
     arith::Kernel,
     bench::{Input, Timing, compare},
+    control::Threads,
     error::{Error, Result},
     order::Algorithm,
     render::bench_plot,
@@ -65,7 +65,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     for (path, format) in [(&args.csv, "csv"), (&args.plot, "svg")] {
         path.as_deref().map_or(Ok(()), |path| require_format(path, format))?;
     }
-    use_threads(1)?;
+    let pool = Threads::ONE.pool()?;
     let mut sizes = args.bits.clone();
     sizes.sort_unstable();
     sizes.dedup();
@@ -79,7 +79,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         for &bits in sizes.iter().filter(|_| !chosen.is_empty()) {
             note(format_args!("timing {} at {bits} bits", input.name()));
             // On the pool's one thread, nothing is handed from thread to thread while the clock runs.
-            let timed = rayon::scope(|_| compare(input, bits, &chosen, args.windows, args.seed))?;
+            let timed = pool.install(|| compare(input, bits, &chosen, args.windows, args.seed))?;
             let hopeless =
                 chosen.iter().filter(|algorithm| timed.iter().all(|timing| timing.algorithm != algorithm.name));
             skipped.extend(hopeless.map(|algorithm| (input, bits, algorithm.name)));
@@ -103,7 +103,7 @@ fn json(out: &mut Out, args: &Args, timings: &[Timing], skipped: &[Skipped]) -> 
         .iter()
         .map(|(input, bits, name)| serde_json::json!({ "input": input, "bits": bits, "algorithm": name }))
         .collect();
-    out.json(&serde_json::json!({ "seed": args.seed, "kernel": Kernel::fastest().name(), "timings": timings, "skipped": skipped }))
+    out.json(&serde_json::json!({ "seed": args.seed, "kernel": Kernel::fastest().name().to_string(), "timings": timings, "skipped": skipped }))
 }
 
 fn text(out: &mut Out, timings: &[Timing], skipped: &[Skipped]) -> Result<()> {

@@ -3,6 +3,7 @@
 mod advice;
 mod bench;
 mod choice;
+mod config;
 mod console;
 mod draw;
 mod group;
@@ -11,15 +12,17 @@ mod monitor;
 mod oeis;
 mod order;
 mod poly;
+mod query_args;
 mod report;
 mod show;
+mod signals;
 mod stats;
 mod status;
 mod sweep;
 mod verify;
 
 use crate::error::{ErrorKind, Result};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::{is_closed_pipe, note};
 use std::process::ExitCode;
 
@@ -63,9 +66,10 @@ enum Command {
     Bench(bench::Args),
 }
 
-fn run(command: Command) -> Result<()> {
-    match command {
-        Command::Sweep(args) => sweep::run(*args),
+fn run() -> Result<()> {
+    let matches = Cli::command().get_matches();
+    match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
+        Command::Sweep(args) => sweep::run(*args, matches.subcommand().map_or(&matches, |(_, flags)| flags)),
         Command::Status(args) => status::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Stats(args) => stats::run(&args),
@@ -100,7 +104,7 @@ pub fn main() -> ExitCode {
         std::process::exit(1);
     }));
     keep_freed_buffers();
-    let Err(error) = run(Cli::parse().command) else { return ExitCode::SUCCESS };
+    let Err(error) = run() else { return ExitCode::SUCCESS };
     let (code, prefix) = match error.kind() {
         _ if is_closed_pipe(&error) => return ExitCode::SUCCESS,
         ErrorKind::Usage => (2, "error: "),

@@ -1,64 +1,28 @@
-//! Watches a long job: draws its progress, and turns signals into a request to stop.
+//! Watches a long job: draws its progress, passes on its notices, and cancels it on a signal.
 
-use super::console::note;
+use super::{console::note, signals::interruption};
 use crate::{
-    control::Control,
+    control::Monitor,
     error::{Error, Result},
-    text::units::{duration, percent},
+    text::units::duration,
 };
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::{consts, flag};
 use std::{
     io::IsTerminal,
     sync::{
-        Arc, OnceLock,
-        atomic::{AtomicBool, Ordering::Relaxed},
+        atomic::Ordering::Relaxed,
         mpsc::{self, RecvTimeoutError},
     },
-    time::{Duration, Instant},
+    time::Duration,
 };
 
-/// Sets the size of rayon's pool, before anything uses it.
-pub(super) fn use_threads(threads: usize) -> Result<()> {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build_global()
-        .map_err(|cause| Error::failed(format!("cannot start {threads} threads: {cause}")))
+/// A monitor that prints its notices.
+pub(super) fn noting() -> Monitor {
+    Monitor::with_listener(|notice| note(notice))
 }
 
-/// From the first call on, the first SIGINT or SIGTERM raises this flag, and a second ends the process.
-pub(super) fn interruption() -> &'static AtomicBool {
-    static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
-    FLAG.get_or_init(|| {
-        let [interrupted, armed] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
-        for signal in [consts::SIGINT, consts::SIGTERM] {
-            flag::register_conditional_shutdown(signal, 130, Arc::clone(&armed)).ok();
-            flag::register(signal, Arc::clone(&interrupted)).ok();
-        }
-        // `timeout` sends its one signal twice, to the process and to its group. That is no second request.
-        let first = Arc::clone(&interrupted);
-        std::thread::spawn(move || {
-            while !armed.load(Relaxed) {
-                let is_raised = first.load(Relaxed);
-                std::thread::sleep(Duration::from_millis(20));
-                armed.store(is_raised, Relaxed);
-            }
-        });
-        // With a handler, a write past the file size limit fails instead of killing the process.
-        #[cfg(unix)]
-        flag::register(consts::SIGXFSZ, Arc::default()).ok();
-        interrupted
-    })
-}
-
-/// Runs `job` on a thread of its own, which reports to `control` its share of `total_work`.
-/// `detail` gets the seconds so far.
-pub(super) fn watch<T: Send>(
-    control: &Control,
-    total_work: f64,
-    detail: impl Fn(f64) -> String,
-    job: impl FnOnce() -> Result<T> + Send,
-) -> Result<T> {
+/// Runs `job` on a thread of its own.
+pub(super) fn watch<T: Send>(job: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
     const STEPS: f64 = 1000.0;
     let bar = std::io::stderr().is_terminal().then(|| {
         let style =
@@ -66,34 +30,31 @@ pub(super) fn watch<T: Send>(
         ProgressBar::new(STEPS as u64).with_style(style)
     });
     let bar = bar.filter(|bar| !bar.is_hidden());
-    let (interrupted, started, work_before) = (interruption(), Instant::now(), control.work());
+    let monitor = &match bar.clone() {
+        Some(bar) => Monitor::with_listener(move |notice| bar.suspend(|| note(notice))),
+        None => noting(),
+    };
+    let interrupted = interruption();
     let mut next_line = 2.0;
     let (sender, receiver) = mpsc::channel();
     let outcome = std::thread::scope(|threads| {
-        threads.spawn(move || sender.send(job()).ok());
+        threads.spawn(move || sender.send(job(monitor)).ok());
         loop {
             if interrupted.load(Relaxed) {
-                control.stop();
+                monitor.cancel();
             }
             match receiver.recv_timeout(Duration::from_millis(100)) {
                 Ok(outcome) => return outcome,
                 Err(RecvTimeoutError::Disconnected) => return Err(Error::failed("the job ended without a result")),
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            // The total is an estimate, so the work done may overtake it.
-            let (seconds, done) = (started.elapsed().as_secs_f64(), control.work() - work_before);
-            let total = total_work.max(1.01 * done).max(1.0);
-            let left = match done / total {
-                0.0 => "unknown time left".into(),
-                0.99.. => "finishing".into(),
-                _ => format!("{} left", duration(seconds * (total - done) / done)),
-            };
-            let line = format!("{}  {}  {left}", percent(done, total), detail(seconds));
+            let Some(progress) = monitor.progress() else { continue };
+            let seconds = progress.elapsed.as_secs_f64();
             if let Some(bar) = &bar {
-                bar.set_position((STEPS * done / total) as u64);
-                bar.set_message(line);
+                bar.set_position((STEPS * progress.share_done) as u64);
+                bar.set_message(progress.to_string());
             } else if seconds >= next_line {
-                note(format_args!("after {}: {line}", duration(seconds)));
+                note(format_args!("after {}: {progress}", duration(seconds)));
                 next_line = (2.0 * seconds).min(seconds + 60.0);
             }
         }

@@ -1,7 +1,7 @@
 //! `quasiorder report`.
 
-use super::{console::save, stats::load};
-use crate::{error::Result, render::report};
+use super::{console::save, monitor::noting};
+use crate::{Dataset, error::Result, render::report};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -16,5 +16,5 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<()> {
     // The page may be passed on, so it gets the folder's name and not its whole path.
     let name = args.dir.file_name().unwrap_or(args.dir.as_os_str()).to_string_lossy();
-    save(&args.out, "html", &report(&load(&args.dir)?, &name)?)
+    save(&args.out, "html", &report(&Dataset::open(&args.dir)?.statistics(&noting())?, &name)?)
 }

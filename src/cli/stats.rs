@@ -1,14 +1,13 @@
 //! `quasiorder stats`.
 
-use super::console::{Out, note};
+use super::{console::Out, monitor::noting};
 use crate::{
-    control::Control,
     dataset::Dataset,
     error::Result,
     stats::{Bin, Record, Share, Split, Statistics},
     text::units::{counted, grouped},
 };
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// The lines of a long list that are shown without `--all`.
 const SHOWN: usize = 16;
@@ -25,15 +24,8 @@ pub(super) struct Args {
     all: bool,
 }
 
-pub(super) fn load(dir: &Path) -> Result<Statistics> {
-    let dataset = Dataset::open(dir)?;
-    let survey = dataset.survey(true, &Control::default())?;
-    survey.damaged.iter().take(10).for_each(|damage| note(format_args!("damaged, so left out: {damage}")));
-    Ok(Statistics::new(&survey.summary, &dataset.manifest.settings, &survey.coverage(dataset.manifest.grid.range())))
-}
-
 pub(super) fn run(args: &Args) -> Result<()> {
-    let stats = load(&args.dir)?;
+    let stats = Dataset::open(&args.dir)?.statistics(&noting())?;
     Out::with(|out| {
         if args.json {
             out.json(&stats)

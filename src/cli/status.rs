@@ -1,9 +1,8 @@
 //! `quasiorder status`.
 
-use super::console::Out;
+use super::{console::Out, monitor::noting};
 use crate::{
-    control::Control,
-    dataset::Dataset,
+    dataset::{Dataset, Status},
     error::{Error, Result},
     text::units::{bytes, counted, first_few, grouped, percent, shell_word},
 };
@@ -19,56 +18,36 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let dataset = Dataset::open(&args.dir)?;
-    let (survey, grid) = (dataset.survey(false, &Control::default())?, &dataset.manifest.grid);
-    let coverage = survey.coverage(grid.range());
-    let (gaps, done, whole) = (coverage.gaps(), coverage.count() as f64, grid.range().count() as f64);
-    let strays = survey.strays.iter().map(|path| format!("{}: it is no chunk of this dataset", path.display()));
-    let problems: Vec<String> = survey.damaged.iter().map(ToString::to_string).chain(strays).collect();
-    Out::with(|out| {
-        if args.json {
-            return out.json(&serde_json::json!({
-                "from": grid.range().first,
-                "to": grid.range().last,
-                "settings": dataset.manifest.settings,
-                "complete": gaps.is_empty() && problems.is_empty(),
-                "share_done": done / whole,
-                "chunks": grid.chunk_count(),
-                "chunks_done": survey.done_count(),
-                "gaps": gaps.iter().map(|gap| [gap.first, gap.last]).collect::<Vec<_>>(),
-                "stored_rows": survey.rows(),
-                "bytes": survey.bytes,
-                "problems": problems,
-            }));
-        }
-        let mut line = |name: &str, value: String| writeln!(out, "{name:<13} {value}");
-        line("range", grid.range().to_string())?;
-        dataset.manifest.settings.described().into_iter().try_for_each(|(name, value)| line(name, value))?;
-        line(
-            "done",
-            format!(
-                "{} of the range, {} of {}",
-                percent(done, whole),
-                grouped(survey.done_count()),
-                counted(grid.chunk_count(), "chunk")
-            ),
-        )?;
-        line("gaps", if gaps.is_empty() { "none".into() } else { first_few(&gaps, 5) })?;
-        line("size", format!("{}, {}", counted(survey.rows(), "stored row"), bytes(survey.bytes as f64)))?;
-        problems.iter().take(10).try_for_each(|problem| line("problem", problem.clone()))?;
-        let state = match (problems.is_empty(), gaps.is_empty()) {
-            (false, _) => "damaged",
-            (true, false) => "unfinished",
-            (true, true) => "complete, by its receipts; verify checks the contents",
-        };
-        line("state", state.into())
-    })?;
-    match problems.len() as u64 {
+    let status = Dataset::open(&args.dir)?.status(&noting())?;
+    Out::with(|out| if args.json { out.json(&status) } else { print(out, &status) })?;
+    match status.problems.len() as u64 {
         0 => Ok(()),
-        count => Err(Error::failed(format!(
+        count => Err(Error::dataset(format!(
             "found {}; see `quasiorder verify {}`",
             counted(count, "problem"),
             shell_word(args.dir.display())
         ))),
     }
+}
+
+fn print(out: &mut Out, status: &Status) -> Result<()> {
+    let mut line = |name: &str, value: String| writeln!(out, "{name:<13} {value}");
+    line("range", format!("[{}, {}]", status.from, status.to))?;
+    status.settings.described().into_iter().try_for_each(|(name, value)| line(name, value))?;
+    // A gap too small for a double must not show as 100%.
+    let share = percent(status.share_done.min(if status.gaps.is_empty() { 1.0 } else { 0.999 }), 1.0);
+    line(
+        "done",
+        format!("{share} of the range, {} of {}", grouped(status.chunks_done), counted(status.chunks, "chunk")),
+    )?;
+    let gaps: Vec<String> = status.gaps.iter().map(|gap| format!("{gap:?}")).collect();
+    line("gaps", if gaps.is_empty() { "none".into() } else { first_few(&gaps, 5) })?;
+    line("size", format!("{}, {}", counted(status.stored_rows, "stored row"), bytes(status.bytes as f64)))?;
+    status.problems.iter().take(10).try_for_each(|problem| line("problem", problem.clone()))?;
+    let state = match (status.problems.is_empty(), gaps.is_empty()) {
+        (false, _) => "damaged",
+        (true, false) => "unfinished",
+        (true, true) => "complete, by its receipts; verify checks the contents",
+    };
+    line("state", state.into())
 }

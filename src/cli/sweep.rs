@@ -2,25 +2,40 @@
 
 use super::{
     advice::explained,
+    config::Config,
     console::{Out, note},
-    monitor::{interruption, use_threads, watch},
+    monitor::{noting, watch},
+    query_args::{QueryArgs, as_switch},
 };
 use crate::{
-    control::Control,
-    error::{Error, ErrorKind, Result},
-    sweep::{Job, Options, Outcome, Progress, Request},
+    Error, Monitor, Outcome, Shard, Sweep,
+    error::Result,
     text::units::{bytes, counted, duration, grouped, roughly, shell_word},
 };
-use std::{path::PathBuf, sync::atomic::Ordering::Relaxed, time::Instant};
+use clap::{ArgMatches, Command, FromArgMatches};
+use std::{path::PathBuf, time::Instant};
 
 #[derive(clap::Args)]
 #[command(override_usage = "quasiorder sweep [OPTIONS] [FROM] TO")]
+#[command(mut_args(as_switch))]
 pub(super) struct Args {
-    /// FROM (default 3) and TO, both included; TO is at most 2^63-1
-    #[arg(value_name = "RANGE", num_args = 0..=2, allow_negative_numbers = true)]
-    range: Vec<String>,
     #[command(flatten)]
-    options: Options,
+    query: QueryArgs,
+    /// The dataset's folder [default: a folder in ./sweeps, named after the settings]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Keep the statistics and store no rows
+    #[arg(long)]
+    summary_only: Option<bool>,
+    /// Do only share I of N, with I from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Estimate rows, time and disk space, and write nothing
+    #[arg(long)]
+    dry_run: Option<bool>,
+    /// Start even if the sweep cannot fit on the disk or would take more than a month
+    #[arg(long)]
+    force: Option<bool>,
     /// A TOML file with the same settings under the same names; flags win
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -29,113 +44,98 @@ pub(super) struct Args {
     json: bool,
 }
 
-pub(super) fn run(args: Args) -> Result<()> {
-    let Args { mut range, options, config, json } = args;
-    if range.len() > 2 {
-        return Err(Error::usage("a range is FROM and TO, but there are more numbers; write each without spaces"));
+impl Args {
+    /// These flags, which came from `matches`, with the gaps filled from their config file.
+    fn with_config(self, matches: &ArgMatches) -> Result<Self> {
+        let Some(path) = &self.config else { return Ok(self) };
+        let config = Config::read(path, <Self as clap::Args>::augment_args(Command::new("sweep")))?;
+        let mut merged = Self::from_arg_matches(&config.flags).map_err(Error::usage)?;
+        // The ways to say what is stored stand or fall together.
+        if self.query.columns.is_some() || self.summary_only == Some(true) {
+            (merged.query.columns, merged.summary_only) = (None, None);
+        }
+        merged.update_from_arg_matches(matches).map_err(Error::usage)?;
+        let range = &mut merged.query.range;
+        if range.is_empty() {
+            range.extend(config.to);
+        }
+        if range.len() == 1 {
+            range.splice(..0, config.from);
+        }
+        Ok(merged)
     }
-    let config = config.as_deref().map(Options::from_config).transpose()?.unwrap_or_default();
-    let (to, from) = (range.pop(), range.pop());
-    let request = Options { from, to, ..options }.or(config).resolve()?;
-    use_threads(request.threads)?;
-    if request.dry_run { dry_run(request, json) } else { sweep(request) }
+
+    fn sweep(&self) -> Result<Sweep> {
+        let mut sweep = Sweep::new(self.query.query()?).force(self.force == Some(true));
+        if let Some(folder) = &self.out {
+            sweep = sweep.folder(folder);
+        }
+        if self.summary_only == Some(true) {
+            sweep = sweep.summary_only();
+        }
+        if let Some(shard) = self.shard {
+            sweep = sweep.shard(shard);
+        }
+        Ok(sweep)
+    }
 }
 
-fn opening(request: &Request) -> String {
-    let Request { settings, range, threads, kernel, shard, out, .. } = request;
-    let mut line = format!("{} for {} in {range}", settings.table, if settings.primes { "primes" } else { "odd b" });
-    if !settings.filter.is_empty() {
-        line += &format!(" where {}", settings.filter);
+pub(super) fn run(args: Args, matches: &ArgMatches) -> Result<()> {
+    let args = args.with_config(matches)?;
+    let sweep = args.sweep()?;
+    if args.dry_run == Some(true) {
+        return dry_run(&sweep, args.json);
     }
-    line += if settings.summary_only() { ", summary only" } else { "" };
-    if shard.count > 1 {
-        line += &format!(", shard {shard}");
-    }
-    format!("{line}: {}, kernel {}, into {}", counted(*threads as u64, "thread"), kernel.name(), out.display())
+    run_to_its_end(sweep.shard, |monitor| sweep.run(monitor))
 }
 
-fn dry_run(request: Request, json: bool) -> Result<()> {
-    let control = Control::default();
-    let job = Job::plan(request, &control)?;
-    note(format_args!("dry run of {}", opening(&job.request)));
-    let forecast = job.calibrated(&control)?;
-    let (seconds, objection) = (job.seconds(forecast), job.objection(forecast).as_ref().map(explained));
+fn dry_run(sweep: &Sweep, json: bool) -> Result<()> {
+    let estimate = sweep.estimate(&noting())?;
+    note(format_args!("dry run of {sweep}"));
+    let objection = estimate.objection.as_ref().map(explained);
     Out::with(|out| {
         if json {
             return out.json(&serde_json::json!({
-                "rows": forecast.rows.round(),
-                "seconds": seconds,
-                "bytes": forecast.bytes.round(),
-                "chunks": job.chunk_count(),
-                "chunks_to_do": job.chunks_to_do,
-                "out": job.request.out.to_string_lossy(),
+                "rows": estimate.rows,
+                "seconds": estimate.seconds,
+                "bytes": estimate.bytes,
+                "chunks": estimate.chunks,
+                "chunks_to_do": estimate.chunks_to_do,
+                "out": sweep.path().to_string_lossy(),
                 "objection": objection,
             }));
         }
-        let stored = if job.request.settings.summary_only() { ", summarised and not stored" } else { "" };
-        writeln!(out, "rows    about {}{stored}", roughly(forecast.rows))?;
-        writeln!(out, "time    about {}", duration(seconds))?;
-        writeln!(
-            out,
-            "disk    about {}{}",
-            bytes(forecast.bytes),
-            job.free_bytes().map(|free| format!(" ({} free)", bytes(free))).unwrap_or_default()
-        )?;
-        writeln!(out, "chunks  {} to do, of {}", grouped(job.chunks_to_do), grouped(job.chunk_count()))?;
+        let stored = if sweep.query.settings.summary_only() { ", summarised and not stored" } else { "" };
+        let free = estimate.free_bytes.map(|free| format!(" ({} free)", bytes(free))).unwrap_or_default();
+        writeln!(out, "rows    about {}{stored}", roughly(estimate.rows))?;
+        writeln!(out, "time    about {}", duration(estimate.seconds))?;
+        writeln!(out, "disk    about {}{free}", bytes(estimate.bytes))?;
+        writeln!(out, "chunks  {} to do, of {}", grouped(estimate.chunks_to_do), grouped(estimate.chunks))?;
         objection.map_or(Ok(()), |objection| writeln!(out, "Without --force it will not start: {objection}."))
     })
 }
 
-/// Runs a sweep to its end, and says what came of it.
-pub(super) fn sweep(request: Request) -> Result<()> {
-    let (started, progress) = (Instant::now(), Progress::default());
-    let mut job = Job::plan(request, &progress.control)?;
-    job.preflight(&progress.control)?;
-    interruption();
-    job.claim(&progress.control)?;
-    note(format_args!("sweeping {}", opening(&job.request)));
-    job.survey
-        .damaged
-        .iter()
-        .take(10)
-        .for_each(|damage| note(format_args!("damaged, so not counted as done: {damage}")));
-    if job.survey.done_count() > 0 {
-        note(format_args!(
-            "resuming: {} done before, {} to do",
-            counted(job.survey.done_count(), "chunk"),
-            grouped(job.chunks_to_do)
-        ));
-    }
-
-    let detail = |seconds: f64| {
-        let rate = roughly(progress.rows_computed.load(Relaxed) as f64 / seconds);
-        format!("{rate} rows/s  {}/{} chunks", progress.chunks_committed.load(Relaxed), job.chunks_to_do)
-    };
-    let outcome = watch(&progress.control, job.forecast.work(), detail, || job.run(&progress)).map_err(|error| {
-        let saved = job.survey.done_count() + progress.chunks_committed.load(Relaxed);
-        let (saved, total) = (grouped(saved), counted(job.chunk_count(), "chunk"));
-        let when = if error.kind() == ErrorKind::Interrupted { "" } else { " once that is mended" };
-        Error::new(
-            error.kind(),
-            format!("{}. {saved} of {total} are saved; run the same command again{when} to resume", explained(&error)),
-        )
-    })?;
-    Out::with(|out| closing(out, &job, &outcome, &progress, started.elapsed().as_secs_f64()))
+/// Watches a sweep, and says what came of it.
+pub(super) fn run_to_its_end(shard: Shard, run: impl FnOnce(&Monitor) -> Result<Outcome> + Send) -> Result<()> {
+    let started = Instant::now();
+    let outcome = watch(run)?;
+    Out::with(|out| closing(out, &outcome, shard, started.elapsed().as_secs_f64()))
 }
 
-fn closing(out: &mut Out, job: &Job, outcome: &Outcome, progress: &Progress, seconds: f64) -> Result<()> {
-    let (settings, root) = (&job.request.settings, shell_word(outcome.dataset.root.display()));
-    let (time, size) = (duration(seconds), bytes(progress.bytes_committed.load(Relaxed) as f64));
-    if job.chunks_to_do == 0 {
+fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Result<()> {
+    let root = shell_word(outcome.dataset.path().display());
+    let table = outcome.dataset.table_folder();
+    let (time, size) = (duration(seconds), bytes(outcome.bytes_written as f64));
+    if outcome.chunks_computed == 0 {
         writeln!(out, "nothing to do")?;
-    } else if settings.summary_only() {
-        writeln!(out, "summarised {} in {time}, {size}", counted(progress.rows_computed.load(Relaxed), "row"))?;
+    } else if table.is_none() {
+        writeln!(out, "summarised {} in {time}, {size}", counted(outcome.rows_computed, "row"))?;
     } else {
-        writeln!(out, "wrote {} in {time}, {size}", counted(progress.rows_committed.load(Relaxed), "row"))?;
+        writeln!(out, "wrote {} in {time}, {size}", counted(outcome.rows_written, "row"))?;
     }
-    if outcome.chunks_done < job.chunk_count() {
-        writeln!(out, "shard {} is done; for the others see: quasiorder status {root}", job.request.shard)?;
-    } else if job.survey.done_count() > 0 {
+    if !outcome.complete {
+        writeln!(out, "shard {shard} is done; for the others see: quasiorder status {root}")?;
+    } else if outcome.chunks_before > 0 {
         writeln!(
             out,
             "the dataset is complete: {}, {}",
@@ -143,8 +143,8 @@ fn closing(out: &mut Out, job: &Job, outcome: &Outcome, progress: &Progress, sec
             bytes(outcome.bytes as f64)
         )?;
     }
-    if !settings.summary_only() {
-        let folder = outcome.dataset.table().to_string_lossy().into_owned();
+    if let Some(table) = table {
+        let folder = table.to_string_lossy().into_owned();
         let literal: String =
             folder.chars().map(|c| if "*?[".contains(c) { format!("[{c}]") } else { c.into() }).collect();
         writeln!(out, "DuckDB:     FROM '{}/*.parquet';", literal.replace('\'', "''"))?;

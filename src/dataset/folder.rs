@@ -7,7 +7,9 @@ use super::{
 };
 use crate::{
     arith::OddRange,
+    control::Threads,
     error::{Error, Remedy, Result},
+    table::Query,
     text::{Choice, quoted},
 };
 use std::path::{Path, PathBuf};
@@ -19,17 +21,27 @@ const RECEIPTS: &str = "receipts";
 const UNFINISHED: &str = "unfinished";
 const LOCK: &str = "lock";
 
+/// The folder that a [`Sweep`](crate::Sweep) writes, finished or not. It can be read during a run.
 #[derive(Clone, Debug)]
-pub(crate) struct Dataset {
-    pub root: PathBuf,
-    pub manifest: Manifest,
+pub struct Dataset {
+    pub(crate) root: PathBuf,
+    pub(crate) manifest: Manifest,
+    pub(crate) threads: Threads,
 }
 
 impl Dataset {
-    /// Opens a dataset for reading. Its manifest must be sound.
-    pub fn open(root: &Path) -> Result<Self> {
+    pub(crate) fn new(root: &Path, manifest: Manifest) -> Self {
+        Self { root: root.into(), manifest, threads: Threads::default() }
+    }
+
+    /// Opens the dataset in `folder`.
+    ///
+    /// # Errors
+    /// If there is none, its manifest is damaged, or its format is of a later release.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        let root = folder.as_ref();
         let trouble = match Manifest::read(&root.join(MANIFEST))? {
-            Found::Sound(manifest) => return Ok(Self { root: root.into(), manifest }),
+            Found::Sound(manifest) => return Ok(Self::new(root, manifest)),
             Found::Missing => "is missing".into(),
             Found::Damaged(cause) => format!("is damaged ({cause})"),
         };
@@ -38,8 +50,12 @@ impl Dataset {
         Err(Error::dataset(message).with(Remedy::Repair(root.into())))
     }
 
-    /// Opens a dataset by its manifest or else the spare copy.
-    pub fn recover(root: &Path) -> Result<Self> {
+    /// Opens a dataset by its manifest or else the spare copy, for [`Dataset::repair`].
+    ///
+    /// # Errors
+    /// If neither can be read.
+    pub fn recover(folder: impl AsRef<Path>) -> Result<Self> {
+        let root = folder.as_ref();
         if !root.is_dir() {
             return Err(Error::usage(format!("there is no folder {}", root.display())));
         }
@@ -49,7 +65,30 @@ impl Dataset {
         };
         let manifest = Self::stored_manifest(root)?;
         let missing = || Error::dataset(format!("{} is not a dataset: it has no {MANIFEST}{hint}", root.display()));
-        Ok(Self { root: root.into(), manifest: manifest.ok_or_else(missing)? })
+        Ok(Self::new(root, manifest.ok_or_else(missing)?))
+    }
+
+    /// Works on this many threads, instead of all that the process may use.
+    ///
+    /// # Errors
+    /// Unless `count` is from 1 to 4096.
+    pub fn threads(self, count: usize) -> Result<Self> {
+        Ok(Self { threads: Threads::new(count)?, ..self })
+    }
+
+    /// The dataset's folder.
+    pub fn path(&self) -> &Path {
+        &self.root
+    }
+
+    /// What the dataset holds once it is finished.
+    pub fn query(&self) -> Query {
+        Query { threads: self.threads, ..Query::of(self.manifest.grid.range(), self.manifest.settings.clone()) }
+    }
+
+    /// The folder of the Parquet files, if rows are stored.
+    pub fn table_folder(&self) -> Option<PathBuf> {
+        (!self.manifest.settings.summary_only()).then(|| self.table())
     }
 
     fn stored_manifest(root: &Path) -> Result<Option<Manifest>> {
@@ -66,8 +105,10 @@ impl Dataset {
 
     /// The manifest of the dataset at `root`, or `None` if a new one may be begun there.
     /// Changes nothing.
-    pub fn existing(root: &Path) -> Result<Option<Manifest>> {
-        if root.exists() && !root.is_dir() {
+    pub(crate) fn existing(root: &Path) -> Result<Option<Manifest>> {
+        if root.as_os_str().is_empty() {
+            return Err(Error::usage("the name of the output folder is empty"));
+        } else if root.exists() && !root.is_dir() {
             return Err(Error::usage(format!("{} is a file, not a folder", root.display())).with(Remedy::OtherFolder));
         }
         // Listed first: another process that begins the dataset now writes its manifest before all else.
@@ -91,12 +132,12 @@ impl Dataset {
 
     /// Begins, extends or resumes a dataset. `decide` turns the stored manifest, if any, into the
     /// one to work by; it runs under a lock, since several shards may start at once.
-    pub fn claim(root: &Path, decide: impl FnOnce(Option<Manifest>) -> Result<Manifest>) -> Result<Self> {
+    pub(crate) fn claim(root: &Path, decide: impl FnOnce(Option<Manifest>) -> Result<Manifest>) -> Result<Self> {
         let unfinished = root.join(UNFINISHED);
         disk::create_folder(root)?;
         disk::create_folder(&unfinished)?;
         let _lock = disk::lock(&unfinished.join(LOCK))?;
-        let dataset = Self { root: root.into(), manifest: decide(Self::existing(root)?)? };
+        let dataset = Self::new(root, decide(Self::existing(root)?)?);
         // This comes before any write, as it may be what makes room on a full disk.
         dataset.tidy()?;
         for path in [root.join(SPARE), root.join(MANIFEST)] {
@@ -112,24 +153,24 @@ impl Dataset {
     }
 
     /// Whether the manifest and its spare copy are both there and undamaged.
-    pub fn has_sound_manifests(&self) -> Result<bool> {
+    pub(crate) fn has_sound_manifests(&self) -> Result<bool> {
         let is_sound = |name| Manifest::read(&self.root.join(name)).map(|found| matches!(found, Found::Sound(_)));
         Ok(is_sound(MANIFEST)? && is_sound(SPARE)?)
     }
 
     /// Removes what dead processes left unfinished.
-    pub fn tidy(&self) -> Result<()> {
+    pub(crate) fn tidy(&self) -> Result<()> {
         disk::remove_abandoned(&self.unfinished())
     }
 
     /// Makes a chunk count as not done, and takes its rows out of readers' sight.
-    pub fn retire(&self, chunk: OddRange) -> Result<()> {
+    pub(crate) fn retire(&self, chunk: OddRange) -> Result<()> {
         disk::remove_if_present(&self.receipt_path(chunk))?;
         disk::remove_if_present(&self.data_path(chunk))
     }
 
     /// The folder of the Parquet files.
-    pub fn table(&self) -> PathBuf {
+    pub(crate) fn table(&self) -> PathBuf {
         self.root.join(self.manifest.settings.table.name())
     }
 

@@ -1,5 +1,6 @@
 //! A dataset on disk: Parquet files, manifest, receipts and verification.
 
+mod checker;
 mod chunk_file;
 mod disk;
 mod encode;
@@ -10,6 +11,8 @@ mod pages;
 mod reader;
 mod receipt;
 mod sealed;
+mod statistics;
+mod status;
 mod survey;
 mod verify;
 
@@ -17,8 +20,9 @@ pub(crate) use chunk_file::{ChunkFile, FinishedChunk};
 #[cfg(test)]
 pub(crate) use disk::faults;
 pub(crate) use encode::{RowGroup, RowGroupEncoder};
-pub(crate) use folder::Dataset;
+pub use folder::Dataset;
 pub(crate) use grid::{Chunk, Grid, Span};
 pub(crate) use manifest::Manifest;
+pub use status::Status;
 pub(crate) use survey::Survey;
-pub(crate) use verify::{Effort, Verdict, verify};
+pub use verify::{Verdict, Verification};

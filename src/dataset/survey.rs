@@ -18,7 +18,7 @@ use std::{
 /// Copying a dataset touches every file, and a survey must stay quick.
 const DIGEST_BUDGET: u64 = 1 << 31;
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Survey {
     /// The chunks that count, in order.
     pub(super) done: Vec<(u64, Receipt)>,
@@ -31,6 +31,7 @@ pub(crate) struct Survey {
     pub bytes: u64,
 }
 
+#[derive(Clone, Debug)]
 pub(crate) struct Damage {
     pub chunk: OddRange,
     pub path: PathBuf,
@@ -45,7 +46,7 @@ impl fmt::Display for Damage {
 
 impl Dataset {
     /// Works during a run, and changes nothing.
-    pub fn survey(&self, with_summary: bool, control: &Control) -> Result<Survey> {
+    pub(crate) fn survey(&self, with_summary: bool, control: &Control) -> Result<Survey> {
         let (grid, fingerprint, budget) =
             (&self.manifest.grid, self.manifest.fingerprint(), AtomicU64::new(DIGEST_BUDGET));
         let (mut chunks, mut strays) = (Vec::new(), Vec::new());

@@ -17,6 +17,7 @@ pub(crate) use checkpoints::Checkpoint;
 pub(crate) use coverage::Coverage;
 pub(crate) use share::Share;
 pub(crate) use splits::Split;
-pub(crate) use statistics::{Record, Statistics};
+pub(crate) use statistics::Record;
+pub use statistics::Statistics;
 pub(crate) use summary::{KnownLeast, Summary};
 pub(crate) use tally::Tally;

@@ -1,4 +1,4 @@
-//! A merged summary laid out for readers. Its fields are the keys of `stats --json`.
+//! A merged summary laid out for readers. Its fields are the keys of the JSON form.
 
 use super::{
     Bin, Checkpoint, Coverage, Share, Split, Summary,
@@ -15,40 +15,49 @@ use crate::{
 };
 use serde::Serialize;
 
+/// What [`Dataset::statistics`](crate::Dataset::statistics) gives. The fields are the headline
+/// counts, and the rest is reached by serialising it.
 #[derive(Debug, Serialize)]
-pub(crate) struct Statistics {
-    pub table: Table,
-    pub primes_only: bool,
-    pub from: u64,
-    pub to: u64,
+#[non_exhaustive]
+pub struct Statistics {
+    pub(crate) table: Table,
+    pub(crate) primes_only: bool,
+    pub(crate) from: u64,
+    pub(crate) to: u64,
+    /// Whether the whole range is covered. All counts are of what is.
     pub complete: bool,
+    /// The first and last b of each stretch that is covered.
     pub covered: Vec<[u64; 2]>,
-    /// The rows that the table has over what is covered, before `--where`.
+    /// The rows that the table has over what is covered, before any condition.
     pub rows: u128,
-    pub stored_rows: u64,
+    pub(crate) stored_rows: u64,
+    /// The primes.
     pub odd_primes: u64,
+    /// The primes with one coach.
     pub one_coach_primes: u64,
+    /// The primes with more.
     pub multi_coach_primes: u64,
+    /// The other b.
     pub composites: u64,
-    pub sum_quasi_order: u128,
-    pub sum_coach_count: u128,
-    pub predictions: &'static str,
-    pub artin_constant: f64,
-    pub one_coach_share: Share,
-    pub powers_of_ten: Vec<Checkpoint>,
+    pub(crate) sum_quasi_order: u128,
+    pub(crate) sum_coach_count: u128,
+    pub(crate) predictions: &'static str,
+    pub(crate) artin_constant: f64,
+    pub(crate) one_coach_share: Share,
+    pub(crate) powers_of_ten: Vec<Checkpoint>,
     /// The same at every d·10^e, for plots.
     #[serde(skip)]
-    pub checkpoints: Vec<Checkpoint>,
-    pub prime_coach_counts: Vec<Bin>,
-    pub composite_coach_counts: Vec<Bin>,
-    pub by_residue: Vec<Split>,
-    pub by_sign: Vec<Split>,
-    pub by_residue_and_sign: Vec<Split>,
-    pub least: Vec<Least>,
-    pub records: Vec<Record>,
-    pub prime_records: Vec<Record>,
+    pub(crate) checkpoints: Vec<Checkpoint>,
+    pub(crate) prime_coach_counts: Vec<Bin>,
+    pub(crate) composite_coach_counts: Vec<Bin>,
+    pub(crate) by_residue: Vec<Split>,
+    pub(crate) by_sign: Vec<Split>,
+    pub(crate) by_residue_and_sign: Vec<Split>,
+    pub(crate) least: Vec<Least>,
+    pub(crate) records: Vec<Record>,
+    pub(crate) prime_records: Vec<Record>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub sums: Option<SumStatistics>,
+    pub(crate) sums: Option<SumStatistics>,
 }
 
 #[derive(Debug, Serialize)]
@@ -66,17 +75,17 @@ pub(crate) struct Record {
 
 impl Statistics {
     /// The powers of ten, and the end of what is covered.
-    pub fn milestones(&self) -> impl Iterator<Item = &Checkpoint> {
+    pub(crate) fn milestones(&self) -> impl Iterator<Item = &Checkpoint> {
         let is_new = |last: &&Checkpoint| self.powers_of_ten.last().is_none_or(|power| power.up_to != last.up_to);
         self.powers_of_ten.iter().chain(self.checkpoints.last().filter(is_new))
     }
 
-    pub fn covered_text(&self) -> String {
+    pub(crate) fn covered_text(&self) -> String {
         let stretches: Vec<String> = self.covered.iter().map(|[first, last]| format!("[{first}, {last}]")).collect();
         if stretches.is_empty() { "nothing yet".into() } else { first_few(&stretches, 5) }
     }
 
-    pub fn new(summary: &Summary, settings: &Settings, coverage: &Coverage) -> Self {
+    pub(crate) fn new(summary: &Summary, settings: &Settings, coverage: &Coverage) -> Self {
         let Summary { primes, composites, .. } = summary;
         let odd_primes = primes.coach_counts.total();
         let one_coach_primes = primes.split.as_flattened().iter().map(|counts| counts[0]).sum();

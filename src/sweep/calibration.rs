@@ -1,23 +1,23 @@
 //! From the cost model's machine to this one.
 
-use super::{Forecast, Request, estimate::Estimate, sample::CYCLE_ROW};
+use super::{Forecast, estimate::Strata, sample::CYCLE_ROW};
 use crate::{
     arith::{Kernel, OddRange},
-    control::Control,
+    control::{Control, Threads},
     error::Result,
     order::Sieve,
     sums::{Selection, Solver},
-    table::Table,
+    table::{Query, Table},
 };
 use std::time::Instant;
 
-impl Estimate {
+impl Strata {
     /// Scales the forecast from the model's machine to this one, by timing a little real work. The
     /// same work shows what share of rows the conditions on sums keep, if any of it is affordable.
-    pub fn calibrate(&self, forecast: Forecast, request: &Request, control: &Control) -> Result<Forecast> {
+    pub fn calibrate(&self, forecast: Forecast, query: &Query, control: &Control) -> Result<Forecast> {
         let (speed, kept) =
-            if request.settings.table == Table::Orders { (None, None) } else { self.time_sums(request, control)? };
-        let sieve_speed = time_sieve(request, control)?;
+            if query.settings.table == Table::Orders { (None, None) } else { self.time_sums(query, control)? };
+        let sieve_speed = time_sieve(query, control)?;
         let kept = kept.unwrap_or(1.0);
         Ok(Forecast {
             rows: forecast.rows * kept,
@@ -27,21 +27,20 @@ impl Estimate {
         })
     }
 
-    fn time_sums(&self, request: &Request, control: &Control) -> Result<(Option<f64>, Option<f64>)> {
+    fn time_sums(&self, query: &Query, control: &Control) -> Result<(Option<f64>, Option<f64>)> {
         const BUDGET: f64 = 4e8;
-        let (filter, selection) = (&request.settings.filter, request.settings.selection());
+        let (filter, selection) = (&query.settings.filter, query.settings.selection());
         let numbers = *selection.numbers.start()
             ..=selection.numbers.start().saturating_add(1 << 14).min(*selection.numbers.end());
         let solver = Solver {
-            kernel: request.kernel,
-            method: request.method,
+            kernel: query.kernel,
+            method: query.method,
             selection: Selection { numbers, ..selection.clone() },
         };
-        let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(crate::Error::failed)?;
-        alone.install(|| {
+        Threads::ONE.run(|| {
             let (started, mut modelled, mut rows, mut kept) = (Instant::now(), 0.0, 0.0, 0.0);
             for row in &self.top_rows {
-                let cost = request.method.cost(row, &solver.selection) + CYCLE_ROW * solver.selection.count(row) as f64;
+                let cost = query.method.cost(row, &solver.selection) + CYCLE_ROW * solver.selection.count(row) as f64;
                 if modelled + cost > BUDGET || started.elapsed().as_secs_f64() > 1.5 {
                     continue;
                 }
@@ -60,12 +59,12 @@ impl Estimate {
 }
 
 /// How many times slower than the model a thread of this machine sieves.
-fn time_sieve(request: &Request, control: &Control) -> Result<f64> {
+fn time_sieve(query: &Query, control: &Control) -> Result<f64> {
     const WINDOW: OddRange = OddRange { first: 10_000_000_001, last: 10_003_999_999 };
     /// What that window's primes take on the model's machine.
     const MODELLED: f64 = 11.5e6;
     // Past the doubles' reach every kernel is the scalar one, and the model knows that.
-    let kernel = if request.range.last >> 49 == 0 { request.kernel } else { Kernel::fastest() };
+    let kernel = if query.range.last >> 49 == 0 { query.kernel } else { Kernel::fastest() };
     let sieve = Sieve::new(WINDOW, true, kernel, control)?;
     let mut best = f64::MAX;
     for _ in 0..5 {

@@ -1,6 +1,5 @@
 //! The checks within a sweep: a self-test before it, and a few proofs from every piece.
 
-use super::Request;
 use crate::{
     arith::OddRange,
     control::Control,
@@ -8,7 +7,7 @@ use crate::{
     order::{Orders, Sieve, Tuning},
     proof::Prover,
     sums::{CycleRow, Method, Selection, Solver},
-    table::Table,
+    table::{Query, Table},
 };
 
 fn mismatch(check: &str, cause: String) -> Error {
@@ -17,16 +16,16 @@ fn mismatch(check: &str, cause: String) -> Error {
 }
 
 /// Runs the chosen kernel on known ground and at the sweep's own height, and proves what comes out.
-pub(super) fn self_test(request: &Request, control: &Control) -> Result<()> {
-    let (prover, kernel) = (Prover::quick(), request.kernel);
+pub(super) fn self_test(query: &Query, control: &Control) -> Result<()> {
+    let (prover, kernel) = (Prover::quick(), query.kernel);
     let failed = |cause| mismatch(&format!("the self-test of the {} kernel", kernel.name()), cause);
     let sieve = Sieve::tuned(true, Tuning::Sieved { depth: 1024, table_bound: 0 }, kernel, control)?;
-    for last in [1_000_001, request.range.last.max(2_000_001)] {
+    for last in [1_000_001, query.range.last.max(2_000_001)] {
         let (window, mut rows) = (OddRange { first: last - 1000, last }, Vec::new());
         sieve.for_each(window, control, |batch| rows.extend_from_slice(batch))?;
         rows.iter().try_for_each(|row| prover.orders(row)).map_err(failed)?;
     }
-    if request.settings.table != Table::Orders {
+    if query.settings.table != Table::Orders {
         // Cycles of about 50,000 terms, in narrow lanes and in wide ones.
         for b in [3_215_031_751, 14_726_582_775_529] {
             let solver = Solver { kernel, method: Method::Walk, selection: Selection::FIRST };

@@ -1,7 +1,7 @@
 //! Rows, work and disk space over a sweep's whole range, from a sample at each height.
 
-use super::{Forecast, Request, sample::Sample};
-use crate::{arith::OddRange, control::Control, error::Result, order::Orders};
+use super::{Forecast, sample::Sample};
+use crate::{arith::OddRange, control::Control, error::Result, order::Orders, table::Query};
 use rayon::prelude::*;
 
 /// The parts of `range` between powers of ten.
@@ -12,16 +12,16 @@ pub(super) fn decades(range: OddRange) -> impl Iterator<Item = OddRange> {
 }
 
 /// Rates that hold over adjacent stretches of the range.
-pub(super) struct Estimate {
+pub(super) struct Strata {
     strata: Vec<(OddRange, Forecast)>,
     /// The sample of the highest stretch.
     pub top_rows: Vec<Orders>,
 }
 
-impl Estimate {
+impl Strata {
     /// Spends about `budget` nanoseconds, most of it where most numbers are.
-    pub fn new(request: &Request, budget: f64, control: &Control) -> Result<Self> {
-        let share = |stretch: OddRange| stretch.count() as f64 / request.range.count() as f64;
+    pub fn new(query: &Query, budget: f64, control: &Control) -> Result<Self> {
+        let share = |stretch: OddRange| stretch.count() as f64 / query.range.count() as f64;
         let parts = |decade: OddRange| {
             decade.parts(decade.count().div_ceil(if share(decade) > 0.05 && decade.last > decade.first / 4 * 5 {
                 4
@@ -29,11 +29,11 @@ impl Estimate {
                 1
             }))
         };
-        let stretches: Vec<OddRange> = decades(request.range).flat_map(parts).collect();
-        let draw = |&stretch: &OddRange| Sample::draw(request, stretch, budget * share(stretch), control);
+        let stretches: Vec<OddRange> = decades(query.range).flat_map(parts).collect();
+        let draw = |&stretch: &OddRange| Sample::draw(query, stretch, budget * share(stretch), control);
         let mut samples = stretches.par_iter().map(draw).collect::<Result<Vec<_>>>()?;
         let strata =
-            stretches.into_iter().zip(&samples).map(|(stretch, sample)| (stretch, sample.rates(request))).collect();
+            stretches.into_iter().zip(&samples).map(|(stretch, sample)| (stretch, sample.rates(query))).collect();
         Ok(Self { strata, top_rows: samples.pop().map(|sample| sample.rows).unwrap_or_default() })
     }
 

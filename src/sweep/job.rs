@@ -1,73 +1,74 @@
 //! One run of a sweep, from the request to the last committed chunk.
 
-use super::{
-    Forecast, Progress, Request, checks::self_test, estimate::Estimate, options::Shard, plan::manifest_for, scheduler,
-};
+use super::{Forecast, Shard, Sweep, checks::self_test, estimate::Strata, plan::manifest_for, scheduler};
 use crate::{
-    arith::{Kernel, OddRange},
-    control::Control,
+    arith::OddRange,
+    control::{Control, Notice, Threads},
     dataset::{Chunk, Dataset, Survey},
     error::{Error, Remedy, Result},
-    sums::Method,
     table::Table,
-    text::units::{bytes, duration},
+    text::units::{bytes, counted, duration, grouped},
 };
-use std::sync::atomic::Ordering::Relaxed;
+use rayon::ThreadPool;
 
 const MONTH: f64 = 31.0 * 86_400.0;
 
 /// A sweep that is planned. Nothing on disk has changed yet.
-pub(crate) struct Job {
-    pub request: Request,
+pub(super) struct Job {
+    sweep: Sweep,
+    control: Control,
+    pool: ThreadPool,
     dataset: Dataset,
     /// What was there before.
-    pub survey: Survey,
-    estimate: Estimate,
+    survey: Survey,
+    strata: Strata,
     /// The chunks still to do, and what they amount to.
     pub chunks_to_do: u64,
     pub forecast: Forecast,
 }
 
-/// The dataset after a run.
-pub(crate) struct Outcome {
+/// What a run did, and what the dataset holds after it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The dataset.
     pub dataset: Dataset,
+    /// Whether all its chunks are known to be done. Other shards may have finished it meanwhile.
+    pub complete: bool,
+    /// The chunks that were done before this run.
+    pub chunks_before: u64,
+    /// The chunks that this run added.
+    pub chunks_computed: u64,
+    /// The rows that this run computed, whether or not they are kept.
+    pub rows_computed: u64,
+    /// The rows that this run stored.
+    pub rows_written: u64,
+    /// The disk space that this run took.
+    pub bytes_written: u64,
+    /// The rows stored in all.
     pub rows: u64,
+    /// The disk space taken in all.
     pub bytes: u64,
-    /// The chunks that are known to be done. Other shards may have done more meanwhile.
-    pub chunks_done: u64,
-}
-
-impl Request {
-    /// The request that completes a dataset.
-    pub fn completing(dataset: &Dataset, threads: usize) -> Self {
-        Self {
-            range: dataset.manifest.grid.range(),
-            settings: dataset.manifest.settings.clone(),
-            out: dataset.root.clone(),
-            threads,
-            kernel: Kernel::fastest(),
-            method: Method::Auto,
-            shard: Shard::WHOLE,
-            dry_run: false,
-            force: false,
-        }
-    }
 }
 
 impl Job {
-    pub fn plan(request: Request, control: &Control) -> Result<Self> {
-        let manifest = manifest_for(&request, Dataset::existing(&request.out)?, control)?;
-        let dataset = Dataset { root: request.out.clone(), manifest };
-        let survey = dataset.survey(false, control)?;
-        if let Some(stray) = survey.strays.first() {
-            return Err(Error::dataset(format!(
-                "{} is no chunk of this dataset, and readers would count it in; move it away",
-                stray.display()
-            )));
-        }
-        let budget = if request.dry_run { 5e8 } else { 1e7 };
-        let estimate = Estimate::new(&request, budget, control)?;
-        let mut job = Self { request, dataset, survey, estimate, chunks_to_do: 0, forecast: Forecast::default() };
+    /// Spends about `budget` nanoseconds on samples of the range.
+    pub fn plan(sweep: Sweep, budget: f64, control: Control) -> Result<Self> {
+        let pool = sweep.query.threads.pool()?;
+        let (dataset, survey, strata) = pool.install(|| {
+            let manifest = manifest_for(&sweep, Dataset::existing(&sweep.path())?, &control)?;
+            let dataset = Dataset::new(&sweep.path(), manifest);
+            let survey = dataset.survey(false, &control)?;
+            if let Some(stray) = survey.strays.first() {
+                return Err(Error::dataset(format!(
+                    "{} is no chunk of this dataset, and readers would count it in; move it away",
+                    stray.display()
+                )));
+            }
+            Ok((dataset, survey, Strata::new(&sweep.query, budget, &control)?))
+        })?;
+        let mut job =
+            Self { sweep, control, pool, dataset, survey, strata, chunks_to_do: 0, forecast: Forecast::default() };
         job.add_up_what_is_left();
         Ok(job)
     }
@@ -77,7 +78,7 @@ impl Job {
     }
 
     fn chunks_left(&self) -> impl Iterator<Item = Chunk> + '_ {
-        let numbers = self.request.shard.numbers(self.chunk_count());
+        let numbers = self.sweep.shard.numbers(self.chunk_count());
         numbers
             .filter(|&number| !self.survey.is_done(number))
             .filter_map(|number| self.dataset.manifest.grid.chunk(number))
@@ -87,18 +88,18 @@ impl Job {
         /// Past this many chunks, the rest is taken as an even share of the rest of the range.
         const ONE_BY_ONE: usize = 20_000;
         const RECEIPT_BYTES: f64 = 3000.0;
-        let Shard { index, count } = self.request.shard;
+        let Shard { index, count } = self.sweep.shard;
         let done = self.survey.done_numbers().filter(|number| number % count == index - 1).count() as u64;
         let chunks_to_do = (self.chunk_count() + count - index) / count - done;
         let mut chunks = self.chunks_left();
         let mut forecast = chunks
             .by_ref()
             .take(ONE_BY_ONE)
-            .fold(Forecast::default(), |total, chunk| total + self.estimate.over(chunk.range));
+            .fold(Forecast::default(), |total, chunk| total + self.strata.over(chunk.range));
         if let Some(next) = chunks.next() {
             let share = (chunks_to_do - ONE_BY_ONE as u64) as f64 / (self.chunk_count() - next.number) as f64;
             forecast =
-                forecast + self.estimate.over(OddRange { first: next.range.first, ..self.request.range }) * share;
+                forecast + self.strata.over(OddRange { first: next.range.first, ..self.sweep.query.range }) * share;
         }
         drop(chunks);
         forecast.bytes += RECEIPT_BYTES * chunks_to_do as f64;
@@ -106,19 +107,19 @@ impl Job {
     }
 
     /// The forecast on this machine, which takes up to two seconds to measure.
-    pub fn calibrated(&self, control: &Control) -> Result<Forecast> {
-        self.estimate.calibrate(self.forecast, &self.request, control)
+    pub fn calibrated(&self) -> Result<Forecast> {
+        self.pool.install(|| self.strata.calibrate(self.forecast, &self.sweep.query, &self.control))
     }
 
     /// Wall time, with no more threads than cores.
     pub fn seconds(&self, forecast: Forecast) -> f64 {
         const START_UP: f64 = 0.015;
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        START_UP + forecast.work() / 1e9 / self.request.threads.min(cores) as f64
+        let cores = Threads::default().count();
+        START_UP + forecast.work() / 1e9 / self.sweep.query.threads.count().min(cores) as f64
     }
 
     pub fn free_bytes(&self) -> Option<f64> {
-        let out = std::path::absolute(&self.request.out).ok()?;
+        let out = std::path::absolute(&self.dataset.root).ok()?;
         out.ancestors().find_map(|folder| fs4::available_space(folder).ok()).map(|bytes| bytes as f64)
     }
 
@@ -132,7 +133,7 @@ impl Job {
         }
         if seconds > MONTH {
             reasons.push(format!("would take about {}", duration(seconds)));
-            remedies.extend((self.request.settings.table != Table::Orders).then_some(Remedy::OneCoachOnly));
+            remedies.extend((self.sweep.query.settings.table != Table::Orders).then_some(Remedy::OneCoachOnly));
             remedies.push(Remedy::ComputeLess);
         }
         let error = Error::usage(format!("this sweep {}", reasons.join(", and ")));
@@ -140,40 +141,62 @@ impl Job {
     }
 
     /// Refuses a hopeless sweep, unless it is forced.
-    pub fn preflight(&self, control: &Control) -> Result<()> {
-        if self.request.force || self.objection(self.forecast).is_none() {
+    pub fn preflight(&self) -> Result<()> {
+        if self.sweep.force || self.objection(self.forecast).is_none() {
             return Ok(());
         }
-        self.objection(self.calibrated(control)?).map_or(Ok(()), |objection| Err(objection.with(Remedy::Force)))
+        self.objection(self.calibrated()?).map_or(Ok(()), |objection| Err(objection.with(Remedy::Force)))
     }
 
-    /// Tests the kernel and takes the folder. From here on, the same request resumes.
-    pub fn claim(&mut self, control: &Control) -> Result<()> {
-        self_test(&self.request, control)?;
+    /// Takes the folder. From here on, the same sweep resumes.
+    fn claim(&mut self) -> Result<()> {
         let planned = &self.dataset.manifest;
-        let dataset = Dataset::claim(&self.request.out, |stored| match stored {
+        let dataset = Dataset::claim(&self.dataset.root, |stored| match stored {
             None => Ok(planned.clone()),
-            stored => manifest_for(&self.request, stored, control),
+            stored => self.pool.install(|| manifest_for(&self.sweep, stored, &self.control)),
         })?;
         // Another process may have begun the dataset meanwhile, on a grid of its own.
         if dataset.manifest != self.dataset.manifest {
-            (self.survey, self.dataset) = (dataset.survey(false, control)?, dataset);
+            self.survey = self.pool.install(|| dataset.survey(false, &self.control))?;
+            self.dataset = dataset;
             self.add_up_what_is_left();
         }
         Ok(())
     }
 
-    pub fn run(&self, progress: &Progress) -> Result<Outcome> {
-        if let Some(first) = self.chunks_left().next() {
-            let span = OddRange { first: first.range.first, ..self.request.range };
-            scheduler::run(&self.request, &self.dataset, span, self.chunks_left(), progress)?;
-            self.dataset.tidy()?;
+    fn announce(&self) {
+        self.control.notify(Notice::Info(format!("sweeping {}", self.sweep)));
+        for damage in self.survey.damaged.iter().take(10) {
+            self.control.notify(Notice::Warning(format!("damaged, so not counted as done: {damage}")));
         }
+        if self.survey.done_count() > 0 {
+            let (before, to_do) = (counted(self.survey.done_count(), "chunk"), grouped(self.chunks_to_do));
+            self.control.notify(Notice::Info(format!("resuming: {before} done before, {to_do} to do")));
+        }
+    }
+
+    pub fn run(mut self) -> Result<Outcome> {
+        self.pool.install(|| self_test(&self.sweep.query, &self.control.uncounted()))?;
+        self.claim()?;
+        self.announce();
+        self.control.begin(self.forecast.work(), self.chunks_to_do);
+        let (added, outcome) =
+            scheduler::run(&self.sweep.query, &self.dataset, self.chunks_left(), &self.pool, &self.control);
+        let chunks_done = self.survey.done_count() + added.chunks;
+        outcome.and_then(|()| self.dataset.tidy()).map_err(|error| {
+            let saved = format!("{} of {} are saved", grouped(chunks_done), counted(self.chunk_count(), "chunk"));
+            error.adding(saved).with(Remedy::Resume)
+        })?;
         Ok(Outcome {
-            dataset: self.dataset.clone(),
-            rows: self.survey.rows() + progress.rows_committed.load(Relaxed),
-            bytes: self.survey.bytes + progress.bytes_committed.load(Relaxed),
-            chunks_done: self.survey.done_count() + progress.chunks_committed.load(Relaxed),
+            complete: chunks_done == self.chunk_count(),
+            chunks_before: self.survey.done_count(),
+            chunks_computed: added.chunks,
+            rows_computed: added.rows_computed,
+            rows_written: added.rows,
+            bytes_written: added.bytes,
+            rows: self.survey.rows() + added.rows,
+            bytes: self.survey.bytes + added.bytes,
+            dataset: self.dataset,
         })
     }
 }

@@ -1,7 +1,6 @@
 //! A thread's unit of work: a part of a chunk, computed, counted, checked and encoded.
 
 use super::{
-    Request,
     checks::{SpotCheck, prove_spots},
     sample::{CYCLE_ROW, sieve_rate},
 };
@@ -13,16 +12,13 @@ use crate::{
     order::Orders,
     stats::{Summary, Tally},
     sums::CycleRow,
-    table::{Engine, Observer, TableStream},
+    table::{Engine, Observer, Query, TableStream},
 };
 use arrow::datatypes::SchemaRef;
-use std::sync::{
-    Arc,
-    atomic::{AtomicU64, Ordering::Relaxed},
-};
+use std::sync::Arc;
 
 pub(super) struct Piece<'a> {
-    request: &'a Request,
+    query: &'a Query,
     stream: TableStream,
     schema: SchemaRef,
     encoder: RowGroupEncoder,
@@ -31,7 +27,6 @@ pub(super) struct Piece<'a> {
 
 struct Watcher<'a> {
     control: &'a Control,
-    rows_computed: &'a AtomicU64,
     counts_cycles: bool,
     tally: Tally,
     orders: SpotCheck<Orders>,
@@ -43,31 +38,24 @@ struct Watcher<'a> {
 }
 
 impl<'a> Piece<'a> {
-    pub fn new(
-        range: OddRange,
-        request: &'a Request,
-        engine: &Arc<Engine>,
-        control: &'a Control,
-        rows_computed: &'a AtomicU64,
-    ) -> Result<Self> {
+    pub fn new(range: OddRange, query: &'a Query, engine: &Arc<Engine>, control: &'a Control) -> Result<Self> {
         let watcher = Watcher {
             control,
-            rows_computed,
-            counts_cycles: request.settings.table != crate::Table::Orders,
+            counts_cycles: query.settings.table != crate::Table::Orders,
             tally: Tally::default(),
             orders: SpotCheck::new(),
             cycles: SpotCheck::new(),
             range,
             reported: 0,
-            rate: sieve_rate(request, range.last),
+            rate: sieve_rate(query, range.last),
         };
-        let encoder = RowGroupEncoder::new(&request.settings, range.last, request.kernel)?;
-        Ok(Self { request, stream: engine.stream(range), schema: request.settings.schema(), encoder, watcher })
+        let encoder = RowGroupEncoder::new(&query.settings, range.last, query.kernel)?;
+        Ok(Self { query, stream: engine.stream(range), schema: query.settings.schema(), encoder, watcher })
     }
 
     /// Works until there is a row group to hand over. At the end of the piece, returns its summary too.
     pub fn advance(&mut self) -> Result<(Vec<RowGroup>, Option<Summary>)> {
-        let (columns, watcher, mut groups) = (&self.request.settings.columns, &mut self.watcher, Vec::new());
+        let (columns, watcher, mut groups) = (&self.query.settings.columns, &mut self.watcher, Vec::new());
         while let Some(rows) = self.stream.next_rows(watcher.control, watcher)? {
             if !columns.is_empty() && rows.len() > 0 {
                 self.encoder.push(&rows.to_batch(columns, &self.schema)?, &mut groups)?;
@@ -96,7 +84,7 @@ impl Observer for Watcher<'_> {
         self.orders.offer(rows);
         rows.last().inspect(|row| self.report_up_to(row.b));
         if !self.counts_cycles {
-            self.rows_computed.fetch_add(rows.len() as u64, Relaxed);
+            self.control.add_rows(rows.len());
         }
     }
 
@@ -104,6 +92,6 @@ impl Observer for Watcher<'_> {
         self.tally.cycles(rows);
         self.cycles.offer(rows);
         self.control.add_work(rows.len() as f64 * CYCLE_ROW);
-        self.rows_computed.fetch_add(rows.len() as u64, Relaxed);
+        self.control.add_rows(rows.len());
     }
 }

@@ -1,13 +1,14 @@
 //! The choice of chunk and piece sizes. It depends on the range and the settings, and on nothing
 //! about threads, shards or the machine.
 
-use super::{Request, estimate::decades, sample::Sample};
+use super::{Sweep, estimate::decades, sample::Sample};
 use crate::{
     arith::OddRange,
     control::Control,
     dataset::{Grid, Manifest, Span},
     error::{Error, Remedy, Result},
     order::Tuning,
+    table::Query,
 };
 
 /// The most modelled work in a chunk, which leaves room for a slower machine within a minute.
@@ -23,11 +24,12 @@ const PIECE_BYTES: f64 = 24e6;
 const LEAST_PIECE_WORK: f64 = 2e6;
 
 /// The manifest to work by: the `stored` one, extended if need be, or a new one.
-pub(super) fn manifest_for(request: &Request, stored: Option<Manifest>, control: &Control) -> Result<Manifest> {
+pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Control) -> Result<Manifest> {
+    let query = &sweep.query;
     let Some(mut manifest) = stored else {
-        return Ok(Manifest::new(request.settings.clone(), Grid(spans(request, request.range, control)?)));
+        return Ok(Manifest::new(query.settings.clone(), Grid(spans(query, query.range, control)?)));
     };
-    let (ours, theirs) = (request.range, manifest.grid.range());
+    let (ours, theirs) = (query.range, manifest.grid.range());
     let difference = if ours.first != theirs.first {
         Some(format!("its range starts at {} and this one at {}", theirs.first, ours.first))
     } else if ours.last < theirs.last {
@@ -36,22 +38,22 @@ pub(super) fn manifest_for(request: &Request, stored: Option<Manifest>, control:
         None
     };
     let differences: Vec<String> =
-        difference.into_iter().chain(request.settings.difference(&manifest.settings)).collect();
+        difference.into_iter().chain(query.settings.difference(&manifest.settings)).collect();
     if !differences.is_empty() {
-        let (folder, differences) = (request.out.display(), differences.join("; "));
+        let (folder, differences) = (sweep.path().display().to_string(), differences.join("; "));
         return Err(Error::usage(format!("{folder} holds another sweep: {differences}")).with(Remedy::OtherFolder));
     }
     if let Some(added) = OddRange::within(theirs.last + 2, ours.last) {
-        manifest.grid.0.extend(spans(request, added, control)?);
+        manifest.grid.0.extend(spans(query, added, control)?);
     }
     Ok(manifest)
 }
 
 /// One span for each decade, where the lowest decades join the first that fills a chunk.
-fn spans(request: &Request, range: OddRange, control: &Control) -> Result<Vec<Span>> {
+fn spans(query: &Query, range: OddRange, control: &Control) -> Result<Vec<Span>> {
     let mut spans: Vec<Span> = Vec::new();
     for decade in decades(range) {
-        let mut span = span(request, decade, range.count() as f64, control)?;
+        let mut span = span(query, decade, range.count() as f64, control)?;
         while let Some(lower) = spans.pop_if(|lower| lower.last < span.chunk_width) {
             span.first = lower.first;
         }
@@ -60,9 +62,9 @@ fn spans(request: &Request, range: OddRange, control: &Control) -> Result<Vec<Sp
     Ok(spans)
 }
 
-fn span(request: &Request, decade: OddRange, total: f64, control: &Control) -> Result<Span> {
+fn span(query: &Query, decade: OddRange, total: f64, control: &Control) -> Result<Span> {
     let top = OddRange { first: decade.nth(decade.count() / 4 * 3), ..decade };
-    let rates = Sample::draw(request, top, 2e6, control)?.rates(request);
+    let rates = Sample::draw(query, top, 2e6, control)?.rates(query);
     let (by_work, by_bytes) = (|work: f64| work / rates.work(), |bytes: f64| bytes / rates.bytes);
     // The dearer a row, the fewer it takes to pay for the sieve's set-up.
     let efficient = Tuning::efficient_count(decade.last) as f64 * (200.0 / rates.work()).min(1.0);

@@ -2,20 +2,20 @@
 //!
 //! Sampling is deterministic, because shards that share no folder must plan the same grid.
 
-use super::{Forecast, Request, stored_size::stored_bits};
+use super::{Forecast, stored_size::stored_bits};
 use crate::{
     arith::{Kernel, OddRange},
     control::Control,
     error::Result,
     order::{Orders, Sieve, Tuning},
-    table::{Column, Settings, Table},
+    table::{Column, Query, Settings, Table},
 };
 
 /// The work on the `orders` row of each odd number near `height`. A fifth of it is for storing the row.
-pub(super) fn sieve_rate(request: &Request, height: u64) -> f64 {
-    let Settings { table, primes, filter, .. } = &request.settings;
-    let stores_every_row = *table == Table::Orders && filter.is_empty() && !request.settings.summary_only();
-    Tuning::cost(height, request.range.count(), *primes) * if stores_every_row { 1.0 } else { 0.8 }
+pub(super) fn sieve_rate(query: &Query, height: u64) -> f64 {
+    let Settings { table, primes, filter, .. } = &query.settings;
+    let stores_every_row = *table == Table::Orders && filter.is_empty() && !query.settings.summary_only();
+    Tuning::cost(height, query.range.count(), *primes) * if stores_every_row { 1.0 } else { 0.8 }
 }
 
 /// The rows in the middle of `stretch` that about `budget` nanoseconds buy.
@@ -26,8 +26,8 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub fn draw(request: &Request, stretch: OddRange, budget: f64, control: &Control) -> Result<Self> {
-        let Settings { primes, filter, table, .. } = &request.settings;
+    pub fn draw(query: &Query, stretch: OddRange, budget: f64, control: &Control) -> Result<Self> {
+        let Settings { primes, filter, table, .. } = &query.settings;
         // A whole `orders` table is nearly uniform, so a few rows tell all.
         let budget = if *table == Table::Orders && filter.is_empty() { budget.min(3e5) } else { budget };
         let affordable = |count: u64| (budget / Tuning::cost(stretch.last, count, *primes)) as u64;
@@ -41,8 +41,8 @@ impl Sample {
     }
 
     /// The amounts for each odd number. Conditions on sums are taken to keep every row.
-    pub fn rates(&self, request: &Request) -> Forecast {
-        let (settings, selection) = (&request.settings, request.settings.selection());
+    pub fn rates(&self, query: &Query) -> Forecast {
+        let (settings, selection) = (&query.settings, query.settings.selection());
         let gap = 2.0 * self.window.count() as f64 / self.rows.len().max(1) as f64;
         let mut total = Forecast::default();
         for row in &self.rows {
@@ -51,11 +51,11 @@ impl Sample {
             let sums_work = if settings.table == Table::Orders {
                 0.0
             } else {
-                request.method.cost(row, &selection) + CYCLE_ROW * rows
+                query.method.cost(row, &selection) + CYCLE_ROW * rows
             };
             total = total + Forecast { rows, bytes: rows * bits / 8.0, sieve_work: 0.0, sums_work };
         }
-        Forecast { sieve_work: sieve_rate(request, self.window.last), ..total * (1.0 / self.window.count() as f64) }
+        Forecast { sieve_work: sieve_rate(query, self.window.last), ..total * (1.0 / self.window.count() as f64) }
     }
 }
 

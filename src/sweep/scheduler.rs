@@ -1,27 +1,23 @@
-//! Runs chunks on rayon's pool, in bounded memory.
+//! Runs chunks on a pool of threads, in bounded memory.
 //!
 //! The calling thread hands out pieces in order, a few more than there are threads. A worker
 //! computes and encodes a piece, and appends it to its chunk's file once the pieces before it are
 //! in. A worker never waits: if its piece has run too far ahead, it parks the piece and takes other
 //! work. Finished chunks go to one more thread, which only waits for the disk.
 
-use super::{Request, piece::Piece};
+use super::piece::Piece;
 use crate::{
     arith::OddRange,
-    control::Control,
+    control::{Control, locked},
     dataset::{Chunk, ChunkFile, Dataset, FinishedChunk, RowGroup},
     error::{Error, Result},
     stats::{KnownLeast, Summary},
-    table::Engine,
+    table::{Engine, Query},
 };
-use rayon::ScopeFifo;
+use rayon::{ScopeFifo, ThreadPool};
 use std::{
     collections::BTreeMap,
-    sync::{
-        Arc, Condvar, Mutex, MutexGuard, PoisonError,
-        atomic::{AtomicU64, Ordering::Relaxed},
-        mpsc,
-    },
+    sync::{Arc, Condvar, Mutex, PoisonError, mpsc},
     time::Duration,
 };
 
@@ -31,25 +27,20 @@ const MOST_WAITING_BYTES: usize = 40 << 20;
 /// Beyond two for each thread, so that chunks which wait for the disk leave no thread idle.
 const SPARE_PERMITS: usize = 2;
 
-/// What another thread may watch during a scheduler.
-#[derive(Debug, Default)]
-pub(crate) struct Progress {
-    pub control: Control,
-    /// Before conditions, and whether or not they are committed yet.
-    pub rows_computed: AtomicU64,
-    pub chunks_committed: AtomicU64,
-    pub rows_committed: AtomicU64,
-    pub bytes_committed: AtomicU64,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// What the committed chunks of a run amount to.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Added {
+    pub chunks: u64,
+    /// Before conditions.
+    pub rows_computed: u64,
+    pub rows: u64,
+    pub bytes: u64,
 }
 
 struct Scheduler<'a> {
-    request: &'a Request,
+    query: &'a Query,
     dataset: &'a Dataset,
-    progress: &'a Progress,
+    control: &'a Control,
     engine: Arc<Engine>,
     /// The pieces that may still be opened. A chunk's last piece counts until the chunk is committed.
     permits: Mutex<usize>,
@@ -78,29 +69,36 @@ struct Waiting<'a> {
 
 type Shared<'a> = Arc<Mutex<Assembly<'a>>>;
 
-/// Computes and commits `chunks`, which lie within `span`.
+/// Computes and commits `chunks`, which are in order, until they end or something fails.
 pub(super) fn run(
-    request: &Request,
+    query: &Query,
     dataset: &Dataset,
-    span: OddRange,
     chunks: impl Iterator<Item = Chunk>,
-    progress: &Progress,
-) -> Result<()> {
-    let scheduler = Scheduler {
-        request,
-        dataset,
-        progress,
-        engine: Engine::new(span, &request.settings, request.kernel, request.method, &progress.control)?,
-        permits: Mutex::new(2 * rayon::current_num_threads() + SPARE_PERMITS),
-        permit_returned: Condvar::new(),
-        first_error: Mutex::new(None),
-    };
-    let (sender, receiver) = mpsc::channel();
-    std::thread::scope(|threads| {
-        threads.spawn(|| scheduler.record(scheduler.commit_all(receiver)));
-        rayon::in_place_scope_fifo(|scope| scheduler.record(scheduler.dispatch(scope, chunks, sender)));
+    pool: &ThreadPool,
+    control: &Control,
+) -> (Added, Result<()>) {
+    let mut added = Added::default();
+    let mut chunks = chunks.peekable();
+    let Some(first) = chunks.peek() else { return (added, Ok(())) };
+    let span = OddRange { first: first.range.first, ..query.range };
+    let outcome = pool.install(|| Engine::new(query, span, control)).and_then(|engine| {
+        let scheduler = Scheduler {
+            query,
+            dataset,
+            control,
+            engine,
+            permits: Mutex::new(2 * pool.current_num_threads() + SPARE_PERMITS),
+            permit_returned: Condvar::new(),
+            first_error: Mutex::new(None),
+        };
+        let (sender, receiver) = mpsc::channel();
+        std::thread::scope(|threads| {
+            threads.spawn(|| scheduler.record(scheduler.commit_all(receiver, &mut added)));
+            pool.in_place_scope_fifo(|scope| scheduler.record(scheduler.dispatch(scope, chunks, sender)));
+        });
+        locked(&scheduler.first_error).take().map_or(Ok(()), Err)
     });
-    locked(&scheduler.first_error).take().map_or(Ok(()), Err)
+    (added, outcome)
 }
 
 impl Scheduler<'_> {
@@ -108,7 +106,7 @@ impl Scheduler<'_> {
     fn record(&self, outcome: Result<()>) {
         if let Err(error) = outcome {
             locked(&self.first_error).get_or_insert(error);
-            self.progress.control.stop();
+            self.control.stop();
             self.permit_returned.notify_one();
         }
     }
@@ -116,7 +114,7 @@ impl Scheduler<'_> {
     fn take_permit(&self) -> Result<()> {
         let mut permits = locked(&self.permits);
         loop {
-            self.progress.control.check()?;
+            self.control.check()?;
             if *permits > 0 {
                 *permits -= 1;
                 return Ok(());
@@ -152,13 +150,7 @@ impl Scheduler<'_> {
             }));
             for (number, range) in ranges.into_iter().enumerate() {
                 self.take_permit()?;
-                let piece = Piece::new(
-                    range,
-                    self.request,
-                    &self.engine,
-                    &self.progress.control,
-                    &self.progress.rows_computed,
-                )?;
+                let piece = Piece::new(range, self.query, &self.engine, self.control)?;
                 self.spawn(scope, Arc::clone(&assembly), number, Box::new(piece));
             }
         }
@@ -225,14 +217,17 @@ impl Scheduler<'_> {
         Ok(())
     }
 
-    fn commit_all(&self, finished: mpsc::Receiver<FinishedChunk>) -> Result<()> {
+    fn commit_all(&self, finished: mpsc::Receiver<FinishedChunk>, added: &mut Added) -> Result<()> {
         let mut known = KnownLeast::default();
         for mut chunk in finished {
             known.abridge(&mut chunk.summary);
+            let rows_computed = chunk.summary.rows_computed(self.query.settings.table);
             let (rows, bytes) = chunk.commit(self.dataset)?;
-            self.progress.chunks_committed.fetch_add(1, Relaxed);
-            self.progress.rows_committed.fetch_add(rows, Relaxed);
-            self.progress.bytes_committed.fetch_add(bytes, Relaxed);
+            added.chunks += 1;
+            added.rows_computed += rows_computed;
+            added.rows += rows;
+            added.bytes += bytes;
+            self.control.add_chunk();
             self.return_permit();
         }
         Ok(())

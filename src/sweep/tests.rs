@@ -1,9 +1,10 @@
 //! Sweeps on a disk that fails, and what only the inside of a sweep shows.
 
-use super::*;
+use super::{job::Job, *};
 use crate::{
+    Monitor, Query, Table, Verification,
     control::Control,
-    dataset::{Dataset, Effort, Grid, Manifest, Span, faults, verify},
+    dataset::{Dataset, Grid, Manifest, Span, faults},
     error::Result,
 };
 use std::{
@@ -13,28 +14,21 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-fn request(out: &Path, to: &str) -> Request {
-    Options { to: Some(to.into()), out: Some(out.into()), ..Options::default() }.resolve().unwrap()
+fn orders(out: &Path, to: u64) -> Sweep {
+    Sweep::new(Query::new(Table::Orders, 3, to).unwrap()).folder(out)
 }
 
-/// Begins a dataset with a grid of our own choice.
-fn begin(request: &Request, chunk_width: u64, piece_count: u64) -> Result<Dataset> {
-    let grid = Grid(vec![Span { first: request.range.first, last: request.range.last, chunk_width, piece_count }]);
-    Dataset::claim(&request.out, |stored| Ok(stored.unwrap_or(Manifest::new(request.settings.clone(), grid))))
-}
-
-fn finish(request: Request) -> Result<()> {
-    let progress = Progress::default();
-    let mut job = Job::plan(request, &progress.control)?;
-    job.claim(&progress.control)?;
-    job.run(&progress).map(drop)
+/// Begins a dataset with a grid of our own choice, and runs the sweep on it.
+fn run_on_grid(sweep: &Sweep, chunk_width: u64, piece_count: u64) -> Result<Dataset> {
+    let Query { range, settings, .. } = &sweep.query;
+    let grid = Grid(vec![Span { first: range.first, last: range.last, chunk_width, piece_count }]);
+    Dataset::claim(&sweep.path(), |stored| Ok(stored.unwrap_or(Manifest::new(settings.clone(), grid))))?;
+    Ok(sweep.run(&Monitor::new())?.dataset)
 }
 
 /// Three chunks, each of several pieces and several writes.
 fn sweep(out: &Path) -> Result<()> {
-    let request = request(out, "240000");
-    begin(&request, 100_000, 20_000)?;
-    finish(request)
+    run_on_grid(&orders(out, 240_000), 100_000, 20_000).map(drop)
 }
 
 fn tables(out: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
@@ -126,11 +120,9 @@ fn a_file_that_reads_back_wrong_is_not_committed() {
 #[test]
 fn pieces_that_run_far_ahead_keep_their_order() {
     let folder = tempfile::tempdir().unwrap();
-    let request = request(folder.path(), "3e7");
-    let dataset = begin(&request, 100_000_000, 5_000_000).unwrap();
-    rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap().install(|| finish(request)).unwrap();
-    let effort = Effort { full: false, sample: 100, walk_limit: 0 };
-    assert_eq!(verify(&dataset, effort, &Control::default()).unwrap().survey.rows(), 14_999_999);
+    let query = Query::new(Table::Orders, 3, 30_000_000).unwrap().threads(4).unwrap();
+    let dataset = run_on_grid(&Sweep::new(query).folder(folder.path()), 100_000_000, 5_000_000).unwrap();
+    assert_eq!(dataset.verify(Verification::default(), &Monitor::new()).unwrap().survey.rows(), 14_999_999);
     let file = fs::File::open(fs::read_dir(dataset.table()).unwrap().next().unwrap().unwrap().path()).unwrap();
     let mut next = 3;
     for batch in parquet::arrow::arrow_reader::ParquetRecordBatchReader::try_new(file, 8192).unwrap() {
@@ -143,28 +135,25 @@ fn pieces_that_run_far_ahead_keep_their_order() {
 #[test]
 fn a_plan_to_1e14_has_few_spans_and_balanced_shards() {
     let folder = tempfile::tempdir().unwrap();
+    let sweep = orders(folder.path(), 10u64.pow(14));
     let work = |shard: &str| {
-        let options = Options {
-            to: Some("1e14".into()),
-            out: Some(folder.path().into()),
-            shard: Some(shard.into()),
-            ..Options::default()
-        };
-        Job::plan(options.resolve().unwrap(), &Control::default()).unwrap().forecast.work()
+        Job::plan(sweep.clone().shard(shard.parse().unwrap()), 1e7, Control::default()).unwrap().forecast.work()
     };
     assert!(["1/7", "4/7", "7/7"].iter().all(|shard| (7.0 * work(shard) / work("1/1") - 1.0).abs() < 0.02));
-    let manifest = plan::manifest_for(&request(folder.path(), "1e14"), None, &Control::default()).unwrap();
+    let manifest = plan::manifest_for(&sweep, None, &Control::default()).unwrap();
     assert!(manifest.grid.0.len() <= 14 && manifest.grid.is_coherent());
 }
 
 #[test]
 fn verify_reports_its_progress_in_chunks_alone() {
     let folder = tempfile::tempdir().unwrap();
-    let (to, table, out) = (Some("20000".into()), Some("tours".into()), Some(folder.path().into()));
-    let request = Options { to, table, out, ..Options::default() }.resolve().unwrap();
-    let dataset = begin(&request, 5000, 1000).unwrap();
-    finish(request).unwrap();
-    let (control, effort) = (Control::default(), Effort { full: true, sample: 1, walk_limit: 0 });
-    verify(&dataset, effort, &control).unwrap();
-    assert_eq!(control.work(), 4.0);
+    let sweep = Sweep::new(Query::new(Table::Tours, 3, 20_000).unwrap()).folder(folder.path());
+    let monitor = Monitor::new();
+    run_on_grid(&sweep, 5000, 1000)
+        .unwrap()
+        .verify(Verification { full: true, ..Default::default() }, &monitor)
+        .unwrap();
+    let progress = monitor.progress().unwrap();
+    assert_eq!((progress.chunks_done, progress.chunks), (4, 4));
+    assert!(progress.share_done > 0.99);
 }

@@ -1,4 +1,4 @@
-//! The conditions of `--where`.
+//! The conditions that rows must meet.
 
 use super::{Column, Row, Table};
 use crate::{
@@ -71,6 +71,13 @@ impl Filter {
         conditions.sort();
         conditions.dedup();
         Ok(Self { conditions })
+    }
+
+    pub fn and(mut self, other: Self) -> Self {
+        self.conditions.extend(other.conditions);
+        self.conditions.sort();
+        self.conditions.dedup();
+        self
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,15 +1,19 @@
 //! The three tables: a range in, Arrow batches out.
 
+mod batches;
 mod filter;
+mod ordered;
 mod query;
 mod rows;
 mod schema;
 mod settings;
 mod stream;
 
+pub use batches::Batches;
 pub(crate) use filter::Filter;
-pub use query::{Batches, Query};
-pub(crate) use rows::{Row, Rows};
+pub(crate) use ordered::Ordered;
+pub use query::Query;
+pub(crate) use rows::{Row, RowBuffer, Rows};
 pub(crate) use schema::Column;
 pub use schema::Table;
 pub(crate) use settings::Settings;

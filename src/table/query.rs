@@ -1,35 +1,38 @@
-//! The library's way to a table.
+//! What to compute, and with what.
 
-use super::{Engine, Settings, Table, TableStream};
+use super::{Filter, Settings, Table};
 use crate::{
-    arith::{Kernel, OddRange},
-    control::Control,
-    error::Result,
-    sums::Method,
+    arith::{Kernel, KernelName, OddRange},
+    control::Threads,
+    error::{Error, Result},
+    sums::{LARGEST_SERIES_B, Method},
+    text::units::compact,
 };
-use arrow::{array::RecordBatch, datatypes::SchemaRef};
-use std::fmt;
+use arrow::datatypes::SchemaRef;
 
-/// A table over a range, to be computed as Arrow batches.
+/// A table over a range: to be computed as Arrow batches, or stored by a [`Sweep`](crate::Sweep).
 ///
 /// ```
-/// use quasiorder::arrow::{array::AsArray, datatypes::Int64Type};
 /// use quasiorder::{Query, Table};
 ///
 /// // OEIS A216371: the primes with one coach.
+/// let query = Query::new(Table::Orders, 3, 100)?.primes_only().filter("coach_count = 1")?.columns(["b"])?;
 /// let mut one_coach = 0;
-/// for batch in Query::new(Table::Orders, 3, 100)?.primes_only().batches() {
-///     let batch = batch?;
-///     let counts = batch["coach_count"].as_primitive::<Int64Type>();
-///     one_coach += counts.values().iter().filter(|&&count| count == 1).count();
+/// for batch in query.batches() {
+///     one_coach += batch?.num_rows();
 /// }
 /// assert_eq!(one_coach, 17);
 /// # Ok::<(), quasiorder::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Query {
-    range: OddRange,
-    settings: Settings,
+    /// The bounds as they were given, which name a sweep's default folder.
+    pub(crate) bounds: [u64; 2],
+    pub(crate) range: OddRange,
+    pub(crate) settings: Settings,
+    pub(crate) threads: Threads,
+    pub(crate) kernel: Kernel,
+    pub(crate) method: Method,
 }
 
 impl Query {
@@ -39,7 +42,12 @@ impl Query {
     /// If the range is reversed, holds no such b, or ends past 2^63 − 1.
     pub fn new(table: Table, from: u64, to: u64) -> Result<Self> {
         let range = OddRange::of_sweep(from, to)?;
-        Ok(Self { range, settings: Settings::whole(table, false, range.last) })
+        Ok(Self { bounds: [from.max(3), to], ..Self::of(range, Settings::whole(table, false, range.last)) })
+    }
+
+    pub(crate) fn of(range: OddRange, settings: Settings) -> Self {
+        let bounds = [range.first, range.last];
+        Self { bounds, range, settings, threads: Threads::default(), kernel: Kernel::fastest(), method: Method::Auto }
     }
 
     /// Keeps the prime b only, which is much faster than filtering on `is_prime`.
@@ -49,6 +57,63 @@ impl Query {
         self
     }
 
+    /// Keeps the rows that meet `condition`, as well as all earlier conditions.
+    ///
+    /// # Errors
+    /// If the text is no condition on this table's columns.
+    pub fn filter(mut self, condition: &str) -> Result<Self> {
+        self.settings.filter = self.settings.filter.and(Filter::parse(&[condition.into()], self.settings.table)?);
+        Ok(self)
+    }
+
+    /// Keeps these columns, in this order.
+    ///
+    /// # Errors
+    /// If there are none, or one is unknown or named twice.
+    pub fn columns(mut self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
+        let mut columns = Vec::new();
+        for name in names {
+            let column = self.settings.table.column(name.as_ref(), self.settings.table.columns())?;
+            if columns.contains(&column) {
+                return Err(Error::usage(format!("the column {} is named twice", column.name())));
+            }
+            columns.push(column);
+        }
+        if columns.is_empty() {
+            return Err(Error::usage("no column is named"));
+        }
+        self.settings.set_columns(columns, self.range.last);
+        Ok(self)
+    }
+
+    /// Computes on this many threads, instead of all that the process may use.
+    ///
+    /// # Errors
+    /// Unless `count` is from 1 to 4096.
+    pub fn threads(self, count: usize) -> Result<Self> {
+        Ok(Self { threads: Threads::new(count)?, ..self })
+    }
+
+    /// Computes with this instruction set.
+    ///
+    /// # Errors
+    /// If the CPU lacks it.
+    pub fn kernel(self, name: KernelName) -> Result<Self> {
+        Ok(Self { kernel: Kernel::named(name)?, ..self })
+    }
+
+    /// Finds cycle sums by this method.
+    ///
+    /// # Errors
+    /// If the range ends past the method's reach.
+    pub fn method(self, method: Method) -> Result<Self> {
+        if method == Method::Series && self.settings.table != Table::Orders && self.range.last > LARGEST_SERIES_B {
+            let limit = compact(LARGEST_SERIES_B);
+            return Err(Error::usage(format!("the method series serves b up to {limit}; auto walks beyond that")));
+        }
+        Ok(Self { method, ..self })
+    }
+
     /// The schema of every batch.
     ///
     /// `is_prime` is boolean, `sign` is int8 and the rest are int64. In a range that goes past
@@ -56,52 +121,16 @@ impl Query {
     pub fn schema(&self) -> SchemaRef {
         self.settings.schema()
     }
-
-    /// The rows in order of b and then cycle, computed as they are asked for, in bounded memory.
-    ///
-    /// The sieve runs on the calling thread. Its tables and the cycle sums use rayon's current pool.
-    pub fn batches(&self) -> Batches {
-        Batches { query: self.clone(), schema: self.schema(), stream: None, ended: false }
-    }
 }
 
-/// The iterator of [`Query::batches`]. No batch is empty, and none follows an error.
-pub struct Batches {
-    query: Query,
-    schema: SchemaRef,
-    stream: Option<TableStream>,
-    ended: bool,
-}
-
-impl Batches {
-    fn advance(&mut self) -> Result<Option<RecordBatch>> {
-        let (Query { range, settings }, control) = (&self.query, Control::default());
-        let stream = match &mut self.stream {
-            Some(stream) => stream,
-            unopened => unopened
-                .insert(Engine::new(*range, settings, Kernel::fastest(), Method::Auto, &control)?.stream(*range)),
-        };
-        while let Some(rows) = stream.next_rows(&control, &mut ())? {
-            if rows.len() > 0 {
-                return rows.to_batch(&settings.columns, &self.schema).map(Some);
-            }
+/// Such as `orders for primes in [3, 999] where coach_count=1`.
+impl std::fmt::Display for Query {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Settings { table, primes, filter, .. } = &self.settings;
+        write!(f, "{table} for {} in {}", if *primes { "primes" } else { "odd b" }, self.range)?;
+        if !filter.is_empty() {
+            write!(f, " where {filter}")?;
         }
-        Ok(None)
-    }
-}
-
-impl Iterator for Batches {
-    type Item = Result<RecordBatch>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let item = if self.ended { None } else { self.advance().transpose() };
-        self.ended = !matches!(item, Some(Ok(_)));
-        item
-    }
-}
-
-impl fmt::Debug for Batches {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Batches").field("query", &self.query).finish_non_exhaustive()
+        Ok(())
     }
 }

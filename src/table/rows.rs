@@ -56,6 +56,31 @@ pub(crate) enum Rows<'a> {
     Cycles(&'a [CycleRow]),
 }
 
+/// Gathers the rows of one table.
+#[derive(Default)]
+pub(crate) struct RowBuffer {
+    orders: Vec<Orders>,
+    cycles: Vec<CycleRow>,
+}
+
+impl RowBuffer {
+    pub fn extend(&mut self, rows: Rows) {
+        match rows {
+            Rows::Orders(rows) => self.orders.extend_from_slice(rows),
+            Rows::Cycles(rows) => self.cycles.extend_from_slice(rows),
+        }
+    }
+
+    pub fn rows(&self) -> Rows<'_> {
+        if self.cycles.is_empty() { Rows::Orders(&self.orders) } else { Rows::Cycles(&self.cycles) }
+    }
+
+    pub fn clear(&mut self) {
+        self.orders.clear();
+        self.cycles.clear();
+    }
+}
+
 impl Rows<'_> {
     pub fn len(self) -> usize {
         match self {

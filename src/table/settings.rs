@@ -1,10 +1,7 @@
 //! What decides a dataset's rows, apart from its range.
 
 use super::{Column, Filter, Table};
-use crate::{
-    error::{Error, Result},
-    sums::Selection,
-};
+use crate::sums::Selection;
 use arrow::datatypes::{Field, Schema, SchemaRef};
 use serde::{Deserialize, Serialize};
 
@@ -30,18 +27,10 @@ impl Settings {
         Self { table, primes, columns: table.columns().to_vec(), filter: Filter::default(), decimal_sums }
     }
 
-    /// Keeps just these columns, in this order. With none, only the summary is kept.
-    pub fn with_columns(mut self, names: &[String]) -> Result<Self> {
-        self.columns.clear();
-        for name in names {
-            let column = self.table.column(name, self.table.columns())?;
-            if self.columns.contains(&column) {
-                return Err(Error::usage(format!("the column {} is named twice", column.name())));
-            }
-            self.columns.push(column);
-        }
-        self.decimal_sums &= self.columns.iter().any(|column| column.is_quadratic());
-        Ok(self)
+    /// Keeps just these columns, for a range that ends at `last`. With none, only the summary is kept.
+    pub fn set_columns(&mut self, columns: Vec<Column>, last: u64) {
+        self.decimal_sums = last > LAST_WITH_INT64_SUMS && columns.iter().any(|column| column.is_quadratic());
+        self.columns = columns;
     }
 
     pub fn summary_only(&self) -> bool {

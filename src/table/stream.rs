@@ -1,12 +1,12 @@
 //! A range in, the rows of a table out.
 
-use super::{Column, Filter, Rows, Settings, Table};
+use super::{Column, Filter, Query, Rows, Settings, Table};
 use crate::{
-    arith::{Kernel, OddRange},
+    arith::OddRange,
     control::Control,
     error::Result,
     order::{Orders, OrdersStream, Sieve},
-    sums::{CycleRow, CycleStream, Method, Solver},
+    sums::{CycleRow, CycleStream, Solver},
 };
 use rayon::prelude::*;
 use std::{collections::VecDeque, sync::Arc};
@@ -35,18 +35,13 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub fn new(
-        range: OddRange,
-        settings: &Settings,
-        kernel: Kernel,
-        method: Method,
-        control: &Control,
-    ) -> Result<Arc<Self>> {
-        let Settings { table, primes, filter, .. } = settings;
+    /// For any parts of `range`, which lies within the query's.
+    pub fn new(query: &Query, range: OddRange, control: &Control) -> Result<Arc<Self>> {
+        let Settings { table, primes, filter, .. } = &query.settings;
         Ok(Arc::new(Self {
             table: *table,
-            sieve: Sieve::new(range, *primes, kernel, control)?,
-            solver: Solver { kernel, method, selection: settings.selection() },
+            sieve: Sieve::new(range, *primes, query.kernel, control)?,
+            solver: Solver { kernel: query.kernel, method: query.method, selection: query.settings.selection() },
             on_orders: filter.on(Column::is_of_orders),
             on_seeds: filter.on(|column| column.precedes_sums() && !column.is_of_orders()),
             on_sums: filter.on(|column| !column.precedes_sums()),

@@ -1,0 +1,141 @@
+//! The caller's side of a long computation.
+
+use super::locked;
+use std::{
+    fmt,
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
+    time::{Duration, Instant},
+};
+
+/// Watches one long call at a time, and can cancel it. Clones watch the same call, so another
+/// thread can hold one.
+///
+/// ```
+/// use quasiorder::{ErrorKind, Monitor, Query, Table};
+///
+/// let monitor = Monitor::with_listener(|notice| eprintln!("{notice}"));
+/// let mut batches = Query::new(Table::Orders, 3, 1 << 60)?.monitored_batches(&monitor);
+/// batches.next().unwrap()?;
+/// monitor.cancel();
+/// assert_eq!(batches.next().unwrap().unwrap_err().kind(), ErrorKind::Interrupted);
+/// # Ok::<(), quasiorder::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Monitor(pub(super) Arc<Shared>);
+
+type Listener = Box<dyn Fn(&Notice) + Send + Sync>;
+
+#[derive(Default)]
+pub(super) struct Shared {
+    pub listener: Option<Listener>,
+    cancelled: AtomicBool,
+    pub task: Mutex<Option<Task>>,
+    /// In the unit of `Task::work`.
+    pub work: AtomicU64,
+    pub rows: AtomicU64,
+    pub chunks_done: AtomicU64,
+}
+
+/// What the counters are counting towards.
+#[derive(Clone, Copy)]
+pub(super) struct Task {
+    pub started: Instant,
+    pub work: f64,
+    pub chunks: u64,
+}
+
+/// Something that the user should hear while the work goes on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// What is about to be done.
+    Info(String),
+    /// Something is amiss, but the results will be right.
+    Warning(String),
+}
+
+/// How far a sweep or a verification has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// From 0 to 1, by an estimate of the work.
+    pub share_done: f64,
+    /// The time since the work began.
+    pub elapsed: Duration,
+    /// The rows computed so far, whether or not they are kept.
+    pub rows: u64,
+    /// The chunks that this call has finished.
+    pub chunks_done: u64,
+    /// The chunks that this call has to do in all.
+    pub chunks: u64,
+}
+
+impl Monitor {
+    /// A monitor that drops all notices.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A monitor that passes notices to `listener`, from any thread.
+    pub fn with_listener(listener: impl Fn(&Notice) + Send + Sync + 'static) -> Self {
+        Self(Arc::new(Shared { listener: Some(Box::new(listener)), ..Shared::default() }))
+    }
+
+    /// Makes the call end with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted), within
+    /// about a second. A monitor stays cancelled.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    /// `None` while the call is still planning.
+    pub fn progress(&self) -> Option<Progress> {
+        let task = (*locked(&self.0.task))?;
+        let done = self.0.work.load(Relaxed) as f64;
+        Some(Progress {
+            // The total is an estimate, so the work done may overtake it.
+            share_done: done / task.work.max(1.01 * done).max(1.0),
+            elapsed: task.started.elapsed(),
+            rows: self.0.rows.load(Relaxed),
+            chunks_done: self.0.chunks_done.load(Relaxed),
+            chunks: task.chunks,
+        })
+    }
+}
+
+impl fmt::Debug for Monitor {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Monitor").field("cancelled", &self.is_cancelled()).field("progress", &self.progress()).finish()
+    }
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (Self::Info(text) | Self::Warning(text)) = self;
+        f.write_str(text)
+    }
+}
+
+/// One line, such as `12.5%  9.80 million rows/s  4/32 chunks  35.0 s left`.
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        use crate::text::units::{duration, percent, roughly};
+        let seconds = self.elapsed.as_secs_f64();
+        write!(f, "{}  ", percent(self.share_done, 1.0))?;
+        if self.rows > 0 {
+            write!(f, "{} rows/s  ", roughly(self.rows as f64 / seconds))?;
+        }
+        write!(f, "{}/{} chunks  ", self.chunks_done, self.chunks)?;
+        match self.share_done {
+            0.0 => write!(f, "unknown time left"),
+            0.99.. => write!(f, "finishing"),
+            share => write!(f, "{} left", duration(seconds * (1.0 - share) / share)),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The threads of one call.
+//!
+//! Each call gets a pool of its own. So it is safe inside a caller's rayon pool of any size, and
+//! in a forked process, which inherits rayon's global pool without its threads.
+
+use crate::error::{Error, Result};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+const MOST_THREADS: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Threads(usize);
+
+impl Default for Threads {
+    /// As many as the CPU affinity and the cgroup's quota allow.
+    fn default() -> Self {
+        Self(std::thread::available_parallelism().map_or(1, usize::from))
+    }
+}
+
+impl Threads {
+    pub const ONE: Self = Self(1);
+
+    pub fn new(count: usize) -> Result<Self> {
+        match count {
+            1..=MOST_THREADS => Ok(Self(count)),
+            _ => Err(Error::usage(format!("threads must be from 1 to {MOST_THREADS}, not {count}"))),
+        }
+    }
+
+    pub fn count(self) -> usize {
+        self.0
+    }
+
+    pub fn pool(self) -> Result<ThreadPool> {
+        let pool = ThreadPoolBuilder::new().num_threads(self.0).build();
+        pool.map_err(|cause| Error::failed(format!("cannot start {} threads: {cause}", self.0)))
+    }
+
+    /// Runs `job` with rayon's parallel iterators on these threads.
+    pub fn run<T: Send>(self, job: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        self.pool()?.install(job)
+    }
+}
+
+/// A panic in another thread is reported there, so poison tells nothing new.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

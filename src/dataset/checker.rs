@@ -1,0 +1,151 @@
+//! The checks of one chunk that go beyond a survey.
+
+use super::{
+    Dataset,
+    reader::{StoredFile, check_digest, value},
+    receipt::Receipt,
+    survey::Damage,
+};
+use crate::{
+    control::Control,
+    order::Orders,
+    proof::Prover,
+    stats::{Summary, Tally},
+    sums::CycleRow,
+    table::{Engine, Observer},
+};
+use arrow::array::RecordBatch;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+pub(super) struct Checker<'a> {
+    pub dataset: &'a Dataset,
+    pub prover: &'a Prover,
+    pub control: &'a Control,
+    /// Whether to prove every row that is computed again.
+    pub full: bool,
+    /// The rows to prove in each chunk.
+    pub share: usize,
+}
+
+impl Checker<'_> {
+    pub fn chunk(&self, receipt: &Receipt, engine: Option<&Arc<Engine>>) -> Result<(), Damage> {
+        let (chunk, settings) = (receipt.range, &self.dataset.manifest.settings);
+        let (receipt_path, data_path) = (self.dataset.receipt_path(chunk), self.dataset.data_path(chunk));
+        let bad_receipt = |cause: String| Damage { chunk, path: receipt_path.clone(), cause };
+        let bad_file = |cause: String| Damage { chunk, path: data_path.clone(), cause };
+        let summary = Receipt::read(&receipt_path, true).map_err(bad_receipt)?.1.unwrap_or_default();
+        self.summary(&summary, receipt).map_err(bad_receipt)?;
+
+        let mut file = None;
+        if let Some(record) = &receipt.file {
+            check_digest(&data_path, record).map_err(bad_file)?;
+            file = Some(StoredFile::open(&data_path, settings, receipt).map_err(bad_file)?);
+        }
+        match (engine, file) {
+            (Some(engine), file) => {
+                let blame = if file.is_some() { &data_path } else { &receipt_path };
+                let whole = self.recompute(engine, receipt, file).map_err(|cause| Damage {
+                    chunk,
+                    path: blame.clone(),
+                    cause,
+                })?;
+                summary
+                    .abridges(&whole)
+                    .then_some(())
+                    .ok_or_else(|| bad_receipt("its summary is not that of its rows".into()))
+            }
+            (None, Some(file)) => file.prove_sample(self.share, self.prover).map_err(bad_file),
+            (None, None) => Ok(()),
+        }
+    }
+
+    /// Checks that the counts add up, and proves some of the b that the summary names.
+    fn summary(&self, summary: &Summary, receipt: &Receipt) -> Result<(), String> {
+        let settings = &self.dataset.manifest.settings;
+        if !settings.primes && summary.b_count() != receipt.range.count() {
+            return Err(format!("its summary covers {} b, not {}", summary.b_count(), receipt.range.count()));
+        }
+        let unfiltered = summary.table_rows(settings.table);
+        if settings.filter.is_empty() && !settings.summary_only() && unfiltered != u128::from(receipt.rows) {
+            return Err(format!("it has {} rows, but its summary counts {unfiltered}", receipt.rows));
+        }
+        for (b, is_prime, coach_count) in fastrand::choose_multiple(summary.claims(), self.share.min(64)) {
+            let row = receipt.range.contains(b).then(|| Orders::of(b | 1));
+            match row.filter(|row| (row.b, row.is_prime, row.coach_count) == (b, is_prime, coach_count)) {
+                Some(row) => self.prover.orders(&row)?,
+                None => return Err(format!("its summary is wrong about b = {b}")),
+            }
+        }
+        Ok(())
+    }
+
+    /// Computes the chunk again, compares it with the file value by value, and returns its summary.
+    fn recompute(&self, engine: &Arc<Engine>, receipt: &Receipt, file: Option<StoredFile>) -> Result<Summary, String> {
+        let settings = &self.dataset.manifest.settings;
+        let (schema, mut stream) = (settings.schema(), engine.stream(receipt.range));
+        let mut audit = Audit { tally: Tally::default(), prover: self.prover, full: self.full, failure: Ok(()) };
+        let mut batches = file.map(StoredFile::batches).transpose()?.into_iter().flatten();
+        let (mut stored, mut compared) = (RecordBatch::new_empty(schema.clone()), 0);
+        while let Some(rows) = stream.next_rows(self.control, &mut audit).map_err(|error| error.to_string())? {
+            audit.failure.clone()?;
+            if settings.summary_only() {
+                continue;
+            }
+            let mut fresh = rows.to_batch(&settings.columns, &schema).map_err(|error| error.to_string())?;
+            while fresh.num_rows() > 0 {
+                if stored.num_rows() == 0 {
+                    stored = batches.next().ok_or("it lacks rows")?.map_err(|cause| cause.to_string())?;
+                }
+                let count = fresh.num_rows().min(stored.num_rows());
+                for ((ours, theirs), column) in fresh.columns().iter().zip(stored.columns()).zip(&settings.columns) {
+                    if let Some(row) = (0..count).find(|&row| value(ours, row) != value(theirs, row)) {
+                        let (name, number) = (column.name(), compared + row + 1);
+                        return Err(format!(
+                            "row {number}: {name} is stored as {} but is {}",
+                            value(theirs, row),
+                            value(ours, row)
+                        ));
+                    }
+                }
+                (fresh, stored) =
+                    (fresh.slice(count, fresh.num_rows() - count), stored.slice(count, stored.num_rows() - count));
+                compared += count;
+            }
+        }
+        if compared as u64 != receipt.rows {
+            return Err(format!("it has {} rows, but should have {compared}", receipt.rows));
+        }
+        Ok(audit.tally.finish())
+    }
+}
+
+/// Proves rows as they are computed: all of them, or one from each batch.
+struct Audit<'a> {
+    tally: Tally,
+    prover: &'a Prover,
+    full: bool,
+    failure: Result<(), String>,
+}
+
+impl Audit<'_> {
+    fn prove<T: Sync>(&mut self, rows: &[T], prove: impl Fn(&T) -> Result<(), String> + Sync + Send) {
+        let outcome =
+            if self.full { rows.par_iter().try_for_each(prove) } else { fastrand::choice(rows).map_or(Ok(()), prove) };
+        self.failure = std::mem::replace(&mut self.failure, Ok(())).and(outcome);
+    }
+}
+
+impl Observer for Audit<'_> {
+    fn orders(&mut self, rows: &[Orders]) {
+        self.tally.orders(rows);
+        let prover = self.prover;
+        self.prove(rows, |row| prover.orders(row));
+    }
+
+    fn cycles(&mut self, rows: &[CycleRow]) {
+        self.tally.cycles(rows);
+        let prover = self.prover;
+        self.prove(rows, |cycle| prover.cycle(cycle));
+    }
+}

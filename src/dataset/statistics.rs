@@ -1,0 +1,23 @@
+//! A dataset's statistics, from the summaries in its receipts.
+
+use super::Dataset;
+use crate::{
+    control::{Control, Monitor, Notice},
+    error::Result,
+    stats::Statistics,
+};
+
+impl Dataset {
+    /// The statistics of the chunks that are done. Damaged ones are left out, with a notice.
+    ///
+    /// # Errors
+    /// If a folder cannot be read, or the monitor is cancelled.
+    pub fn statistics(&self, monitor: &Monitor) -> Result<Statistics> {
+        let control = Control::new(monitor);
+        let survey = self.threads.run(|| self.survey(true, &control))?;
+        for damage in survey.damaged.iter().take(10) {
+            control.notify(Notice::Warning(format!("damaged, so left out: {damage}")));
+        }
+        Ok(Statistics::new(&survey.summary, &self.manifest.settings, &survey.coverage(self.manifest.grid.range())))
+    }
+}

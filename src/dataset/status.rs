@@ -1,0 +1,63 @@
+//! How far a dataset has come.
+
+use super::Dataset;
+use crate::{
+    control::{Control, Monitor},
+    error::Result,
+    table::Settings,
+};
+use serde::Serialize;
+
+/// What [`Dataset::status`] found. It serialises to what `quasiorder status` prints as JSON.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Status {
+    /// The first odd b of the range.
+    pub from: u64,
+    /// The last odd b of the range.
+    pub to: u64,
+    pub(crate) settings: Settings,
+    /// Whether there is no gap and no problem.
+    pub complete: bool,
+    /// The share of the range that is covered, from 0 to 1.
+    pub share_done: f64,
+    /// The chunks that the range is cut into.
+    pub chunks: u64,
+    /// Those that are done and look sound.
+    pub chunks_done: u64,
+    /// The first and last b of each stretch that is missing.
+    pub gaps: Vec<[u64; 2]>,
+    /// The rows in the Parquet files.
+    pub stored_rows: u64,
+    /// The size on disk.
+    pub bytes: u64,
+    /// A line for each file that is damaged or does not belong.
+    pub problems: Vec<String>,
+}
+
+impl Dataset {
+    /// Reads each receipt and checks each file's size. [`Dataset::verify`] checks the contents.
+    ///
+    /// # Errors
+    /// If a folder cannot be read, or the monitor is cancelled.
+    pub fn status(&self, monitor: &Monitor) -> Result<Status> {
+        let survey = self.threads.run(|| self.survey(false, &Control::new(monitor)))?;
+        let range = self.manifest.grid.range();
+        let coverage = survey.coverage(range);
+        let strays = survey.strays.iter().map(|path| format!("{}: it is no chunk of this dataset", path.display()));
+        let problems: Vec<String> = survey.damaged.iter().map(ToString::to_string).chain(strays).collect();
+        Ok(Status {
+            from: range.first,
+            to: range.last,
+            settings: self.manifest.settings.clone(),
+            complete: coverage.is_complete() && problems.is_empty(),
+            share_done: coverage.count() as f64 / range.count() as f64,
+            chunks: self.manifest.grid.chunk_count(),
+            chunks_done: survey.done_count(),
+            gaps: coverage.gaps().iter().map(|gap| [gap.first, gap.last]).collect(),
+            stored_rows: survey.rows(),
+            bytes: survey.bytes,
+            problems,
+        })
+    }
+}

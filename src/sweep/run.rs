@@ -1,0 +1,62 @@
+//! Estimating and running a sweep.
+
+use super::{Outcome, Sweep, job::Job};
+use crate::{
+    control::{Control, Monitor},
+    error::{Error, Result},
+};
+
+/// Nanoseconds for sampling the range: before a run, and for an estimate that was asked for.
+pub(super) const QUICK_SAMPLE: f64 = 1e7;
+const THOROUGH_SAMPLE: f64 = 5e8;
+
+/// What is left of a sweep is expected to take.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The rows that meet the conditions.
+    pub rows: f64,
+    /// Wall time on this machine.
+    pub seconds: f64,
+    /// Disk space.
+    pub bytes: f64,
+    /// The room on the folder's disk, if that is known.
+    pub free_bytes: Option<f64>,
+    /// The chunks of the whole dataset.
+    pub chunks: u64,
+    /// Those of this shard that are not done.
+    pub chunks_to_do: u64,
+    /// Why it would not start unless it is forced.
+    pub objection: Option<Error>,
+}
+
+impl Sweep {
+    /// Samples the range and times a little real work, for about a second. It writes nothing.
+    ///
+    /// # Errors
+    /// If the folder holds something else.
+    pub fn estimate(&self, monitor: &Monitor) -> Result<Estimate> {
+        let job = Job::plan(self.clone(), THOROUGH_SAMPLE, Control::new(monitor))?;
+        let forecast = job.calibrated()?;
+        Ok(Estimate {
+            rows: forecast.rows.round(),
+            seconds: job.seconds(forecast),
+            bytes: forecast.bytes.round(),
+            free_bytes: job.free_bytes(),
+            chunks: job.chunk_count(),
+            chunks_to_do: job.chunks_to_do,
+            objection: job.objection(forecast),
+        })
+    }
+
+    /// Begins, resumes or extends the dataset, and computes the chunks of this shard that it lacks.
+    ///
+    /// # Errors
+    /// If the folder holds something else, the estimate objects, the disk or a check fails, or the
+    /// monitor is cancelled. The chunks that were finished are kept.
+    pub fn run(&self, monitor: &Monitor) -> Result<Outcome> {
+        let job = Job::plan(self.clone(), QUICK_SAMPLE, Control::new(monitor))?;
+        job.preflight()?;
+        job.run()
+    }
+}

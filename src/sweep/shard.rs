@@ -1,0 +1,54 @@
+//! One of several equal shares of a sweep.
+
+use crate::{
+    error::{Error, Result},
+    text::{parse_u64, quoted},
+};
+use std::{fmt, str::FromStr};
+
+/// Share `index` of `count`: every `count`-th chunk, so that neighbours in cost go to different shards.
+/// As text it is `2/8`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    pub(super) index: u64,
+    pub(super) count: u64,
+}
+
+fn malformed(text: &str) -> Error {
+    Error::usage(format!("a shard is I/N with 1 <= I <= N <= 1000000, as in 2/8, not {}", quoted(text)))
+}
+
+impl Shard {
+    pub(crate) const WHOLE: Self = Self { index: 1, count: 1 };
+
+    /// # Errors
+    /// Unless 1 ≤ `index` ≤ `count` ≤ 1,000,000.
+    pub fn new(index: u64, count: u64) -> Result<Self> {
+        match (1..=count).contains(&index) && count <= 1_000_000 {
+            true => Ok(Self { index, count }),
+            false => Err(malformed(&format!("{index}/{count}"))),
+        }
+    }
+
+    /// The numbers of this shard's chunks in a grid of `total`.
+    pub(super) fn numbers(self, total: u64) -> impl Iterator<Item = u64> + Send {
+        (self.index - 1..total).step_by(self.count as usize)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.split_once('/').map(|(index, count)| (parse_u64(index), parse_u64(count))) {
+            Some((Ok(index), Ok(count))) => Self::new(index, count),
+            _ => Err(malformed(text)),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}

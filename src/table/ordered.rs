@@ -1,0 +1,250 @@
+//! A table's rows from all threads, handed to one reader in order.
+//!
+//! 1. The range is cut into *stages*, each with sieve tables of its own, and each stage into *pieces*.
+//!    Both start small and grow with what has been handed out. So the first rows come at once, and
+//!    a reader who stops early has wasted little.
+//! 2. A few more pieces are open than there are threads. A worker computes one, turns its rows into
+//!    items, such as Arrow batches or text, and puts those in the piece's mailbox.
+//! 3. The reader empties the mailboxes in order.
+//!
+//! A worker never waits. If its mailbox is full, it parks the piece there for the reader to restart.
+
+use super::{Engine, Query, RowBuffer, Rows, Table, TableStream};
+use crate::{
+    arith::OddRange,
+    control::{Control, Monitor, locked},
+    error::{Error, Result},
+    order::Tuning,
+};
+use rayon::ThreadPool;
+use std::{
+    collections::VecDeque,
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::{Arc, Condvar, Mutex, PoisonError},
+    time::{Duration, Instant},
+};
+
+/// An item is made once it has this many rows, or its first row has waited this long.
+const ITEM_ROWS: usize = 1 << 13;
+const LONGEST_DELAY: Duration = Duration::from_millis(50);
+const MAILBOX_BYTES: usize = 96 << 20;
+/// So many rows of `orders` fit in a mailbox.
+const MOST_PIECE_ROWS: u64 = 1 << 21;
+/// A b of `tours` or `cycles` costs a hundred times more, and idle threads can share in a piece.
+const MOST_PIECE_SUMS: u64 = 1 << 14;
+const FIRST_STAGE: u64 = 1 << 14;
+/// A stage is this many times as long as all before it.
+const STAGE_GROWTH: u64 = 32;
+
+/// Makes an item of some rows, and tells its size in bytes.
+type Convert<T> = dyn Fn(Rows) -> Result<(usize, T)> + Send + Sync;
+
+pub(crate) struct Ordered<T> {
+    query: Query,
+    control: Control,
+    convert: Arc<Convert<T>>,
+    pool: Option<ThreadPool>,
+    engine: Option<Arc<Engine>>,
+    /// The part of this stage that is not handed out, and all later stages.
+    stage: Option<OddRange>,
+    later: Option<OddRange>,
+    /// The odd numbers handed out.
+    handed_out: u64,
+    open: VecDeque<Arc<Mailbox<T>>>,
+}
+
+struct Mailbox<T> {
+    contents: Mutex<Contents<T>>,
+    changed: Condvar,
+}
+
+struct Contents<T> {
+    items: VecDeque<(usize, T)>,
+    bytes: usize,
+    state: State,
+}
+
+enum State {
+    Running,
+    Parked(Box<TableStream>),
+    Ended(Result<()>),
+}
+
+impl<T: Send + 'static> Ordered<T> {
+    /// Starts no work before the first item is asked for.
+    pub fn new(
+        query: &Query,
+        monitor: &Monitor,
+        convert: impl Fn(Rows) -> Result<(usize, T)> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            query: query.clone(),
+            control: Control::new(monitor),
+            convert: Arc::new(convert),
+            pool: None,
+            engine: None,
+            stage: None,
+            later: Some(query.range),
+            handed_out: 0,
+            open: VecDeque::new(),
+        }
+    }
+
+    fn advance(&mut self) -> Result<Option<T>> {
+        loop {
+            // Tables take a while to build, so the rows that are ready go first.
+            if self.open.is_empty() && self.stage.is_none() && !self.begin_stage()? {
+                return Ok(None);
+            }
+            self.control.check()?;
+            self.open_pieces();
+            let Some(mailbox) = self.open.front() else { continue };
+            let is_idle =
+                |contents: &mut Contents<T>| contents.items.is_empty() && matches!(contents.state, State::Running);
+            let mut contents =
+                mailbox.changed.wait_while(locked(&mailbox.contents), is_idle).unwrap_or_else(PoisonError::into_inner);
+            match std::mem::replace(&mut contents.state, State::Running) {
+                State::Parked(stream) if contents.bytes <= MAILBOX_BYTES / 2 => self.spawn(mailbox, stream),
+                State::Ended(outcome) if contents.items.is_empty() => {
+                    outcome?;
+                    drop(contents);
+                    self.open.pop_front();
+                    continue;
+                }
+                state => contents.state = state,
+            }
+            if let Some((bytes, item)) = contents.items.pop_front() {
+                contents.bytes -= bytes;
+                return Ok(Some(item));
+            }
+        }
+    }
+
+    /// Returns `false` if no stage is left.
+    fn begin_stage(&mut self) -> Result<bool> {
+        self.engine = None;
+        let Some(rest) = self.later else { return Ok(false) };
+        let length = self.handed_out.saturating_mul(STAGE_GROWTH).max(FIRST_STAGE);
+        // A short last stage would not pay for its tables.
+        let (stage, later) = rest.split_off(if rest.count() / 2 < length { rest.count() } else { length });
+        let pool = match self.pool.take() {
+            Some(pool) => pool,
+            None => self.query.threads.pool()?,
+        };
+        self.engine = Some(pool.install(|| Engine::new(&self.query, stage, &self.control))?);
+        (self.pool, self.stage, self.later) = (Some(pool), Some(stage), later);
+        Ok(true)
+    }
+
+    fn open_pieces(&mut self) {
+        while self.open.len() <= self.query.threads.count()
+            && let (Some(engine), Some(stage)) = (&self.engine, self.stage)
+        {
+            let piece;
+            (piece, self.stage) = stage.split_off(self.piece_length(stage.first));
+            self.handed_out += piece.count();
+            let contents = Contents { items: VecDeque::new(), bytes: 0, state: State::Running };
+            let mailbox = Arc::new(Mailbox { contents: Mutex::new(contents), changed: Condvar::new() });
+            self.spawn(&mailbox, Box::new(engine.stream(piece)));
+            self.open.push_back(mailbox);
+        }
+    }
+
+    /// In odd numbers.
+    fn piece_length(&self, height: u64) -> u64 {
+        let settings = &self.query.settings;
+        // At least one odd number in 22 is prime.
+        let rows_to_numbers = if settings.primes { 8 } else { 1 };
+        if settings.table != Table::Orders {
+            let most = if settings.filter.is_empty() { MOST_PIECE_SUMS } else { 16 * MOST_PIECE_SUMS };
+            return (self.handed_out / 4).clamp(1, most * rows_to_numbers);
+        }
+        let most = Tuning::efficient_count(height).min(MOST_PIECE_ROWS * rows_to_numbers);
+        (self.handed_out / 2).max(FIRST_STAGE / 8).min(most)
+    }
+
+    fn spawn(&self, mailbox: &Arc<Mailbox<T>>, stream: Box<TableStream>) {
+        let (mailbox, control, convert) = (Arc::clone(mailbox), self.control.clone(), Arc::clone(&self.convert));
+        let work = move || {
+            let outcome = catch_unwind(AssertUnwindSafe(|| mailbox.fill(stream, &*convert, &control)));
+            let outcome = outcome.unwrap_or_else(|_| Err(Error::failed("an internal fault ended the computation")));
+            locked(&mailbox.contents).state = outcome.unwrap_or_else(|error| State::Ended(Err(error)));
+            mailbox.changed.notify_one();
+        };
+        if let Some(pool) = &self.pool {
+            pool.spawn_fifo(work);
+        }
+    }
+}
+
+impl<T> Mailbox<T> {
+    /// Works until the piece ends or the mailbox is full.
+    fn fill(&self, mut stream: Box<TableStream>, convert: &Convert<T>, control: &Control) -> Result<State> {
+        let (mut buffer, mut last_delivery) = (RowBuffer::default(), Instant::now());
+        loop {
+            let more = stream.next_rows(control, &mut ()).map(|rows| rows.map(|rows| buffer.extend(rows)).is_some());
+            let ends = !matches!(more, Ok(true));
+            let rows = buffer.rows();
+            let mut is_full = false;
+            if rows.len() >= ITEM_ROWS || (rows.len() > 0 && (ends || last_delivery.elapsed() > LONGEST_DELAY)) {
+                let (bytes, item) = convert(rows)?;
+                let mut contents = locked(&self.contents);
+                contents.items.push_back((bytes, item));
+                contents.bytes += bytes;
+                is_full = contents.bytes > MAILBOX_BYTES;
+                drop(contents);
+                self.changed.notify_one();
+                buffer.clear();
+                last_delivery = Instant::now();
+            }
+            if ends {
+                return Ok(State::Ended(more.map(drop)));
+            } else if is_full {
+                return Ok(State::Parked(stream));
+            }
+        }
+    }
+}
+
+impl<T: Send + 'static> Iterator for Ordered<T> {
+    type Item = Result<T>;
+
+    fn next(&mut self) -> Option<Result<T>> {
+        let item = self.advance().transpose();
+        if !matches!(item, Some(Ok(_))) {
+            self.control.stop();
+            (self.stage, self.later, self.pool) = (None, None, None);
+            self.open.clear();
+        }
+        item
+    }
+}
+
+impl<T> Drop for Ordered<T> {
+    fn drop(&mut self) {
+        self.control.stop();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::table::{Column, Row};
+
+    /// Each item claims to fill a mailbox, so every piece with several items is parked.
+    #[test]
+    fn parked_pieces_keep_their_order() {
+        let query = Query::new(Table::Orders, 3, 3_000_000).unwrap().threads(3).unwrap();
+        let mut items = Ordered::new(&query, &Monitor::new(), |rows| {
+            let Rows::Orders(rows) = rows else { panic!() };
+            Ok((MAILBOX_BYTES + 1, rows.iter().map(|row| row.get(Column::B)).collect::<Vec<_>>()))
+        });
+        let (mut found, mut parked) = (Vec::new(), 0);
+        while let Some(item) = items.next() {
+            found.extend(item.unwrap());
+            parked +=
+                items.open.iter().filter(|mailbox| matches!(locked(&mailbox.contents).state, State::Parked(_))).count();
+        }
+        assert!(parked > 0 && found.into_iter().eq((3..3_000_000).step_by(2)));
+    }
+}
