@@ -44,6 +44,12 @@ impl Out {
         writeln!(self, "{}", serde_json::to_string_pretty(value).map_err(Error::failed)?)
     }
 
+    /// JSON on one line, written as it is produced.
+    pub fn json_line(&mut self, value: &impl serde::Serialize) -> Result<()> {
+        serde_json::to_writer(&mut self.0, value).map_err(|cause| unwritten(cause.into()))?;
+        writeln!(self)
+    }
+
     /// `open`, the first `most` items with commas between, and `close`. Any more become `cut`.
     pub fn list(
         &mut self,

@@ -1,11 +1,13 @@
 //! `quasiorder group`.
 
-use super::console::Out;
+use super::{console::Out, json::Streamed};
 use crate::{
     algebra::{LARGEST_WITH_CYCLES, StarGroup},
     error::Result,
     text::parse_u64,
 };
+use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// Without `--all`, text lists this many members of a set, and JSON lists sets for n up to `LARGEST_WITH_CYCLES`.
 const SHOWN: usize = 100;
@@ -46,24 +48,31 @@ struct Listing<'a> {
     all: bool,
 }
 
+#[derive(Serialize)]
+struct Json {
+    n: u64,
+    order: u64,
+    is_cyclic: bool,
+    cyclic_factors: Vec<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    maximal_cycles: Option<Vec<Vec<u64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    note: Option<&'static str>,
+    #[serde(flatten)]
+    sets: BTreeMap<&'static str, Streamed<'static, u64>>,
+}
+
 fn json(out: &mut Out, Listing { n, group, sets, cycles, all }: Listing) -> Result<()> {
-    write!(
-        out,
-        "{{\"n\": {n}, \"order\": {}, \"is_cyclic\": {}, \"cyclic_factors\": {:?}",
-        group.order(),
-        group.is_cyclic(),
-        group.cyclic_factors()
-    )?;
-    if let Some(cycles) = cycles {
-        write!(out, ",\n \"maximal_cycles\": {cycles:?}")?;
-    }
-    if !all && n > LARGEST_WITH_CYCLES {
-        return writeln!(out, ",\n \"note\": \"--all adds the residue systems\"}}");
-    }
-    for (key, _, members) in sets {
-        out.list((&format!(",\n \"{key}\": ["), "]"), members, usize::MAX, "")?;
-    }
-    writeln!(out, "}}")
+    let with_sets = all || n <= LARGEST_WITH_CYCLES;
+    out.json_line(&Json {
+        n,
+        order: group.order(),
+        is_cyclic: group.is_cyclic(),
+        cyclic_factors: group.cyclic_factors().to_vec(),
+        maximal_cycles: cycles,
+        note: (!with_sets).then_some("--all adds the residue systems"),
+        sets: sets.into_iter().filter(|_| with_sets).map(|(key, _, members)| (key, Streamed::new(members))).collect(),
+    })
 }
 
 fn text(out: &mut Out, Listing { n, group, sets, cycles, all }: Listing) -> Result<()> {

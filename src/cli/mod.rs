@@ -6,7 +6,10 @@ mod choice;
 mod config;
 mod console;
 mod draw;
+#[cfg(feature = "gmp")]
+mod gp_syntax;
 mod group;
+mod json;
 mod modstar;
 mod monitor;
 mod oeis;

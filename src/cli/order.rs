@@ -1,6 +1,9 @@
 //! `quasiorder order`.
 
-use super::console::{Out, note};
+use super::{
+    console::{Out, note},
+    json::{Exact, Object},
+};
 use crate::{
     error::{Error, Result},
     order::Orders,
@@ -106,9 +109,8 @@ impl Printer<'_> {
             writeln!(self.out, "{}", Column::list(columns, "\t"))?;
         }
         if self.args.json {
-            let pairs: Vec<String> =
-                columns.iter().zip(&values).map(|(column, value)| format!("\"{}\":{value}", column.name())).collect();
-            writeln!(self.out, "{{{}{}}}", pairs.join(","), if probable { ",\"probable\":true" } else { "" })?;
+            let fields = columns.iter().zip(&values).map(|(column, value)| (column.name(), Exact(value.as_str())));
+            self.out.json_line(&Object(fields.chain(probable.then_some(("probable", Exact("true")))).collect()))?;
         } else {
             writeln!(self.out, "{}", values.join("\t"))?;
         }

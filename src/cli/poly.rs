@@ -34,89 +34,62 @@ pub(super) fn run(_: &Args) -> Result<()> {
 }
 
 #[cfg(feature = "gmp")]
-pub(super) use exact::run;
-
-#[cfg(feature = "gmp")]
-mod exact {
-    use super::{Args, Kind, Result};
+pub(super) fn run(args: &Args) -> Result<()> {
+    use super::{
+        console::{Out, note},
+        gp_syntax::{in_integers, sum},
+        json::Exact,
+    };
     use crate::{
         algebra::{LARGEST_P_STAR, chebyshev_r, p_star, psi, rho_minimal_polynomial},
-        cli::console::{Out, note},
         text::parse_u64,
     };
     use rug::Integer;
+    use std::collections::BTreeMap;
 
-    /// GP's parser gives up on a sum of thousands of terms, so longer polynomials are written as lists.
-    const LONGEST_SUM: usize = 500;
+    #[derive(serde::Serialize)]
+    struct Json<'a> {
+        n: u64,
+        #[serde(flatten)]
+        over_integers: BTreeMap<&'a str, Vec<Exact<&'a Integer>>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        p_star: Option<Vec<Vec<Exact<&'a Integer>>>>,
+    }
 
-    pub fn run(args: &Args) -> Result<()> {
-        let n = parse_u64(&args.n)?;
-        let by_default = |kind| {
-            args.kind.is_empty()
-                && (n > 0 || kind == Kind::R)
-                && (kind != Kind::Pstar || (n % 2 == 1 && n <= LARGEST_P_STAR))
-        };
-        let wanted = |kind| args.kind.contains(&kind) || by_default(kind);
-        let over_rho = wanted(Kind::Pstar).then(|| p_star(n)).transpose()?;
-        let compute =
-            |kind, polynomial: fn(u64) -> Result<Vec<Integer>>| wanted(kind).then(|| polynomial(n)).transpose();
-        let (psi, c) = rayon::join(|| compute(Kind::Psi, psi), || compute(Kind::C, rho_minimal_polynomial));
-        let all = [
-            ("psi", "Psi", format!("the minimal polynomial of 2*cos(2*Pi/{n})"), psi?),
-            ("c", "C", format!("the minimal polynomial of rho = 2*cos(Pi/{n})"), c?),
-            ("r", "R", format!("the monic Chebyshev polynomial of degree {n}"), compute(Kind::R, chebyshev_r)?),
-        ];
-        if args.kind.is_empty() && n % 2 == 1 && n > LARGEST_P_STAR {
-            note(format_args!("P* is left out: it takes n up to {LARGEST_P_STAR}"));
+    let n = parse_u64(&args.n)?;
+    let by_default = |kind| {
+        args.kind.is_empty()
+            && (n > 0 || kind == Kind::R)
+            && (kind != Kind::Pstar || (n % 2 == 1 && n <= LARGEST_P_STAR))
+    };
+    let wanted = |kind| args.kind.contains(&kind) || by_default(kind);
+    let over_rho = wanted(Kind::Pstar).then(|| p_star(n)).transpose()?;
+    let compute = |kind, polynomial: fn(u64) -> Result<Vec<Integer>>| wanted(kind).then(|| polynomial(n)).transpose();
+    let (psi, c) = rayon::join(|| compute(Kind::Psi, psi), || compute(Kind::C, rho_minimal_polynomial));
+    let all = [
+        ("psi", "Psi", format!("the minimal polynomial of 2*cos(2*Pi/{n})"), psi?),
+        ("c", "C", format!("the minimal polynomial of rho = 2*cos(Pi/{n})"), c?),
+        ("r", "R", format!("the monic Chebyshev polynomial of degree {n}"), compute(Kind::R, chebyshev_r)?),
+    ];
+    if args.kind.is_empty() && n % 2 == 1 && n > LARGEST_P_STAR {
+        note(format_args!("P* is left out: it takes n up to {LARGEST_P_STAR}"));
+    }
+    let present =
+        all.iter().filter_map(|(key, name, about, coefficients)| Some((key, name, about, coefficients.as_ref()?)));
+    Out::with(|out| {
+        if args.json {
+            let over_integers =
+                present.map(|(key, _, _, coefficients)| (*key, coefficients.iter().map(Exact).collect()));
+            let p_star = over_rho.as_ref().map(|rows| rows.iter().map(|row| row.iter().map(Exact).collect()).collect());
+            return out.json_line(&Json { n, over_integers: over_integers.collect(), p_star });
         }
-        let present =
-            all.iter().filter_map(|(key, name, about, coefficients)| Some((key, name, about, coefficients.as_ref()?)));
-        Out::with(|out| {
-            if args.json {
-                write!(out, "{{\"n\": {n}")?;
-                present
-                    .into_iter()
-                    .try_for_each(|(key, _, _, coefficients)| write!(out, ",\n \"{key}\": {coefficients:?}"))?;
-                over_rho.iter().try_for_each(|coefficients| write!(out, ",\n \"p_star\": {coefficients:?}"))?;
-                return writeln!(out, "}}");
-            }
-            for (_, name, about, coefficients) in present {
-                writeln!(out, "\\\\ {about}\n{name} = {};", in_integers(coefficients, "x"))?;
-            }
-            over_rho.iter().try_for_each(|coefficients| {
-                let terms = coefficients.iter().map(|coefficient| in_integers(coefficient, "rho"));
-                let bracketed = terms.map(|term| if term.contains(' ') { format!("({term})") } else { term });
-                writeln!(out, "\\\\ P*({n}, x), where rho = 2*cos(Pi/{n})\nPstar = {};", sum(bracketed.collect(), "x"))
-            })
+        for (_, name, about, coefficients) in present {
+            writeln!(out, "\\\\ {about}\n{name} = {};", in_integers(coefficients, "x"))?;
+        }
+        over_rho.iter().try_for_each(|coefficients| {
+            let terms = coefficients.iter().map(|coefficient| in_integers(coefficient, "rho"));
+            let bracketed = terms.map(|term| if term.contains(' ') { format!("({term})") } else { term });
+            writeln!(out, "\\\\ P*({n}, x), where rho = 2*cos(Pi/{n})\nPstar = {};", sum(bracketed.collect(), "x"))
         })
-    }
-
-    fn in_integers(coefficients: &[Integer], variable: &str) -> String {
-        if coefficients.len() > LONGEST_SUM + 1 {
-            return format!("Polrev({coefficients:?}, {variable})");
-        }
-        sum(coefficients.iter().map(Integer::to_string).collect(), variable)
-    }
-
-    /// The terms in descending powers, as GP prints them.
-    fn sum(coefficients: Vec<String>, variable: &str) -> String {
-        let mut text = String::new();
-        for (power, coefficient) in coefficients.iter().enumerate().rev().filter(|(_, coefficient)| *coefficient != "0")
-        {
-            let size = coefficient.trim_start_matches('-');
-            text += match (text.is_empty(), size.len() < coefficient.len()) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            let monomial = if power == 1 { variable.into() } else { format!("{variable}^{power}") };
-            text += &match (power, size) {
-                (0, _) => size.into(),
-                (_, "1") => monomial,
-                _ => format!("{size}*{monomial}"),
-            };
-        }
-        if text.is_empty() { "0".into() } else { text }
-    }
+    })
 }

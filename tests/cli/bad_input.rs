@@ -60,6 +60,14 @@ fn bad_usage_names_its_cause_and_writes_nothing() {
 }
 
 #[test]
+fn a_method_that_cannot_serve_prints_nothing() {
+    for line in ["show 65 --method closed --json", "show 65 --method closed"] {
+        let output = Sandbox::new().run(line);
+        assert!(output.code == Some(2) && output.stdout.is_empty() && output.stderr.contains("4 coaches"), "{line}");
+    }
+}
+
+#[test]
 fn a_folder_that_is_not_ours_is_left_alone() {
     let sandbox = Sandbox::new();
     for (folder, file) in

@@ -2,87 +2,151 @@
 
 use super::{args::System, view::View};
 use crate::{
-    cli::console::Out,
-    error::{Error, Result},
+    cli::{console::Out, json::Streamed},
+    error::Result,
+    order::Orders,
     sums::CycleRow,
     systems::{Cycle, Degrees},
 };
-use std::fmt::Display;
+use serde::{Serialize, Serializer, ser::SerializeMap};
+use std::cell::RefCell;
 
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    orders: Orders,
+    cycles: Streamed<'a, CycleJson<'a>>,
+    #[serde(flatten)]
+    ending: Ending<'a>,
+}
+
+/// The keys that come after the cycles, when it is known whether an error has cut those short.
+struct Ending<'a> {
+    notes: &'a [String],
+    outcome: &'a RefCell<Result<()>>,
+}
+
+struct CycleJson<'a> {
+    view: &'a View,
+    cycle: Cycle,
+    row: Option<CycleRow>,
+}
+
+#[derive(Serialize)]
+struct Coach {
+    #[serde(rename = "A")]
+    upper: Streamed<'static, u64>,
+    #[serde(rename = "K")]
+    lower: Streamed<'static, u32>,
+}
+
+#[derive(Serialize)]
+struct Icos {
+    signs: Streamed<'static, i8>,
+    indices: Streamed<'static, u64>,
+    values: Streamed<'static, f64>,
+}
+
+#[derive(Serialize)]
+struct Tour {
+    length: u128,
+    #[serde(flatten)]
+    visits: Option<Visits>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vertices: Option<Streamed<'static, u64>>,
+}
+
+#[derive(Serialize)]
+struct Visits {
+    vertices_visited: u64,
+    modulus: u64,
+    residues: Vec<u64>,
+    degrees: Vec<u64>,
+}
+
+/// An error in the first cycles prints nothing. A later one leaves a whole object that says so.
 pub(super) fn print(out: &mut Out, view: &View) -> Result<()> {
-    let orders = serde_json::to_string(&view.modulus.orders).map_err(Error::failed)?;
-    let notes = serde_json::Value::from(view.notes.clone());
-    write!(
-        out,
-        "{},\"complete\":{},\"notes\":{notes},\"cycles\":[",
-        orders.trim_end_matches('}'),
-        view.notes.is_empty()
-    )?;
-    let mut separator = "\n";
-    let mut print = |cycle: Cycle, row: Option<&CycleRow>| {
-        write!(
-            out,
-            "{}{{\"cycle\":{},\"seed\":{}",
-            std::mem::replace(&mut separator, ",\n"),
-            cycle.number,
-            cycle.seed()
-        )?;
-        row.map_or(Ok(()), |row| sums(out, view, row))?;
-        systems(out, view, cycle)?;
-        write!(out, "}}")
-    };
-    if view.needs_sums() {
-        view.for_each_row(|row| print(row.into(), Some(row)))?;
+    let outcome = RefCell::new(Ok(()));
+    let cycles = if view.needs_sums() {
+        let mut rows = view.rows();
+        let first = rows.next().transpose()?;
+        let later = rows.map_while(|row| row.map_err(|error| outcome.replace(Err(error))).ok());
+        Streamed::new(first.into_iter().chain(later).map(|row| CycleJson {
+            view,
+            cycle: (&row).into(),
+            row: Some(row),
+        }))
     } else {
-        view.cycles()?.try_for_each(|cycle| print(cycle, None))?;
-    }
-    writeln!(out, "\n]}}")
+        Streamed::new(view.cycles()?.map(|cycle| CycleJson { view, cycle, row: None }))
+    };
+    out.json_line(&Json {
+        orders: view.modulus.orders,
+        cycles,
+        ending: Ending { notes: &view.notes, outcome: &outcome },
+    })?;
+    outcome.into_inner()
 }
 
-/// `opening` ends with the array's key.
-fn array(out: &mut Out, opening: &str, items: impl Iterator<Item: Display>, most: usize) -> Result<()> {
-    out.list((&format!("{opening}:["), "]"), items, most, "")
+impl Serialize for Ending<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut notes = self.notes.to_vec();
+        notes.extend(self.outcome.borrow().as_ref().err().map(ToString::to_string));
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("complete", &notes.is_empty())?;
+        map.serialize_entry("notes", &notes)?;
+        map.end()
+    }
 }
 
-fn sums(out: &mut Out, view: &View, row: &CycleRow) -> Result<()> {
-    let CycleRow { coach_length, cycle_sum, sum_gcd, tour_length, .. } = row;
-    write!(
-        out,
-        r#","coach_length":{coach_length},"cycle_sum":{cycle_sum},"sum_gcd":{sum_gcd},"tour_length":{tour_length}"#
-    )?;
-    if !view.shows(System::Tour) {
-        return Ok(());
+impl CycleJson<'_> {
+    fn terms<T>(&self, terms: impl Iterator<Item = T> + 'static) -> Streamed<'static, T> {
+        Streamed::new(terms.take(self.view.most_terms))
     }
-    write!(out, r#","tour":{{"length":{tour_length}"#)?;
-    if let Some(Degrees { modulus, by_residue, vertices_visited }) = Degrees::of(row) {
-        write!(out, r#","vertices_visited":{vertices_visited},"modulus":{modulus}"#)?;
-        array(out, r#","residues""#, by_residue.keys(), usize::MAX)?;
-        array(out, r#","degrees""#, by_residue.values(), usize::MAX)?;
+
+    fn tour(&self, row: &CycleRow) -> Tour {
+        let visits = Degrees::of(row).map(|Degrees { modulus, by_residue, vertices_visited }| {
+            let (residues, degrees) = by_residue.into_iter().unzip();
+            Visits { vertices_visited, modulus, residues, degrees }
+        });
+        let vertices = self.view.most_vertices.map(|most| Streamed::new(self.cycle.euler_tour().take(most)));
+        Tour { length: row.tour_length, visits, vertices }
     }
-    view.most_vertices.map_or(Ok(()), |most| array(out, r#","vertices""#, Cycle::from(row).euler_tour(), most))?;
-    write!(out, "}}")
 }
 
-fn systems(out: &mut Out, view: &View, cycle: Cycle) -> Result<()> {
-    let most = view.most_terms;
-    if view.shows(System::Coach) {
-        array(out, r#","coach":{"A""#, cycle.coach().map(|(a, _)| a), most)?;
-        array(out, r#","K""#, cycle.coach().map(|(_, k)| k), most)?;
-        write!(out, "}}")?;
+impl Serialize for CycleJson<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { view, cycle, row } = self;
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("cycle", &cycle.number)?;
+        map.serialize_entry("seed", &cycle.seed)?;
+        if let Some(row) = row {
+            map.serialize_entry("coach_length", &row.coach_length)?;
+            map.serialize_entry("cycle_sum", &row.cycle_sum)?;
+            map.serialize_entry("sum_gcd", &row.sum_gcd)?;
+            map.serialize_entry("tour_length", &row.tour_length)?;
+            if view.shows(System::Tour) {
+                map.serialize_entry("tour", &self.tour(row))?;
+            }
+        }
+        if view.shows(System::Coach) {
+            let upper = self.terms(cycle.coach().map(|(a, _)| a));
+            let lower = self.terms(cycle.coach().map(|(_, k)| k));
+            map.serialize_entry("coach", &Coach { upper, lower })?;
+        }
+        if view.shows(System::Schick) {
+            map.serialize_entry("signed_schick", &self.terms(cycle.signed_schick()))?;
+            map.serialize_entry("schick", &self.terms(cycle.schick()))?;
+            map.serialize_entry("diagonal_ratios", &self.terms(cycle.diagonal_ratios()))?;
+        }
+        if view.shows(System::Mds) {
+            map.serialize_entry("mds", &self.terms(cycle.mds()))?;
+        }
+        if view.shows(System::Icos) {
+            let signs = self.terms(cycle.icos().map(|term| term.sign));
+            let indices = self.terms(cycle.icos().map(|term| term.index));
+            let values = self.terms(cycle.icos().map(|term| term.value));
+            map.serialize_entry("icos", &Icos { signs, indices, values })?;
+        }
+        map.end()
     }
-    if view.shows(System::Schick) {
-        array(out, r#","signed_schick""#, cycle.signed_schick(), most)?;
-        array(out, r#","schick""#, cycle.schick(), most)?;
-        array(out, r#","diagonal_ratios""#, cycle.diagonal_ratios(), most)?;
-    }
-    if view.shows(System::Mds) {
-        array(out, r#","mds""#, cycle.mds(), most)?;
-    }
-    if view.shows(System::Icos) {
-        array(out, r#","icos":{"signs""#, cycle.icos().map(|term| term.sign), most)?;
-        array(out, r#","indices""#, cycle.icos().map(|term| term.index), most)?;
-        array(out, r#","values""#, cycle.icos().map(|term| term.value), most)?;
-        write!(out, "}}")?;
-    }
-    Ok(())
 }

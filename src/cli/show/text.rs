@@ -55,7 +55,7 @@ pub(super) fn print(out: &mut Out, view: &View) -> Result<()> {
     }
     if view.shows(System::Tour) {
         writeln!(out, "\nEuler tours in the {}-gon", 2 * m.b())?;
-        view.for_each_row(|row| tour(out, view, row))?;
+        view.rows().try_for_each(|row| tour(out, view, &row?))?;
     }
     if view.shows(System::Sums) {
         sums(out, view)?;
@@ -124,7 +124,8 @@ fn sums(out: &mut Out, view: &View) -> Result<()> {
     const HEADER: [&str; 6] = ["cycle", "seed", "coach_length", "cycle_sum", "sum_gcd", "tour_length"];
     writeln!(out, "\nSums")?;
     let mut rows = Vec::new();
-    view.for_each_row(|row| {
+    for row in view.rows() {
+        let row = row?;
         if rows.len() == TABLE_ROWS {
             out.table(&HEADER, rows.drain(..))?;
         }
@@ -137,7 +138,6 @@ fn sums(out: &mut Out, view: &View) -> Result<()> {
             row.tour_length,
         ];
         rows.push(values.iter().map(u128::to_string).collect());
-        Ok(())
-    })?;
+    }
     out.table(&HEADER, rows)
 }

@@ -2,10 +2,11 @@
 
 use super::args::{Args, System};
 use crate::{
+    cli::monitor::noting,
     control::Control,
     error::{Error, Result},
     order::Modulus,
-    sums::{CycleRow, SeedStream, Selection, Solver},
+    sums::{CycleRow, Method, SeedStream, Selection, Solver},
     systems::Cycle,
     text::units::duration,
 };
@@ -80,6 +81,15 @@ impl View {
             notes.push("each tour is cut after 1000 vertices; --all streams them whole".into());
         }
 
+        if args.method == Method::Closed
+            && orders.coach_count > 1
+            && systems.iter().any(|system| [System::Sums, System::Tour].contains(system))
+        {
+            return Err(Error::usage(format!(
+                "b = {} has {} coaches, and the closed form needs one",
+                orders.b, orders.coach_count
+            )));
+        }
         let solver = Solver { method: args.method, ..Solver::new(Selection::numbered(first..=last)) };
         let mut view = Self { modulus, systems, solver, most_terms, most_vertices, notes };
         let work = args.method.cost(&orders, &view.solver.selection);
@@ -123,11 +133,17 @@ impl View {
         Ok(self.modulus.cycles()?.take(*numbers.end() as usize).skip(*numbers.start() as usize - 1))
     }
 
-    pub fn for_each_row(&self, mut visit: impl FnMut(&CycleRow) -> Result<()>) -> Result<()> {
-        let (mut stream, mut rows, control) = (self.solver.stream(self.modulus.orders), Vec::new(), Control::default());
-        while stream.next_block(&control, &mut rows)? {
-            rows.drain(..).try_for_each(|row| visit(&row))?;
-        }
-        Ok(())
+    /// The selected cycles with their sums. Callers stop at an error.
+    pub fn rows(&self) -> impl Iterator<Item = Result<CycleRow>> {
+        let mut stream = self.solver.stream(self.modulus.orders);
+        let control = Control::new(&noting());
+        let blocks = std::iter::from_fn(move || {
+            let mut rows = Vec::new();
+            match stream.next_block(&control, &mut rows) {
+                Ok(more) => more.then(|| rows.into_iter().map(Ok).collect()),
+                Err(error) => Some(vec![Err(error)]),
+            }
+        });
+        blocks.flatten()
     }
 }
