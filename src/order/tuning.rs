@@ -53,11 +53,11 @@ impl Tuning {
 
     /// Nanoseconds of the cost model for each odd number near `height`, in a sweep of `count`.
     pub fn cost(height: u64, count: u64, primes_only: bool) -> f64 {
-        let digits = (height as f64).log10();
+        let digits = libm::log10(height as f64);
         let by_digits = |points: &[(f64, f64)]| {
             let at = points.partition_point(|point| point.0 < digits).clamp(1, points.len() - 1);
             let [(x0, y0), (x1, y1)] = [points[at - 1], points[at]];
-            y0 * (y1 / y0).powf(((digits - x0) / (x1 - x0)).max(0.0))
+            y0 * libm::pow(y1 / y0, ((digits - x0) / (x1 - x0)).max(0.0))
         };
         let (long_range, short_range) = if primes_only { (PRIMES_LONG, PRIMES_SHORT) } else { (ODD_LONG, ODD_SHORT) };
         let tables = if primes_only { 2.5 } else { 10.0 } * (height as f64).sqrt() / count as f64;

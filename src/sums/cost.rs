@@ -53,7 +53,7 @@ fn one_walk(b: u64, steps: f64) -> f64 {
 /// Labelling the odd numbers until the first `seeds` cosets have all turned up.
 fn labelled_seeds(row: &Orders, seeds: f64) -> f64 {
     let cosets = row.coach_count as f64;
-    let numbers = cosets * ((cosets + 1.0) / (cosets + 1.0 - seeds)).ln() * row.b as f64 / row.phi as f64;
+    let numbers = cosets * libm::log((cosets + 1.0) / (cosets + 1.0 - seeds)) * row.b as f64 / row.phi as f64;
     if seeds > 1.0 { 8000.0 + 150.0 * cosets + 35.0 * numbers } else { 0.0 }
 }
 
@@ -74,7 +74,7 @@ fn all_series(row: &Orders) -> f64 {
     // Only conductors with primitive characters count, and each of those needs a character.
     let used = f64::min(conductors / 2.0, cosets - 1.0);
     let lengths = lengths.min(used);
-    let per_root = 32.0 + 6.3 * cosets.log2() + 5.6 * lengths * f64::from(row.b.ilog10().saturating_sub(6));
+    let per_root = 32.0 + 6.3 * libm::log2(cosets) + 5.6 * lengths * f64::from(row.b.ilog10().saturating_sub(6));
     LEAST_SERIES + root * per_root + used * 23e3 + cosets * lengths * (650.0 + 5.0 * radices)
 }
 

@@ -1,5 +1,8 @@
-//! The choice of chunk and piece sizes. It depends on the range and the settings, and on nothing
-//! about threads, shards or the machine.
+//! The choice of chunk and piece sizes.
+//!
+//! Shards that share no folder must plan the same grid. So the planner sees the range and the
+//! settings, and nothing of how they will be computed. The cost models take their logarithms from
+//! the `libm` crate, since the system's may round differently from one CPU to the next.
 
 use super::{Sweep, estimate::decades, sample::Sample};
 use crate::{
@@ -50,7 +53,8 @@ pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Co
 }
 
 /// One span for each decade, where the lowest decades join the first that fills a chunk.
-fn spans(query: &Query, range: OddRange, control: &Control) -> Result<Vec<Span>> {
+pub(super) fn spans(query: &Query, range: OddRange, control: &Control) -> Result<Vec<Span>> {
+    let query = &Query::of(query.range, query.settings.clone());
     let mut spans: Vec<Span> = Vec::new();
     for decade in decades(range) {
         let mut span = span(query, decade, range.count() as f64, control)?;

@@ -131,6 +131,21 @@ fn other_settings_are_refused_with_the_difference_named() {
 }
 
 #[test]
+fn no_flag_changes_the_grid() {
+    let sandbox = Sandbox::new();
+    let manifest = |out: &str, options: &str| {
+        sandbox.run(&format!("sweep 1e5 1e5+8000 --table tours --out {out} {options}"));
+        fs::read_to_string(sandbox.path(out).join("manifest.json")).unwrap()
+    };
+    let expected = manifest("d", "");
+    let flags =
+        ["--method series", "--method walk", "--method closed", "--kernel scalar --threads 3", "--shard 2/3 --force"];
+    for (number, options) in flags.into_iter().enumerate() {
+        assert_eq!(manifest(&number.to_string(), options), expected, "{options}");
+    }
+}
+
+#[test]
 fn shards_make_the_same_dataset_together_apart_or_twice_over() {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("{SWEEP} --out whole"));
