@@ -96,6 +96,11 @@ impl Error {
         self
     }
 
+    /// The same error, where no other remedy is open.
+    pub(crate) fn only_with(self, remedy: Remedy) -> Self {
+        Self { remedies: vec![remedy], ..self }
+    }
+
     /// The same error, with one more sentence.
     pub(crate) fn adding(self, sentence: impl Display) -> Self {
         Self { message: format!("{}. {sentence}", self.message), ..self }

@@ -26,6 +26,9 @@ pub(super) struct Args {
     /// Compute again the chunks that are damaged or missing, and verify once more
     #[arg(long)]
     repair: bool,
+    /// With --repair: go on even if the missing chunks cannot fit on the disk or would take more than a month
+    #[arg(long, requires = "repair")]
+    force: bool,
     /// How many random rows to prove; each chunk gives at least one
     #[arg(long, value_name = "N", default_value_t = Verification::default().sample, value_parser = parse_u64)]
     sample: u64,
@@ -45,7 +48,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     }
     let mut verdict = watch(|monitor| dataset.verify(effort, monitor))?;
     if args.repair && verdict.calls_for_repair {
-        run_to_its_end(Shard::WHOLE, |monitor| dataset.repair(&verdict, false, monitor))?;
+        run_to_its_end(Shard::WHOLE, |monitor| dataset.repair(&verdict, args.force, monitor))?;
         verdict = watch(|monitor| dataset.verify(effort, monitor))?;
     }
 

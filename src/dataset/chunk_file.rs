@@ -90,7 +90,8 @@ impl FinishedChunk {
     /// Makes the chunk count, durably. Returns its rows and its bytes on disk.
     pub fn commit(self, dataset: &Dataset) -> Result<(u64, u64)> {
         let (range, settings) = (self.chunk.range, &dataset.manifest.settings);
-        let mut receipt = Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None };
+        let mut receipt =
+            Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None, own_bytes: 0 };
         match self.draft {
             Some(mut draft) => {
                 receipt.file = Some(FileRecord::new(draft.digest()?));

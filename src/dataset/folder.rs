@@ -163,12 +163,6 @@ impl Dataset {
         disk::remove_abandoned(&self.unfinished())
     }
 
-    /// Makes a chunk count as not done, and takes its rows out of readers' sight.
-    pub(crate) fn retire(&self, chunk: OddRange) -> Result<()> {
-        disk::remove_if_present(&self.receipt_path(chunk))?;
-        disk::remove_if_present(&self.data_path(chunk))
-    }
-
     /// The folder of the Parquet files.
     pub(crate) fn table(&self) -> PathBuf {
         self.root.join(self.manifest.settings.table.name())

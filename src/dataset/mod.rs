@@ -24,5 +24,5 @@ pub use folder::Dataset;
 pub(crate) use grid::{Chunk, Grid, Span};
 pub(crate) use manifest::Manifest;
 pub use status::Status;
-pub(crate) use survey::Survey;
+pub(crate) use survey::{Damage, Survey};
 pub use verify::{Verdict, Verification};

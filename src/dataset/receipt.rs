@@ -18,6 +18,9 @@ pub(crate) struct Receipt {
     pub rows: u64,
     /// Absent if there are none.
     pub file: Option<FileRecord>,
+    /// The size of the receipt's own file, once that is read.
+    #[serde(skip)]
+    pub own_bytes: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +58,6 @@ impl Receipt {
             .ok_or("it has no summary")?;
         let summary = with_summary
             .then(|| serde_json::from_slice(&body[key + SUMMARY_KEY.len()..]).map_err(|cause| cause.to_string()));
-        Ok((sealed::parse_body(&body[..key])?, summary.transpose()?))
+        Ok((Self { own_bytes: bytes.len() as u64, ..sealed::parse_body(&body[..key])? }, summary.transpose()?))
     }
 }

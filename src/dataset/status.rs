@@ -56,7 +56,7 @@ impl Dataset {
             chunks_done: survey.done_count(),
             gaps: coverage.gaps().iter().map(|gap| [gap.first, gap.last]).collect(),
             stored_rows: survey.rows(),
-            bytes: survey.bytes,
+            bytes: survey.bytes(),
             problems,
         })
     }

@@ -28,7 +28,6 @@ pub(crate) struct Survey {
     pub strays: Vec<PathBuf>,
     /// Of the chunks that count, if asked for.
     pub summary: Summary,
-    pub bytes: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -63,10 +62,9 @@ impl Dataset {
         let add = |mut survey: Survey, &chunk: &Chunk| {
             control.check()?;
             match self.inspect(chunk.range, &fingerprint, with_summary, &budget) {
-                Ok((receipt, summary, bytes)) => {
+                Ok((receipt, summary)) => {
                     summary.inspect(|summary| survey.summary.merge(summary));
                     survey.done.push((chunk.number, receipt));
-                    survey.bytes += bytes;
                 }
                 Err(damage) => survey.damaged.push(damage),
             }
@@ -83,7 +81,7 @@ impl Dataset {
         fingerprint: &str,
         with_summary: bool,
         budget: &AtomicU64,
-    ) -> Result<(Receipt, Option<Summary>, u64), Damage> {
+    ) -> Result<(Receipt, Option<Summary>), Damage> {
         let (receipt_path, data_path) = (self.receipt_path(chunk), self.data_path(chunk));
         let bad_receipt = |cause: String| Damage { chunk, path: receipt_path.clone(), cause };
         let bad_file = |cause: String| Damage { chunk, path: data_path.clone(), cause };
@@ -95,7 +93,7 @@ impl Dataset {
         let Some(record) = &receipt.file else {
             return match data_path.exists() {
                 true => Err(bad_file("its receipt says that the chunk has no file".into())),
-                false => Ok((receipt, summary, receipt_meta.len())),
+                false => Ok((receipt, summary)),
             };
         };
         let meta = fs::metadata(&data_path)
@@ -107,7 +105,7 @@ impl Dataset {
         if touched && budget.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(record.bytes)).is_ok() {
             check_digest(&data_path, record).map_err(bad_file)?;
         }
-        Ok((receipt, summary, receipt_meta.len() + meta.len()))
+        Ok((receipt, summary))
     }
 }
 
@@ -116,8 +114,16 @@ impl Survey {
         self.done.extend(later.done);
         self.damaged.extend(later.damaged);
         self.summary.merge(&later.summary);
-        self.bytes += later.bytes;
         self
+    }
+
+    /// Takes these chunks out of those that count.
+    pub fn distrust(&mut self, damaged: impl IntoIterator<Item = Damage>) {
+        self.damaged.extend(damaged);
+        self.damaged.sort_by_key(|damage| damage.chunk);
+        self.damaged.dedup_by_key(|damage| damage.chunk);
+        let is_damaged = |chunk| self.damaged.binary_search_by_key(&chunk, |damage| damage.chunk).is_ok();
+        self.done.retain(|(_, receipt)| !is_damaged(receipt.range));
     }
 
     pub fn done_count(&self) -> u64 {
@@ -134,6 +140,13 @@ impl Survey {
 
     pub fn rows(&self) -> u64 {
         self.done.iter().map(|(_, receipt)| receipt.rows).sum()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.done
+            .iter()
+            .map(|(_, receipt)| receipt.own_bytes + receipt.file.as_ref().map_or(0, |file| file.bytes))
+            .sum()
     }
 
     pub fn coverage(&self, range: OddRange) -> Coverage {

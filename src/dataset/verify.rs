@@ -106,10 +106,7 @@ impl Dataset {
             Ok(damage)
         };
         let outcomes = survey.done.par_iter().with_max_len(1).enumerate().map(check).collect::<Result<Vec<_>>>()?;
-        let mut sound = outcomes.iter().map(Option::is_none);
-        survey.done.retain(|_| sound.next() == Some(true));
-        survey.damaged.extend(outcomes.into_iter().flatten());
-        survey.damaged.sort_by_key(|damage| damage.chunk);
+        survey.distrust(outcomes.into_iter().flatten());
         Ok((survey, if effort.full { count as u64 } else { drawn.is_some().into() }))
     }
 

@@ -4,7 +4,7 @@ use super::{Forecast, Shard, Sweep, checks::self_test, estimate::Strata, plan::m
 use crate::{
     arith::OddRange,
     control::{Control, Notice, Threads},
-    dataset::{Chunk, Dataset, Survey},
+    dataset::{Chunk, Damage, Dataset, Manifest, Survey},
     error::{Error, Remedy, Result},
     table::Table,
     text::units::{bytes, counted, duration, grouped},
@@ -18,10 +18,13 @@ pub(super) struct Job {
     sweep: Sweep,
     control: Control,
     pool: ThreadPool,
+    /// The folder's manifest when the job was planned.
+    stored: Option<Manifest>,
     dataset: Dataset,
     /// What was there before.
     survey: Survey,
     strata: Strata,
+    only_damaged: bool,
     /// The chunks still to do, and what they amount to.
     pub chunks_to_do: u64,
     pub forecast: Forecast,
@@ -54,34 +57,72 @@ pub struct Outcome {
 impl Job {
     /// Spends about `budget` nanoseconds on samples of the range.
     pub fn plan(sweep: Sweep, budget: f64, control: Control) -> Result<Self> {
+        let stored = Dataset::existing(&sweep.path())?;
+        let planned = sweep.query.threads.run(|| manifest_for(&sweep, stored.clone(), &control))?;
+        Self::new(sweep, stored, planned, budget, control)
+    }
+
+    /// The job that works by the manifest `planned`, in a folder that has the manifest `stored`.
+    pub fn new(
+        sweep: Sweep,
+        stored: Option<Manifest>,
+        planned: Manifest,
+        budget: f64,
+        control: Control,
+    ) -> Result<Self> {
         let pool = sweep.query.threads.pool()?;
-        let (dataset, survey, strata) = pool.install(|| {
-            let manifest = manifest_for(&sweep, Dataset::existing(&sweep.path())?, &control)?;
-            let dataset = Dataset::new(&sweep.path(), manifest);
-            let survey = dataset.survey(false, &control)?;
-            if let Some(stray) = survey.strays.first() {
-                return Err(Error::dataset(format!(
-                    "{} is no chunk of this dataset, and readers would count it in; move it away",
-                    stray.display()
-                )));
-            }
-            Ok((dataset, survey, Strata::new(&sweep.query, budget, &control)?))
-        })?;
-        let mut job =
-            Self { sweep, control, pool, dataset, survey, strata, chunks_to_do: 0, forecast: Forecast::default() };
+        let dataset = Dataset::new(&sweep.path(), planned);
+        let survey = pool.install(|| dataset.survey(false, &control))?;
+        if let Some(stray) = survey.strays.first() {
+            return Err(Error::dataset(format!(
+                "{} is no chunk of this dataset, and readers would count it in; move it away",
+                stray.display()
+            )));
+        }
+        let strata = pool.install(|| Strata::new(&sweep.query, budget, &control))?;
+        let forecast = Forecast::default();
+        let mut job = Self {
+            sweep,
+            control,
+            pool,
+            stored,
+            dataset,
+            survey,
+            strata,
+            only_damaged: false,
+            chunks_to_do: 0,
+            forecast,
+        };
         job.add_up_what_is_left();
         Ok(job)
+    }
+
+    /// Counts these chunks as damaged too, though a survey cannot see it.
+    pub fn distrust(&mut self, damaged: &[Damage]) {
+        self.survey
+            .distrust(damaged.iter().filter(|damage| self.dataset.manifest.grid.find(damage.chunk).is_some()).cloned());
+        self.add_up_what_is_left();
+    }
+
+    /// Leaves out the chunks that were never done.
+    pub fn keep_to_damaged(&mut self) {
+        self.only_damaged = true;
+        self.chunks_to_do = self.survey.damaged.len() as u64;
+        self.forecast =
+            self.chunks_left().fold(Forecast::default(), |total, chunk| total + self.strata.over(chunk.range));
     }
 
     pub fn chunk_count(&self) -> u64 {
         self.dataset.manifest.grid.chunk_count()
     }
 
-    fn chunks_left(&self) -> impl Iterator<Item = Chunk> + '_ {
+    fn chunks_left(&self) -> Box<dyn Iterator<Item = Chunk> + '_> {
+        let grid = &self.dataset.manifest.grid;
+        if self.only_damaged {
+            return Box::new(self.survey.damaged.iter().filter_map(|damage| grid.find(damage.chunk)));
+        }
         let numbers = self.sweep.shard.numbers(self.chunk_count());
-        numbers
-            .filter(|&number| !self.survey.is_done(number))
-            .filter_map(|number| self.dataset.manifest.grid.chunk(number))
+        Box::new(numbers.filter(|&number| !self.survey.is_done(number)).filter_map(|number| grid.chunk(number)))
     }
 
     fn add_up_what_is_left(&mut self) {
@@ -151,9 +192,9 @@ impl Job {
     /// Takes the folder. From here on, the same sweep resumes.
     fn claim(&mut self) -> Result<()> {
         let planned = &self.dataset.manifest;
-        let dataset = Dataset::claim(&self.dataset.root, |stored| match stored {
-            None => Ok(planned.clone()),
-            stored => self.pool.install(|| manifest_for(&self.sweep, stored, &self.control)),
+        let dataset = Dataset::claim(&self.dataset.root, |stored| match stored == self.stored {
+            true => Ok(planned.clone()),
+            false => self.pool.install(|| manifest_for(&self.sweep, stored, &self.control)),
         })?;
         // Another process may have begun the dataset meanwhile, on a grid of its own.
         if dataset.manifest != self.dataset.manifest {
@@ -195,7 +236,7 @@ impl Job {
             rows_written: added.rows,
             bytes_written: added.bytes,
             rows: self.survey.rows() + added.rows,
-            bytes: self.survey.bytes + added.bytes,
+            bytes: self.survey.bytes() + added.bytes,
             dataset: self.dataset,
         })
     }

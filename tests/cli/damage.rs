@@ -1,7 +1,7 @@
 //! Damaged datasets: each must end in the right rows or a clear error.
 
 use crate::support::Sandbox;
-use std::{fs, path::Path};
+use std::{fs, io::Read, path::Path};
 
 /// A dataset of three chunks in `whole`.
 fn three_chunks(options: &str) -> Sandbox {
@@ -131,4 +131,23 @@ fn a_wrong_summary_is_found_by_computing_it_again() {
     sandbox.ok("verify whole --full");
     forge(&sandbox.list("whole/receipts")[1], |text| text.replace("\"sum_quasi_order\":", "\"sum_quasi_order\":1"));
     sandbox.fails("verify whole --full", 1, "summary is not that of its rows");
+}
+
+#[test]
+fn repair_mends_a_hopeless_sweep_and_advises_a_flag_that_it_has() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep 2000 --out d");
+    let expected = sandbox.snapshot("d/orders");
+    // The plan is stored before the first word is printed.
+    let mut child = sandbox.command("sweep 1e16 --out d --force").spawn().unwrap();
+    child.stderr.take().unwrap().read_exact(&mut [0; 8]).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    damage(&sandbox.list("d/orders")[0], "flip", &mut fastrand::Rng::with_seed(9));
+    sandbox.fails("verify d --repair", 2, "what was damaged is mended");
+    assert!(expected.iter().all(|(name, bytes)| sandbox.snapshot("d/orders")[name] == *bytes));
+    let advice = sandbox.run("verify d --repair").stderr;
+    let help = sandbox.ok("verify --help");
+    let flags: Vec<&str> = advice.split_whitespace().filter(|word| word.starts_with("--")).collect();
+    assert!(flags == ["--force"] && help.contains("--force"), "{advice}");
 }
