@@ -163,6 +163,12 @@ impl Dataset {
         disk::remove_abandoned(&self.unfinished())
     }
 
+    /// Takes a chunk's rows out of readers' sight.
+    pub(crate) fn remove_chunk(&self, chunk: OddRange) -> Result<()> {
+        disk::remove_if_present(&self.data_path(chunk))?;
+        disk::remove_if_present(&self.receipt_path(chunk))
+    }
+
     /// The folder of the Parquet files.
     pub(crate) fn table(&self) -> PathBuf {
         self.root.join(self.manifest.settings.table.name())
@@ -192,5 +198,6 @@ fn file_name(chunk: OddRange, extension: &str) -> String {
 /// The range that a chunk's file is named for.
 pub(super) fn named_range(name: &str, extension: &str) -> Option<OddRange> {
     let range = OddRange { first: name.get(..19)?.parse().ok()?, last: name.get(20..39)?.parse().ok()? };
-    (file_name(range, extension) == name).then_some(range)
+    let is_range = OddRange::of_sweep(range.first, range.last).is_ok_and(|odd| odd == range);
+    (is_range && file_name(range, extension) == name).then_some(range)
 }

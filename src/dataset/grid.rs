@@ -45,7 +45,7 @@ impl Grid {
             span.first & span.last & 1 == 1
                 && (3..=span.last).contains(&span.first)
                 && span.last <= MAX_SWEEP_B
-                && (2..=MAX_SWEEP_B).contains(&span.chunk_width)
+                && (2..=MAX_SWEEP_B + 1).contains(&span.chunk_width)
                 && span.chunk_width.is_multiple_of(2)
                 && span.piece_count > 0
         };
@@ -70,6 +70,36 @@ impl Grid {
     pub fn chunk(&self, number: u64) -> Option<Chunk> {
         let (span, before) = self.numbered_spans().find(|(span, before)| number - before < span.chunk_count())?;
         Some(span.chunk(number - before, before))
+    }
+
+    /// The grid in which each of `chunks` is a chunk, and which is otherwise cut like this one. They
+    /// are in order and within its range, and do not overlap.
+    pub fn around(&self, chunks: &[OddRange]) -> Self {
+        let mut spans: Vec<Span> = Vec::new();
+        let clipped = |first: u64, last: u64| {
+            let overlap = move |span: &Span| {
+                OddRange::within(span.first.max(first), span.last.min(last)).map(|part| Span {
+                    first: part.first,
+                    last: part.last,
+                    ..*span
+                })
+            };
+            self.0.iter().filter_map(overlap)
+        };
+        let mut next = self.range().first;
+        for &OddRange { first, last } in chunks {
+            spans.extend(clipped(next, first - 2));
+            // A cell from 0 on holds any range whole. A whole cell of a narrower width may have neighbours.
+            let width = last - first + 2;
+            let chunk_width = if (first - 1).is_multiple_of(width) { width } else { last + 1 };
+            match spans.last_mut() {
+                Some(span) if span.chunk_width == width && chunk_width == width => span.last = last,
+                _ => spans.extend(clipped(last, last).map(|span| Span { first, chunk_width, ..span })),
+            }
+            next = last + 2;
+        }
+        spans.extend(clipped(next, self.range().last));
+        Self(spans)
     }
 
     /// The chunk that is exactly this range, if there is one.
@@ -100,5 +130,11 @@ mod tests {
         assert!(chunks.windows(2).all(|pair| pair[0].range.last + 2 == pair[1].range.first));
         assert!(chunks.iter().all(|&chunk| grid.find(chunk.range) == Some(chunk)));
         assert_eq!(grid.find(OddRange { first: 21, last: 37 }), None);
+
+        let adopted = [(21, 37), (41, 49), (51, 59), (105, 201), (301, MAX_SWEEP_B)]
+            .map(|(first, last)| OddRange { first, last });
+        let wider = grid.around(&adopted);
+        assert!(wider.is_coherent() && wider.range() == grid.range());
+        assert!(adopted.iter().chain([&chunks[0].range, &chunks[3].range]).all(|&range| wider.find(range).is_some()));
     }
 }

@@ -36,6 +36,14 @@ pub(super) fn check_digest(path: &Path, record: &FileRecord) -> Result<(), Strin
     }
 }
 
+/// The settings in a Parquet file's metadata.
+pub(super) fn stored_settings(path: &Path) -> Option<Settings> {
+    let builder = ParquetRecordBatchReaderBuilder::try_new(File::open(path).ok()?).ok()?;
+    let pairs = builder.metadata().file_metadata().key_value_metadata()?;
+    let about = pairs.iter().find(|pair| pair.key == "quasiorder")?.value.as_ref()?;
+    serde_json::from_value(serde_json::from_str::<serde_json::Value>(about).ok()?.get("settings")?.clone()).ok()
+}
+
 /// Whether a stored row names all that its proof needs.
 pub(super) fn rows_stand_alone(settings: &Settings) -> bool {
     let mut needed = settings.table.columns().iter().filter(|&&column| column == Column::B || !column.is_of_orders());

@@ -45,7 +45,8 @@ impl Dataset {
         let range = self.manifest.grid.range();
         let coverage = survey.coverage(range);
         let strays = survey.strays.iter().map(|path| format!("{}: it is no chunk of this dataset", path.display()));
-        let problems: Vec<String> = survey.damaged.iter().map(ToString::to_string).chain(strays).collect();
+        let problems: Vec<String> =
+            survey.damaged.iter().map(ToString::to_string).chain(survey.mixed_grids()).chain(strays).collect();
         Ok(Status {
             from: range.first,
             to: range.last,

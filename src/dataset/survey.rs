@@ -1,6 +1,11 @@
 //! A quick look at what a dataset holds: every receipt, and every file's size.
 
-use super::{Chunk, Dataset, disk, folder::named_range, reader::check_digest, receipt::Receipt};
+use super::{
+    Chunk, Dataset, disk,
+    folder::named_range,
+    reader::{check_digest, stored_settings},
+    receipt::Receipt,
+};
 use crate::{
     arith::OddRange,
     control::Control,
@@ -9,6 +14,7 @@ use crate::{
 };
 use rayon::prelude::*;
 use std::{
+    collections::BTreeMap,
     fmt, fs,
     path::PathBuf,
     sync::atomic::{AtomicU64, Ordering::Relaxed},
@@ -24,7 +30,9 @@ pub(crate) struct Survey {
     pub(super) done: Vec<(u64, Receipt)>,
     /// Chunks with a receipt that do not count.
     pub damaged: Vec<Damage>,
-    /// Files that are no chunk of this dataset's grid.
+    /// Chunks with this dataset's settings that were cut on another grid, in order.
+    pub misfits: Vec<Misfit>,
+    /// Other files that are no chunk of this dataset.
     pub strays: Vec<PathBuf>,
     /// Of the chunks that count, if asked for.
     pub summary: Summary,
@@ -35,6 +43,14 @@ pub(crate) struct Damage {
     pub chunk: OddRange,
     pub path: PathBuf,
     pub cause: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Misfit {
+    pub chunk: OddRange,
+    pub path: PathBuf,
+    /// Whether it is as sound as a chunk that counts.
+    pub is_done: bool,
 }
 
 impl fmt::Display for Damage {
@@ -48,14 +64,16 @@ impl Dataset {
     pub(crate) fn survey(&self, with_summary: bool, control: &Control) -> Result<Survey> {
         let (grid, fingerprint, budget) =
             (&self.manifest.grid, self.manifest.fingerprint(), AtomicU64::new(DIGEST_BUDGET));
-        let (mut chunks, mut strays) = (Vec::new(), Vec::new());
+        let (mut chunks, mut misfits, mut strays) = (Vec::new(), BTreeMap::new(), Vec::new());
         for (folder, extension) in [(self.receipts(), "json"), (self.table(), "parquet")] {
             // Readers pass over hidden files, which NFS and file browsers leave behind.
             for name in disk::list(&folder)?.into_iter().filter(|name| !name.starts_with('.')) {
-                match named_range(&name, extension).and_then(|range| grid.find(range)) {
-                    Some(chunk) if extension == "json" => chunks.push(chunk),
-                    Some(_) => {}
-                    None => strays.push(folder.join(name)),
+                let (range, path) = (named_range(&name, extension), folder.join(name));
+                match (range, range.and_then(|range| grid.find(range))) {
+                    (_, Some(chunk)) if extension == "json" => chunks.push(chunk),
+                    (_, Some(_)) => {}
+                    (Some(range), None) => _ = misfits.insert(range, path),
+                    (None, None) => strays.push(path),
                 }
             }
         }
@@ -72,7 +90,27 @@ impl Dataset {
         };
         let survey =
             chunks.par_iter().try_fold(Survey::default, add).try_reduce(Survey::default, |a, b| Ok(a.join(b)))?;
-        Ok(Survey { strays, ..survey })
+        let mut survey = Survey { strays, ..survey };
+        for (chunk, path) in misfits {
+            control.check()?;
+            let is_done =
+                chunk.first >= grid.range().first && self.inspect(chunk, &fingerprint, false, &budget).is_ok();
+            // What is not done may be removed, so it must be ours and be computed again.
+            let is_within = grid.range().contains(chunk.first) && grid.range().contains(chunk.last);
+            if is_done || (is_within && self.has_our_settings(chunk, &fingerprint)) {
+                survey.misfits.push(Misfit { chunk, path, is_done });
+            } else {
+                survey.strays.push(path);
+            }
+        }
+        Ok(survey)
+    }
+
+    fn has_our_settings(&self, chunk: OddRange, fingerprint: &str) -> bool {
+        match Receipt::read(&self.receipt_path(chunk), false) {
+            Ok((receipt, _)) => receipt.settings == fingerprint,
+            Err(_) => stored_settings(&self.data_path(chunk)).as_ref() == Some(&self.manifest.settings),
+        }
     }
 
     fn inspect(
@@ -124,6 +162,20 @@ impl Survey {
         self.damaged.dedup_by_key(|damage| damage.chunk);
         let is_damaged = |chunk| self.damaged.binary_search_by_key(&chunk, |damage| damage.chunk).is_ok();
         self.done.retain(|(_, receipt)| !is_damaged(receipt.range));
+    }
+
+    /// What is the matter with the misfits, if there are any.
+    pub fn mixed_grids(&self) -> Option<String> {
+        let first = self.misfits.first()?.path.display();
+        Some(format!(
+            "{} cut on another grid than the manifest's, such as {first}: folders that were extended or planned \
+             differently have been copied together, and readers may see rows twice",
+            if self.misfits.len() == 1 { "1 chunk was".into() } else { format!("{} chunks were", self.misfits.len()) }
+        ))
+    }
+
+    pub fn done_ranges(&self) -> impl Iterator<Item = OddRange> + '_ {
+        self.done.iter().map(|(_, receipt)| receipt.range)
     }
 
     pub fn done_count(&self) -> u64 {

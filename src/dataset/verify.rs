@@ -113,11 +113,12 @@ impl Dataset {
     fn problems(&self, survey: &Survey) -> Vec<String> {
         let damaged = survey.damaged.iter().map(|damage| format!("damaged: {damage}"));
         let strays = survey.strays.iter().map(|path| {
-            format!("stray: {} is no chunk of this dataset's grid, and may overlap others", path.display())
+            format!("stray: {} is no chunk of this dataset, and readers would count it in", path.display())
         });
         let mut gaps = survey.coverage(self.manifest.grid.range()).gaps();
         gaps.retain(|gap| survey.damaged.binary_search_by_key(gap, |damage| damage.chunk).is_err());
         damaged
+            .chain(survey.mixed_grids().map(|cause| format!("grids: {cause}")))
             .chain(strays)
             .chain(gaps.iter().map(|gap| format!("gap: no sound chunk with a receipt covers {gap}")))
             .collect()

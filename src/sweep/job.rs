@@ -59,7 +59,11 @@ impl Job {
     pub fn plan(sweep: Sweep, budget: f64, control: Control) -> Result<Self> {
         let stored = Dataset::existing(&sweep.path())?;
         let planned = sweep.query.threads.run(|| manifest_for(&sweep, stored.clone(), &control))?;
-        Self::new(sweep, stored, planned, budget, control)
+        let job = Self::new(sweep, stored, planned, budget, control)?;
+        match job.survey.mixed_grids() {
+            Some(cause) => Err(Error::dataset(cause).with(Remedy::Repair(job.dataset.root))),
+            None => Ok(job),
+        }
     }
 
     /// The job that works by the manifest `planned`, in a folder that has the manifest `stored`.
@@ -201,6 +205,9 @@ impl Job {
             self.survey = self.pool.install(|| dataset.survey(false, &self.control))?;
             self.dataset = dataset;
             self.add_up_what_is_left();
+        } else {
+            // Only a repair gets here with any, and it has chosen against them.
+            self.survey.misfits.iter().try_for_each(|misfit| self.dataset.remove_chunk(misfit.chunk))?;
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ mod forecast;
 mod job;
 mod piece;
 mod plan;
+mod regrid;
 mod repair;
 mod request;
 mod run;

@@ -1,6 +1,6 @@
 //! Mending a dataset.
 
-use super::{Outcome, Sweep, job::Job, run::QUICK_SAMPLE};
+use super::{Outcome, Sweep, job::Job, regrid::merged_manifest, run::QUICK_SAMPLE};
 use crate::{
     control::{Control, Monitor},
     dataset::{Dataset, Verdict},
@@ -10,15 +10,18 @@ use crate::{
 impl Dataset {
     /// Computes the chunks that `verdict` found damaged or missing, and restores a lost manifest.
     ///
-    /// A damaged chunk is replaced only once its successor is ready.
+    /// A damaged chunk is replaced only once its successor is ready. Chunks of another grid are
+    /// taken in, or dropped where they overlap more work.
     ///
     /// # Errors
     /// As for [`Sweep::run`]. If the missing chunks are more than a sweep would start on without
     /// `force`, the damaged ones are still mended.
     pub fn repair(&self, verdict: &Verdict, force: bool, monitor: &Monitor) -> Result<Outcome> {
         let control = Control::new(monitor);
-        let sweep = Sweep::new(self.query()).folder(&self.root).force(force);
-        let mut job = Job::new(sweep, Some(self.manifest.clone()), self.manifest.clone(), QUICK_SAMPLE, control)?;
+        let merged = self.threads.run(|| merged_manifest(self, &verdict.survey, &control))?;
+        let sweep =
+            Sweep::new(Self { manifest: merged.clone(), ..self.clone() }.query()).folder(&self.root).force(force);
+        let mut job = Job::new(sweep, Some(self.manifest.clone()), merged, QUICK_SAMPLE, control)?;
         job.distrust(&verdict.survey.damaged);
         match job.preflight() {
             Ok(()) => job.run(),

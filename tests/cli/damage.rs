@@ -72,9 +72,35 @@ fn without_either_manifest_nothing_is_touched() {
 }
 
 #[test]
-fn files_of_another_grid_or_other_settings_are_named() {
+fn folders_of_different_grids_that_are_copied_together_are_explained_and_completed() {
+    let sandbox = Sandbox::new();
+    let sweep = |options: &str| sandbox.ok(&format!("sweep {options} --columns b,coach_count"));
+    sweep("1.3e7 --out whole");
+    sweep("1.3e7 --out fresh --shard 1/2");
+    sweep("777777 --out extended");
+    sweep("1.3e7 --out extended --shard 2/2");
+    sweep("5000 --out short");
+    // The last manifest to be copied wins, even that of a shorter range.
+    for (number, parts) in [["fresh", "extended"], ["extended", "fresh"], ["whole", "short"]].into_iter().enumerate() {
+        let out = number.to_string();
+        parts.iter().for_each(|part| sandbox.copy(part, &out));
+        for command in ["verify", "status", "sweep 1.3e7 --columns b,coach_count --out"] {
+            sandbox.fails(&format!("{command} {out}"), 1, "copied together");
+        }
+        let report = sandbox.ok(&format!("verify {out} --repair"));
+        assert!(parts[0] != "whole" || report.starts_with("nothing to do"), "{report}");
+        assert!(
+            sandbox.batches(&format!("{out}/orders")).iter().map(|batch| batch.num_rows()).sum::<usize>() == 6_499_999
+        );
+        assert_eq!(sandbox.json(&format!("stats {out}")), sandbox.json("stats whole"));
+        assert!(sweep(&format!("1.3e7 --out {out}")).starts_with("nothing to do"));
+    }
+}
+
+#[test]
+fn files_of_other_settings_are_named_and_left_alone() {
     let sandbox = three_chunks("");
-    sandbox.ok("sweep 3000 --out overlap");
+    sandbox.ok("sweep 3000 --primes --out overlap");
     sandbox.copy("whole", "d");
     sandbox.copy("overlap/orders", "d/orders");
     for command in ["verify d", "verify d --repair", "status d", "sweep 6000 --out d"] {
