@@ -152,6 +152,10 @@ impl Printer<'_> {
         });
         let title = "The least b and least prime covered with each coach count (A372797, if the range starts at 3)";
         self.section(title, &["coaches", "least b", "least prime"], rows.collect(), self.most)?;
+        if !stats.least_unknown.is_empty() {
+            let counts = counted(stats.least_unknown.len() as u64, "coach count");
+            writeln!(self.out, "\nThe least b is left out for {counts}, until the chunks below are done.")?;
+        }
         let rows = |records: &[Record]| {
             records.iter().rev().map(|record| vec![record.b.to_string(), grouped(record.coach_count)]).collect()
         };

@@ -7,16 +7,20 @@ use super::{
     survey::Damage,
 };
 use crate::{
-    control::Control,
+    arith::OddRange,
+    control::{Control, locked},
     order::Orders,
     proof::Prover,
-    stats::{Summary, Tally},
+    stats::{Sought, Summary, Tally},
     sums::CycleRow,
     table::{Engine, Observer},
 };
 use arrow::array::RecordBatch;
 use rayon::prelude::*;
-use std::sync::Arc;
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, Mutex},
+};
 
 pub(super) struct Checker<'a> {
     pub dataset: &'a Dataset,
@@ -26,6 +30,9 @@ pub(super) struct Checker<'a> {
     pub full: bool,
     /// The rows to prove in each chunk.
     pub share: usize,
+    /// Among the chunks computed again: the least b of each coach count, and whether its receipt leaves
+    /// it to an earlier chunk.
+    pub firsts: Mutex<BTreeMap<Sought, (u64, bool)>>,
 }
 
 impl Checker<'_> {
@@ -50,6 +57,11 @@ impl Checker<'_> {
                     path: blame.clone(),
                     cause,
                 })?;
+                let mut firsts = locked(&self.firsts);
+                for (sought, b) in Sought::all().filter_map(|sought| Some((sought, whole.least(sought)?))) {
+                    let entry = (b, summary.leans_on_earlier_chunks() && summary.least(sought).is_none());
+                    firsts.entry(sought).and_modify(|first| *first = entry.min(*first)).or_insert(entry);
+                }
                 summary
                     .abridges(&whole)
                     .then_some(())
@@ -58,6 +70,20 @@ impl Checker<'_> {
             (None, Some(file)) => file.prove_sample(self.share, self.prover).map_err(bad_file),
             (None, None) => Ok(()),
         }
+    }
+
+    /// Once all of `gapless`, the chunks from the start of the range on, were computed again: those of
+    /// format 1 that leave a least b to earlier chunks which do not have it.
+    pub fn false_omissions(&self, gapless: &[OddRange]) -> Vec<Damage> {
+        let blame = |&(b, _): &(u64, bool)| {
+            let &chunk = gapless.get(gapless.partition_point(|chunk| chunk.last < b))?;
+            Some(Damage {
+                chunk,
+                path: self.dataset.receipt_path(chunk),
+                cause: format!("its summary lacks the least b = {b}"),
+            })
+        };
+        locked(&self.firsts).values().filter(|(_, omitted)| *omitted).filter_map(blame).collect()
     }
 
     /// Checks that the counts add up, and proves some of the b that the summary names.

@@ -4,10 +4,9 @@
 //! replace like with like, and need no lock.
 
 use super::{
-    Chunk, Dataset, RowGroup,
+    Chunk, Dataset, Manifest, RowGroup,
     disk::{self, Draft},
     encode::parquet_schema,
-    manifest::{FORMAT_VERSION, PROGRAM_VERSION},
     reader::StoredFile,
     receipt::{FileRecord, Receipt},
 };
@@ -60,8 +59,10 @@ impl<'a> ChunkFile<'a> {
         if let Some(writer) = self.writer.take() {
             return Ok(writer);
         }
-        let (settings, range) = (&self.dataset.manifest.settings, self.chunk.range);
-        let about = json!({ "format_version": FORMAT_VERSION, "program_version": PROGRAM_VERSION, "range": range, "settings": settings });
+        // The versions are the dataset's, so that a later program writes the same bytes.
+        let (Manifest { format_version, program_version, settings, .. }, range) =
+            (&self.dataset.manifest, self.chunk.range);
+        let about = json!({ "format_version": format_version, "program_version": program_version, "range": range, "settings": settings });
         let properties = WriterProperties::builder()
             .set_key_value_metadata(Some(vec![KeyValue::new("quasiorder".into(), about.to_string())]));
         let (draft, schema) = (Draft::create(&self.dataset.unfinished())?, parquet_schema(settings)?.root_schema_ptr());
@@ -82,6 +83,7 @@ impl<'a> ChunkFile<'a> {
         if self.writer.is_some() || (self.chunk.number == 0 && !self.dataset.manifest.settings.summary_only()) {
             draft = Some(self.writer()?.into_inner().map_err(|error| self.failure(error))?);
         }
+        let summary = summary.abridged((self.chunk.range.first - self.dataset.manifest.grid.range().first) / 2);
         Ok(FinishedChunk { chunk: self.chunk, summary, rows: self.rows, draft })
     }
 }

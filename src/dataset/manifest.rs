@@ -9,14 +9,15 @@ use serde::{Deserialize, Serialize};
 use std::{fs, io::ErrorKind, path::Path};
 
 /// Raise this with any change that an older program would misread, and keep reading the old ones.
-pub(super) const FORMAT_VERSION: u32 = 1;
-pub(super) const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
+/// A dataset keeps the version that it was begun with.
+const FORMAT_VERSION: u32 = 2;
+const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
-    format_version: u32,
+    pub(super) format_version: u32,
     /// The version that began the dataset.
-    program_version: String,
+    pub(super) program_version: String,
     pub settings: Settings,
     pub grid: Grid,
 }

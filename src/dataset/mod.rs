@@ -6,6 +6,7 @@ mod disk;
 mod encode;
 mod folder;
 mod grid;
+mod least_search;
 mod manifest;
 mod pages;
 mod reader;

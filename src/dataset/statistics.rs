@@ -14,10 +14,12 @@ impl Dataset {
     /// If a folder cannot be read, or the monitor is cancelled.
     pub fn statistics(&self, monitor: &Monitor) -> Result<Statistics> {
         let control = Control::new(monitor);
-        let survey = self.threads.run(|| self.survey(true, &control))?;
+        let mut survey = self.threads.run(|| self.survey(true, &control))?;
         for damage in survey.damaged.iter().take(10) {
             control.notify(Notice::Warning(format!("damaged, so left out: {damage}")));
         }
-        Ok(Statistics::new(&survey.summary, &self.manifest.settings, &survey.coverage(self.manifest.grid.range())))
+        let unknown = self.settle_least(&mut survey, monitor)?;
+        let coverage = survey.coverage(self.manifest.grid.range());
+        Ok(Statistics::new(&survey.summary, &unknown, &self.manifest.settings, &coverage))
     }
 }

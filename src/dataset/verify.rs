@@ -92,7 +92,14 @@ impl Dataset {
         let engine = |range| Engine::new(&query, range, control);
         let shared_engine = if effort.full && count > 0 { Some(engine(query.range)?) } else { None };
         let share = effort.sample.max(1).div_ceil(count.max(1) as u64) as usize;
-        let checker = Checker { dataset: self, prover, control: &control.uncounted(), full: effort.full, share };
+        let checker = Checker {
+            dataset: self,
+            prover,
+            control: &control.uncounted(),
+            full: effort.full,
+            share,
+            firsts: Default::default(),
+        };
 
         let check = |(at, (_, receipt)): (usize, &(u64, Receipt))| {
             control.check()?;
@@ -107,6 +114,11 @@ impl Dataset {
         };
         let outcomes = survey.done.par_iter().with_max_len(1).enumerate().map(check).collect::<Result<Vec<_>>>()?;
         survey.distrust(outcomes.into_iter().flatten());
+        if effort.full {
+            let gapless = (0..).zip(&survey.done).take_while(|(position, (number, _))| position == number);
+            let gapless: Vec<_> = gapless.map(|(_, (_, receipt))| receipt.range).collect();
+            survey.distrust(checker.false_omissions(&gapless));
+        }
         Ok((survey, if effort.full { count as u64 } else { drawn.is_some().into() }))
     }
 

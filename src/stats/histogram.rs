@@ -10,12 +10,21 @@ const LAST_SINGLE: u64 = 256;
 pub(super) struct Histogram(Vec<u64>);
 
 impl Histogram {
-    pub fn add(&mut self, value: u64, count: u64) {
-        let bin = if value <= LAST_SINGLE {
+    fn bin(value: u64) -> usize {
+        (if value <= LAST_SINGLE {
             value - 1
         } else {
             LAST_SINGLE + u64::from((value - 1).ilog2() - LAST_SINGLE.ilog2())
-        } as usize;
+        }) as usize
+    }
+
+    /// The count of the bin that `value` falls in.
+    pub fn count_around(&self, value: u64) -> u64 {
+        self.0.get(Self::bin(value)).copied().unwrap_or(0)
+    }
+
+    pub fn add(&mut self, value: u64, count: u64) {
+        let bin = Self::bin(value);
         if count > 0 {
             self.0.resize(self.0.len().max(bin + 1), 0);
             self.0[bin] += count;

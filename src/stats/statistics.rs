@@ -1,7 +1,7 @@
 //! A merged summary laid out for readers. Its fields are the keys of the JSON form.
 
 use super::{
-    Bin, Checkpoint, Coverage, Share, Split, Summary,
+    Bin, Checkpoint, Coverage, Share, Sought, Split, Summary,
     bins::bins,
     checkpoints::checkpoints,
     predicted::{ARTIN, coach_count_share},
@@ -14,6 +14,7 @@ use crate::{
     text::units::first_few,
 };
 use serde::Serialize;
+use std::collections::BTreeSet;
 
 /// What [`Dataset::statistics`](crate::Dataset::statistics) gives. The fields are the headline
 /// counts, and the rest is reached by serialising it.
@@ -54,6 +55,8 @@ pub struct Statistics {
     pub(crate) by_sign: Vec<Split>,
     pub(crate) by_residue_and_sign: Vec<Split>,
     pub(crate) least: Vec<Least>,
+    /// The coach counts that `least` leaves out, as their least b would take a long search.
+    pub(crate) least_unknown: BTreeSet<u64>,
     pub(crate) records: Vec<Record>,
     pub(crate) prime_records: Vec<Record>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -85,7 +88,8 @@ impl Statistics {
         if stretches.is_empty() { "nothing yet".into() } else { first_few(&stretches, 5) }
     }
 
-    pub(crate) fn new(summary: &Summary, settings: &Settings, coverage: &Coverage) -> Self {
+    /// `unknown` are the coach counts whose least b the summary may have wrong.
+    pub(crate) fn new(summary: &Summary, unknown: &[Sought], settings: &Settings, coverage: &Coverage) -> Self {
         let Summary { primes, composites, .. } = summary;
         let odd_primes = primes.coach_counts.total();
         let one_coach_primes = primes.split.as_flattened().iter().map(|counts| counts[0]).sum();
@@ -96,6 +100,8 @@ impl Statistics {
             |entries| records_among(entries).into_iter().map(|(b, coach_count)| Record { b, coach_count }).collect();
         let mut least = composites.least.clone();
         merge_least(&mut least, &primes.least);
+        let least_unknown: BTreeSet<u64> = unknown.iter().map(|sought| sought.coach_count).collect();
+        least.retain(|coach_count, _| !least_unknown.contains(coach_count));
         Self {
             table: settings.table,
             primes_only: settings.primes,
@@ -128,6 +134,7 @@ impl Statistics {
                 .into_iter()
                 .map(|(coach_count, b)| Least { coach_count, b, prime: primes.least.get(&coach_count).copied() })
                 .collect(),
+            least_unknown,
             records: records([&primes.records[..], &composites.records].concat()),
             prime_records: records(primes.records.clone()),
             sums: (settings.table != Table::Orders).then(|| sum_statistics(summary, settings)),

@@ -1,12 +1,12 @@
 //! The exact summary of a range. Summaries of disjoint ranges merge, in any order.
 
-use super::histogram::Histogram;
+use super::{
+    histogram::Histogram,
+    least::{Listing, Sought, first_listed},
+};
 use crate::table::Table;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-
-/// The least b is kept for each coach count up to here.
-pub(super) const LAST_WITH_LEAST: u64 = 1024;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Summary {
@@ -19,6 +19,9 @@ pub(crate) struct Summary {
     pub(super) sum_gcds: Histogram,
     /// For cycles of b with several coaches: how many have (S − bk/2)/(b·√(k/12)) in [i/4, (i + 1)/4).
     pub(super) deviations: BTreeMap<i8, u64>,
+    /// In a receipt of format 2: what the lists of least b leave out. It takes no part in a merge.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    listing: Option<Listing>,
 }
 
 /// The primes, or the composites.
@@ -99,28 +102,60 @@ impl Summary {
         [of_class(&self.composites, false), of_class(&self.primes, true)].concat()
     }
 
-    /// Whether this is `whole`, but for the entries that `KnownLeast` may have dropped.
+    fn class(&self, is_prime: bool) -> &Class {
+        if is_prime { &self.primes } else { &self.composites }
+    }
+
+    pub fn least(&self, sought: Sought) -> Option<u64> {
+        self.class(sought.is_prime).least.get(&sought.coach_count).copied()
+    }
+
+    pub fn set_least(&mut self, sought: Sought, b: u64) {
+        let class = if sought.is_prime { &mut self.primes } else { &mut self.composites };
+        class.least.insert(sought.coach_count, b);
+    }
+
+    /// `false` if the histogram shows that no b has this coach count.
+    pub fn may_have(&self, sought: Sought) -> bool {
+        self.class(sought.is_prime).coach_counts.count_around(sought.coach_count) > 0
+    }
+
+    /// Whether a receipt's chunk may have this coach count without naming its least b.
+    pub fn may_hide(&self, sought: Sought) -> bool {
+        self.least(sought).is_none()
+            && self.may_have(sought)
+            && !self.listing.as_ref().is_some_and(|listing| listing.rules_out(sought))
+    }
+
+    /// Whether it is from a receipt of format 1, which relied on earlier chunks.
+    pub fn leans_on_earlier_chunks(&self) -> bool {
+        self.listing.is_none()
+    }
+
+    /// The summary for the receipt of a chunk that has `distance` odd numbers of the range before it.
+    pub fn abridged(self, distance: u64) -> Self {
+        self.listed_from(first_listed(distance))
+    }
+
+    fn listed_from(mut self, from: u64) -> Self {
+        let absent = Sought::all().filter(|&sought| sought.coach_count < from && self.may_hide(sought));
+        self.listing = Some(Listing::new(from, absent));
+        for class in [&mut self.composites, &mut self.primes] {
+            class.least.retain(|&coach_count, _| coach_count >= from);
+        }
+        self
+    }
+
+    /// Whether this is a receipt's form of `whole`.
     pub fn abridges(&self, whole: &Self) -> bool {
         let mut abridged = whole.clone();
-        abridged.composites.least.retain(|count, _| self.composites.least.contains_key(count));
-        abridged.primes.least.retain(|count, _| self.primes.least.contains_key(count));
-        *self == abridged
-    }
-}
-
-/// The least b of each coach count among the chunks committed so far.
-///
-/// A later chunk need not repeat what an earlier one has beaten. That keeps a receipt within one
-/// disk block, and changes no merged summary.
-#[derive(Default)]
-pub(crate) struct KnownLeast([BTreeMap<u64, u64>; 2]);
-
-impl KnownLeast {
-    /// Drops from `summary` what is known to be beaten, and learns the rest.
-    pub fn abridge(&mut self, summary: &mut Summary) {
-        for (known, class) in self.0.iter_mut().zip([&mut summary.composites, &mut summary.primes]) {
-            class.least.retain(|coach_count, b| known.get(coach_count).is_none_or(|least| *b < *least));
-            merge_least(known, &class.least);
+        match &self.listing {
+            Some(listing) => abridged = abridged.listed_from(listing.from),
+            None => {
+                abridged.composites.least.retain(|count, _| self.composites.least.contains_key(count));
+                abridged.primes.least.retain(|count, _| self.primes.least.contains_key(count));
+            }
         }
+        *self == abridged
     }
 }

@@ -1,9 +1,6 @@
 //! The running count behind a summary. It sees every row, so it is built for speed.
 
-use super::{
-    Summary,
-    summary::{Class, LAST_WITH_LEAST},
-};
+use super::{Summary, least::LAST_WITH_LEAST, summary::Class};
 use crate::{order::Orders, sums::CycleRow, table::Observer};
 
 /// One counter for each coach count up to `LAST_WITH_LEAST`, then one for each doubling.
@@ -124,7 +121,7 @@ impl Observer for Tally {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::KnownLeast;
+    use crate::stats::Sought;
 
     fn summary(rows: &[Orders]) -> Summary {
         let mut tally = Tally::default();
@@ -133,20 +130,31 @@ mod tests {
     }
 
     #[test]
-    fn parts_merge_to_the_whole_in_any_order_even_when_abridged() {
+    fn parts_merge_to_the_whole_in_any_order() {
         let rows: Vec<Orders> = (3..150_000).step_by(2).map(Orders::of).collect();
         let mut random = fastrand::Rng::with_seed(4);
         for _ in 0..10 {
             let mut parts: Vec<Summary> = rows.chunks(random.usize(100..20_000)).map(summary).collect();
             random.shuffle(&mut parts);
-            let (mut known, mut merged) = (KnownLeast::default(), Summary::default());
-            for part in parts {
-                let mut abridged = part.clone();
-                known.abridge(&mut abridged);
-                assert!(abridged.abridges(&part));
-                merged.merge(&abridged);
-            }
+            let mut merged = Summary::default();
+            parts.iter().for_each(|part| merged.merge(part));
             assert_eq!(merged, summary(&rows));
+        }
+    }
+
+    #[test]
+    fn an_abridged_summary_tells_exactly_what_it_hides() {
+        let whole = summary(&(3..1_000_000).step_by(2).map(Orders::of).collect::<Vec<_>>());
+        for (distance, hides) in [(0, false), (300_000_000, true), (u64::MAX, true)] {
+            let abridged = whole.clone().abridged(distance);
+            assert!(abridged.abridges(&whole));
+            assert_eq!(Sought::all().any(|sought| abridged.may_hide(sought)), hides);
+            for sought in Sought::all() {
+                assert_eq!(
+                    whole.least(sought).is_some(),
+                    abridged.least(sought).is_some() || abridged.may_hide(sought)
+                );
+            }
         }
     }
 }

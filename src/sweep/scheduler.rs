@@ -11,7 +11,7 @@ use crate::{
     control::{Control, locked},
     dataset::{Chunk, ChunkFile, Dataset, FinishedChunk, RowGroup},
     error::{Error, Result},
-    stats::{KnownLeast, Summary},
+    stats::Summary,
     table::{Engine, Query},
 };
 use rayon::{ScopeFifo, ThreadPool};
@@ -218,9 +218,7 @@ impl Scheduler<'_> {
     }
 
     fn commit_all(&self, finished: mpsc::Receiver<FinishedChunk>, added: &mut Added) -> Result<()> {
-        let mut known = KnownLeast::default();
-        for mut chunk in finished {
-            known.abridge(&mut chunk.summary);
+        for chunk in finished {
             let rows_computed = chunk.summary.rows_computed(self.query.settings.table);
             let (rows, bytes) = chunk.commit(self.dataset)?;
             added.chunks += 1;

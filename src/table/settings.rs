@@ -33,6 +33,11 @@ impl Settings {
         self.columns = columns;
     }
 
+    /// The whole `orders` table of the same b, which is what a summary counts.
+    pub fn orders_behind(&self) -> Self {
+        Self::whole(Table::Orders, self.primes, 0)
+    }
+
     pub fn summary_only(&self) -> bool {
         self.columns.is_empty()
     }

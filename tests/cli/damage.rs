@@ -1,6 +1,6 @@
 //! Damaged datasets: each must end in the right rows or a clear error.
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, data};
 use std::{fs, io::Read, path::Path};
 
 /// A dataset of three chunks in `whole`.
@@ -176,4 +176,19 @@ fn repair_mends_a_hopeless_sweep_and_advises_a_flag_that_it_has() {
     let help = sandbox.ok("verify --help");
     let flags: Vec<&str> = advice.split_whitespace().filter(|word| word.starts_with("--")).collect();
     assert!(flags == ["--force"] && help.contains("--force"), "{advice}");
+}
+
+#[test]
+fn an_emptied_list_of_least_b_is_found_in_either_format() {
+    let sandbox = three_chunks("--summary-only");
+    sandbox.copy(data("formats/v1-abridged").to_str().unwrap(), "old");
+    for folder in ["whole", "old"] {
+        sandbox.ok(&format!("verify {folder} --full"));
+        forge(&sandbox.list(&format!("{folder}/receipts"))[1], |text| {
+            let start = text.find("\"least\":{").unwrap() + 9;
+            format!("{}{}", &text[..start], &text[start + text[start..].find('}').unwrap()..])
+        });
+        sandbox.fails(&format!("verify {folder} --full"), 1, "its summary");
+        sandbox.ok(&format!("verify {folder} --full --repair"));
+    }
 }

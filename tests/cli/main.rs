@@ -4,6 +4,7 @@ mod bad_input;
 mod bench;
 mod config;
 mod damage;
+mod formats;
 mod library;
 mod oeis;
 mod order;

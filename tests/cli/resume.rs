@@ -123,7 +123,7 @@ fn other_settings_are_refused_with_the_difference_named() {
     assert!(sandbox.snapshot("") == before);
 
     let manifest = fs::read_to_string(sandbox.path("d/manifest.json")).unwrap();
-    fs::write(sandbox.path("d/manifest.json"), manifest.replace("\"format_version\": 1", "\"format_version\": 99"))
+    fs::write(sandbox.path("d/manifest.json"), manifest.replace("\"format_version\": 2", "\"format_version\": 99"))
         .unwrap();
     for command in ["sweep 1000 --out", "status", "verify", "verify --repair", "stats"] {
         sandbox.fails(&format!("{command} d"), 1, "format version 99");
@@ -168,7 +168,7 @@ fn shards_make_the_same_dataset_together_apart_or_twice_over() {
     sandbox.copy("other", "copied");
     for out in ["shared", "twice", "copied"] {
         assert!(sandbox.snapshot(&format!("{out}/orders")) == sandbox.snapshot("whole/orders"), "{out}");
-        assert_eq!(sandbox.json(&format!("stats {out}")), sandbox.json("stats whole"));
+        assert!(sandbox.snapshot(&format!("{out}/receipts")) == sandbox.snapshot("whole/receipts"), "{out}");
         sandbox.ok(&format!("verify {out}"));
     }
 }

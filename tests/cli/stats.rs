@@ -1,6 +1,7 @@
-use crate::support::Sandbox;
+use crate::support::{Sandbox, data, rows};
+use quasiorder::{Query, Table};
 use serde_json::json;
-use std::fs;
+use std::{collections::BTreeMap, fs};
 
 /// The counts are PARI/GP's.
 #[test]
@@ -39,6 +40,50 @@ fn the_summary_covers_every_b_whatever_is_stored() {
     assert_eq!(stats("--table cycles --where sum_gcd>2 --columns seed"), stats("--table cycles"));
     let spared = stats("--table tours --where coach_count=1");
     assert_eq!((&spared["rows"], &spared["sums"]["where"]), (&json!(9999), &json!(["coach_count=1"])));
+}
+
+/// The least b, as (coach count, b, prime), straight from the rows of the ranges that are covered.
+fn assert_least_is_true(sandbox: &Sandbox, folder: &str) {
+    let stats = sandbox.json(&format!("stats {folder}"));
+    let mut least = BTreeMap::<i128, (i128, Option<i128>)>::new();
+    for range in stats["covered"].as_array().unwrap() {
+        let query = Query::new(Table::Orders, range[0].as_u64().unwrap(), range[1].as_u64().unwrap()).unwrap();
+        for batch in query.columns(["coach_count", "b", "is_prime"]).unwrap().batches() {
+            for row in rows([batch.unwrap()]).into_iter().filter(|row| row[0] <= 1024) {
+                let (_, prime) = least.entry(row[0]).or_insert((row[1], None));
+                *prime = prime.or((row[2] == 1).then_some(row[1]));
+            }
+        }
+    }
+    let expected: Vec<_> =
+        least.iter().map(|(count, (b, prime))| json!({ "coach_count": count, "b": b, "prime": prime })).collect();
+    assert!(stats["complete"] == false && stats["least"] == json!(expected), "{folder}");
+}
+
+#[test]
+fn the_least_b_are_true_whichever_chunks_are_missing() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep 2e7 --summary-only --out new");
+    sandbox.copy(data("formats/v1-abridged").to_str().unwrap(), "old");
+    for folder in ["new", "old"] {
+        for doomed in [0, 1] {
+            fs::remove_file(&sandbox.list(&format!("{folder}/receipts"))[doomed]).unwrap();
+            assert_least_is_true(&sandbox, folder);
+        }
+    }
+}
+
+#[test]
+fn a_receipt_far_into_a_range_is_small_and_its_chunk_is_searched_if_it_stands_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep 4e9 --primes --summary-only --shard 38/50 --out d");
+    let [receipt] = &sandbox.list("d/receipts")[..] else { panic!() };
+    assert!(fs::metadata(receipt).unwrap().len() <= 4096);
+    let stats = sandbox.json("stats d");
+    let first = stats["covered"][0][0].as_u64().unwrap();
+    sandbox.ok(&format!("sweep {first} {} --primes --summary-only --out alone", stats["covered"][0][1]));
+    assert!(first > 1 << 31 && stats["least"].as_array().unwrap().len() > 900);
+    assert_eq!(stats["least"], sandbox.json("stats alone")["least"]);
 }
 
 #[test]

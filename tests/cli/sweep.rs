@@ -1,4 +1,4 @@
-use crate::support::{Sandbox, data, reference, rows};
+use crate::support::{Sandbox, reference, rows};
 use quasiorder::{Query, Table, arrow::datatypes::DataType};
 
 #[test]
@@ -143,30 +143,4 @@ fn a_hopeless_sweep_is_refused_before_it_starts() {
     sandbox.fails("sweep 1e16 --out d", 2, "--summary-only");
     sandbox.fails("sweep 1e18 1e18+1e4 --table tours --threads 1 --out d", 2, "--force");
     assert!(sandbox.list("").is_empty());
-}
-
-#[test]
-fn every_stored_format_opens_resumes_and_extends() {
-    let sandbox = Sandbox::new();
-    for (name, table, smaller, larger) in [
-        ("v1-orders", "orders", "600", "900"),
-        (
-            "v1-cycles",
-            "cycles",
-            "4294967295 4294967297 --table cycles --where cycle<=3",
-            "4294967295 4294967299 --table cycles --where cycle<=3",
-        ),
-        ("v1-summary", "", "1000 --table tours --primes --summary-only", "2000 --table tours --primes --summary-only"),
-    ] {
-        sandbox.copy(data("formats").join(name).to_str().unwrap(), name);
-        sandbox.ok(&format!("verify {name} --full"));
-        assert!(sandbox.ok(&format!("sweep {smaller} --out {name}")).starts_with("nothing to do"));
-        sandbox.ok(&format!("sweep {larger} --out {name}"));
-        sandbox.ok(&format!("sweep {larger} --out fresh-{name}"));
-        assert_eq!(sandbox.json(&format!("stats {name}")), sandbox.json(&format!("stats fresh-{name}")));
-        assert!(
-            table.is_empty()
-                || sandbox.rows(&format!("{name}/{table}")) == sandbox.rows(&format!("fresh-{name}/{table}"))
-        );
-    }
 }

@@ -1,0 +1,48 @@
+//! The datasets that each format version has left in `tests/data/formats`.
+
+use crate::support::{Sandbox, data};
+
+/// Each fixture's name, the end of its range and a later one, the rest of its command, and whether it is finished.
+const FIXTURES: &[(&str, [u64; 2], &str, bool)] = &[
+    ("v1-orders", [600, 900], "3", true),
+    ("v1-cycles", [4294967297, 4294967299], "--table cycles --where cycle<=3 4294967295", true),
+    ("v1-summary", [1000, 2000], "--table tours --primes --summary-only 3", true),
+    ("v1-abridged", [4000, 9000], "--summary-only 3", true),
+    (
+        "v1-unfinished",
+        [600, 900],
+        "--table tours --where sum_gcd!=1 --where coach_count>=2 --columns b,cycle_sum 3",
+        false,
+    ),
+];
+
+#[test]
+fn every_stored_format_opens_resumes_extends_and_verifies() {
+    let sandbox = Sandbox::new();
+    for &(name, [to, further], options, is_finished) in FIXTURES {
+        sandbox.copy(data("formats").join(name).to_str().unwrap(), name);
+        let sweep = |to: u64, out: &str| sandbox.ok(&format!("sweep {options} {to} --out {out}"));
+        let status = sandbox.json(&format!("status {name}"));
+        assert_eq!(status["complete"], is_finished);
+        assert_eq!(sweep(to, name).starts_with("nothing to do"), is_finished);
+        sandbox.ok(&format!("verify {name} --full"));
+        sweep(further, name);
+        sandbox.ok(&format!("verify {name} --full"));
+
+        let fresh = format!("fresh-{name}");
+        sweep(further, &fresh);
+        let table = status["settings"]["table"].as_str().unwrap();
+        assert_eq!(sandbox.json(&format!("stats {name}")), sandbox.json(&format!("stats {fresh}")));
+        assert!(sandbox.rows(&format!("{name}/{table}")) == sandbox.rows(&format!("{fresh}/{table}")));
+    }
+}
+
+#[test]
+fn a_lost_file_of_format_1_comes_back_with_the_same_bytes() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(data("formats/v1-orders").to_str().unwrap(), "d");
+    let expected = sandbox.snapshot("d/orders");
+    std::fs::remove_file(&sandbox.list("d/orders")[1]).unwrap();
+    sandbox.ok("verify d --repair");
+    assert!(sandbox.snapshot("d/orders") == expected);
+}
