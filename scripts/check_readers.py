@@ -45,7 +45,7 @@ def read_everywhere(folder: str) -> Rows:
     rows = sql(f"FROM '{folder}/*.parquet'")
     readers = {
         "Polars": pl.scan_parquet(folder).collect().rows(),
-        "pandas": pd.read_parquet(folder).itertuples(index=False),
+        "pandas": pd.read_parquet(folder, engine="pyarrow").itertuples(index=False),
         "pyarrow": zip(*pq.read_table(folder).to_pydict().values(), strict=True),
     }
     for name, found in readers.items():
@@ -69,6 +69,19 @@ def check_orders() -> None:
     expect(rows[-1][0], 2**63 - 1, "the last b")
     run("sweep 1000 --where 'b<0' --out empty")
     expect(read_everywhere("empty/orders"), [], "a table without rows")
+
+
+def check_plain_encoding() -> None:
+    """fastparquet misreads the compact encoding from 2^30 or so on, and must read the plain one."""
+    windows = ["1e9 1e9+6e5", "1e12 1e12+1e6 --primes", "2^63-4000 2^63-1", "3e9-2000 3e9 --table tours"]
+    for number, options in enumerate(windows):
+        table = "tours" if "tours" in options else "orders"
+        run(f"sweep {options} --out compact{number}")
+        run(f"sweep {options} --out plain{number} --encoding plain")
+        rows = sql(f"FROM 'compact{number}/{table}/*.parquet'")
+        expect(read_everywhere(f"plain{number}/{table}"), rows, f"the two encodings of {options}")
+        found = pd.read_parquet(f"plain{number}/{table}", engine="fastparquet").itertuples(index=False)
+        expect([tuple(map(int, row)) for row in found], rows, f"fastparquet on {options}")
 
 
 def check_sums() -> None:
@@ -172,7 +185,8 @@ def check_report() -> None:
 
 
 def main() -> None:
-    checks = [check_orders, check_sums, check_stats, check_recipes, check_polynomials, check_report]
+    checks = [check_orders, check_plain_encoding, check_sums, check_stats]
+    checks += [check_recipes, check_polynomials, check_report]
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for check in checks:
             check()

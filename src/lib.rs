@@ -68,7 +68,7 @@ pub use rug;
 pub use stats::Statistics;
 pub use sums::Method;
 pub use sweep::{Estimate, Outcome, Shard, Sweep};
-pub use table::{Batches, Query, Table};
+pub use table::{Batches, Encoding, Query, Table};
 
 /// For this package's own binary and benchmarks. It is no part of the API.
 #[doc(hidden)]

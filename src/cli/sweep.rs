@@ -2,13 +2,14 @@
 
 use super::{
     advice::explained,
+    choice::one_of,
     config::Config,
     console::{Out, note},
     monitor::{noting, watch},
     query_args::{QueryArgs, as_switch},
 };
 use crate::{
-    Error, Monitor, Outcome, Shard, Sweep,
+    Encoding, Error, Monitor, Outcome, Shard, Sweep,
     error::Result,
     text::units::{bytes, counted, duration, grouped, roughly, shell_word},
 };
@@ -27,6 +28,9 @@ pub(super) struct Args {
     /// Keep the statistics and store no rows
     #[arg(long)]
     summary_only: Option<bool>,
+    /// How integers are stored [default: compact]
+    #[arg(long, value_name = "NAME", value_parser = one_of::<Encoding>())]
+    encoding: Option<Encoding>,
     /// Do only share I of N, with I from 1
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -66,7 +70,8 @@ impl Args {
     }
 
     fn sweep(&self) -> Result<Sweep> {
-        let mut sweep = Sweep::new(self.query.query()?).force(self.force == Some(true));
+        let mut sweep =
+            Sweep::new(self.query.query()?).force(self.force == Some(true)).encoding(self.encoding.unwrap_or_default());
         if let Some(folder) = &self.out {
             sweep = sweep.folder(folder);
         }
@@ -148,7 +153,7 @@ fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Resu
         let literal: String =
             folder.chars().map(|c| if "*?[".contains(c) { format!("[{c}]") } else { c.into() }).collect();
         writeln!(out, "DuckDB:     FROM '{}/*.parquet';", literal.replace('\'', "''"))?;
-        writeln!(out, "pandas:     pd.read_parquet({})", serde_json::Value::from(folder))?;
+        writeln!(out, "pandas:     pd.read_parquet({}, engine=\"pyarrow\")", serde_json::Value::from(folder))?;
     }
     writeln!(out, "statistics: quasiorder stats {root}")
 }

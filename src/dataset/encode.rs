@@ -6,7 +6,7 @@ use super::pages;
 use crate::{
     arith::{Kernel, with_lanes},
     error::{Error, Result},
-    table::{Column, Settings},
+    table::{self, Column, Settings},
 };
 use arrow::{
     array::{ArrayRef, AsArray, RecordBatch},
@@ -75,6 +75,7 @@ impl RowGroupEncoder {
                 DataType::Boolean => Values::Flags(vec![]),
                 DataType::Int8 => Values::Signs(vec![]),
                 DataType::Decimal128(..) => Values::Decimals(vec![]),
+                _ if settings.encoding == table::Encoding::Plain => Values::Plain(vec![]),
                 _ if column == Column::B || largest >> DELTA_BITS == 0 => Values::Deltas(vec![]),
                 _ => Values::Plain(vec![]),
             };

@@ -3,7 +3,7 @@
 use super::{Grid, sealed};
 use crate::{
     error::{Error, Result},
-    table::Settings,
+    table::{Encoding, Settings},
 };
 use serde::{Deserialize, Serialize};
 use std::{fs, io::ErrorKind, path::Path};
@@ -67,9 +67,12 @@ impl Manifest {
 
     /// A digest of the settings, which ties each receipt to them. Its recipe is part of the format.
     pub(super) fn fingerprint(&self) -> String {
-        let Settings { table, primes, columns, filter, decimal_sums } = &self.settings;
+        let Settings { table, primes, columns, filter, decimal_sums, encoding } = &self.settings;
         let columns = crate::table::Column::list(columns, ",");
-        let text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(filter.clone()).join(","));
+        let mut text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(filter.clone()).join(","));
+        if *encoding != Encoding::Compact {
+            text += &format!("|{encoding}");
+        }
         format!("{:016x}", xxhash_rust::xxh3::xxh3_64(text.as_bytes()))
     }
 }

@@ -11,7 +11,7 @@ use crate::{
     dataset::{Grid, Manifest, Span},
     error::{Error, Remedy, Result},
     order::Tuning,
-    table::Query,
+    table::{Encoding, Query, Settings},
 };
 
 /// The most modelled work in a chunk, which leaves room for a slower machine within a minute.
@@ -54,7 +54,7 @@ pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Co
 
 /// One span for each decade, where the lowest decades join the first that fills a chunk.
 pub(super) fn spans(query: &Query, range: OddRange, control: &Control) -> Result<Vec<Span>> {
-    let query = &Query::of(query.range, query.settings.clone());
+    let query = &Query::of(query.range, Settings { encoding: Encoding::Compact, ..query.settings.clone() });
     let mut spans: Vec<Span> = Vec::new();
     for decade in decades(range) {
         let mut span = span(query, decade, range.count() as f64, control)?;

@@ -2,7 +2,7 @@
 
 use super::Shard;
 use crate::{
-    table::{Column, Query},
+    table::{Column, Encoding, Query},
     text::units::{compact, counted},
 };
 use std::{fmt, path::PathBuf};
@@ -44,6 +44,16 @@ impl Sweep {
     #[must_use]
     pub fn summary_only(mut self) -> Self {
         self.query.settings.set_columns(Vec::new(), self.query.range.last);
+        self.query.settings.encoding = Encoding::Compact;
+        self
+    }
+
+    /// Lays out the files' integers this way. One dataset has one encoding.
+    #[must_use]
+    pub fn encoding(mut self, encoding: Encoding) -> Self {
+        if !self.query.settings.summary_only() {
+            self.query.settings.encoding = encoding;
+        }
         self
     }
 
@@ -70,6 +80,7 @@ impl Sweep {
         let mut name = format!("{}_{}_{}", settings.table, compact(*from), compact(*to));
         name += if settings.primes { "_primes" } else { "" };
         name += if settings.summary_only() { "_summary" } else { "" };
+        name += if settings.encoding == Encoding::Plain { "_plain" } else { "" };
         if !settings.filter.is_empty() || !(settings.summary_only() || settings.columns == settings.table.columns()) {
             let subset = format!("{}|{}", Column::list(&settings.columns, ","), settings.filter);
             name += &format!("_{:08x}", xxhash_rust::xxh3::xxh3_64(subset.as_bytes()) as u32);

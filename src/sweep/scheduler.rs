@@ -12,7 +12,7 @@ use crate::{
     dataset::{Chunk, ChunkFile, Dataset, FinishedChunk, RowGroup},
     error::{Error, Result},
     stats::Summary,
-    table::{Engine, Query},
+    table::{Encoding, Engine, Query},
 };
 use rayon::{ScopeFifo, ThreadPool};
 use std::{
@@ -22,7 +22,9 @@ use std::{
 };
 
 /// The encoded bytes that a piece may hold while it waits for its turn.
-const MOST_WAITING_BYTES: usize = 40 << 20;
+fn most_waiting_bytes(encoding: Encoding) -> usize {
+    if encoding == Encoding::Plain { 96 << 20 } else { 40 << 20 }
+}
 
 /// Beyond two for each thread, so that chunks which wait for the disk leave no thread idle.
 const SPARE_PERMITS: usize = 2;
@@ -176,7 +178,11 @@ impl Scheduler<'_> {
             let waiting = assembly.waiting.entry(number).or_default();
             waiting.groups.extend(groups);
             waiting.summary = summary;
-            if is_ahead && !ended && waiting.groups.iter().map(RowGroup::bytes).sum::<usize>() > MOST_WAITING_BYTES {
+            if is_ahead
+                && !ended
+                && waiting.groups.iter().map(RowGroup::bytes).sum::<usize>()
+                    > most_waiting_bytes(self.query.settings.encoding)
+            {
                 waiting.parked = Some(piece);
                 return Ok(());
             }

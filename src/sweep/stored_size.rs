@@ -2,7 +2,7 @@
 
 use crate::{
     order::Orders,
-    table::{Column, Settings},
+    table::{Column, Encoding, Settings},
 };
 
 /// About how many bits a value takes: those of its difference from the row before.
@@ -13,8 +13,9 @@ pub(super) fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64
     let small_steps = if gap <= 2.0 { 0.4 } else { libm::log2(gap) + 2.0 };
     match column {
         Column::IsPrime | Column::Sign => 1.0,
-        Column::B => mix(0.4, small_steps),
         _ if column.is_quadratic() && settings.decimal_sums => 128.0,
+        _ if settings.encoding == Encoding::Plain => 64.0,
+        Column::B => mix(0.4, small_steps),
         _ if b * if column.is_quadratic() { 2.0 } else { 1.0 } >= 55.0 => 64.0,
         Column::Phi if settings.primes => small_steps,
         Column::Phi | Column::MultOrder | Column::QuasiOrder => mix(0.4, b),

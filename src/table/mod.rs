@@ -16,5 +16,6 @@ pub use query::Query;
 pub(crate) use rows::{Row, RowBuffer, Rows};
 pub(crate) use schema::Column;
 pub use schema::Table;
+pub use settings::Encoding;
 pub(crate) use settings::Settings;
 pub(crate) use stream::{Engine, Observer, TableStream};

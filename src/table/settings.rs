@@ -1,13 +1,35 @@
 //! What decides a dataset's rows, apart from its range.
 
 use super::{Column, Filter, Table};
-use crate::sums::Selection;
+use crate::{sums::Selection, text::choices};
 use arrow::datatypes::{Field, Schema, SchemaRef};
 use serde::{Deserialize, Serialize};
 
 /// Up to this b, the sums are below b² < 2^63.
 const LAST_WITH_INT64_SUMS: u64 = 3_000_000_000;
 
+/// How the integers of a Parquet file are laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Encoding {
+    /// As differences, in about a third of the space.
+    #[default]
+    Compact,
+    /// In eight bytes each, for readers that misread Parquet's delta encoding.
+    Plain,
+}
+
+choices! { Encoding, "encoding":
+    Compact "compact" "Delta encoding, in about a third of the space",
+    Plain "plain" "For fastparquet and nanoparquet, which misread delta encoding",
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// What format 1 lacks is written only where it differs from the default.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub table: Table,
@@ -18,13 +40,22 @@ pub(crate) struct Settings {
     pub filter: Filter,
     /// Whether `columns` has a sum, and that is DECIMAL(38,0).
     pub decimal_sums: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub encoding: Encoding,
 }
 
 impl Settings {
     /// All rows and columns of a table, for a range that ends at `last`.
     pub fn whole(table: Table, primes: bool, last: u64) -> Self {
         let decimal_sums = table != Table::Orders && last > LAST_WITH_INT64_SUMS;
-        Self { table, primes, columns: table.columns().to_vec(), filter: Filter::default(), decimal_sums }
+        Self {
+            table,
+            primes,
+            columns: table.columns().to_vec(),
+            filter: Filter::default(),
+            decimal_sums,
+            encoding: Encoding::Compact,
+        }
     }
 
     /// Keeps just these columns, for a range that ends at `last`. With none, only the summary is kept.
@@ -59,7 +90,7 @@ impl Settings {
     }
 
     /// Each setting's name and value, as messages show them.
-    pub fn described(&self) -> [(&'static str, String); 6] {
+    pub fn described(&self) -> [(&'static str, String); 7] {
         let yes_no = |flag| if flag { "yes" } else { "no" }.to_string();
         let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
         [
@@ -68,6 +99,7 @@ impl Settings {
             ("summary-only", yes_no(self.summary_only())),
             ("columns", or_none(Column::list(&self.columns, ","))),
             ("where", or_none(self.filter.to_string())),
+            ("encoding", self.encoding.to_string()),
             ("decimal sums", yes_no(self.decimal_sums)),
         ]
     }

@@ -113,6 +113,7 @@ fn other_settings_are_refused_with_the_difference_named() {
         ("sweep 500 --out d", "can only grow"),
         ("sweep 1000 --primes --out d", "primes is no there and yes here"),
         ("sweep 1000 --table tours --out d", "table is orders there and tours here"),
+        ("sweep 1000 --encoding plain --out d", "encoding is compact there and plain here"),
         ("sweep 1000 --columns b --out d", "columns is"),
         ("sweep 1000 --where b>5 --out d", "where is none there and b>5 here"),
         ("sweep 1000 --summary-only --out d", "summary-only is no there"),
@@ -135,11 +136,19 @@ fn no_flag_changes_the_grid() {
     let sandbox = Sandbox::new();
     let manifest = |out: &str, options: &str| {
         sandbox.run(&format!("sweep 1e5 1e5+8000 --table tours --out {out} {options}"));
-        fs::read_to_string(sandbox.path(out).join("manifest.json")).unwrap()
+        let text = fs::read_to_string(sandbox.path(out).join("manifest.json")).unwrap();
+        serde_json::from_str::<serde_json::Value>(&text).unwrap()["grid"].clone()
     };
     let expected = manifest("d", "");
-    let flags =
-        ["--method series", "--method walk", "--method closed", "--kernel scalar --threads 3", "--shard 2/3 --force"];
+    assert!(expected.is_array());
+    let flags = [
+        "--method series",
+        "--method walk",
+        "--method closed",
+        "--kernel scalar --threads 3",
+        "--shard 2/3 --force",
+        "--encoding plain",
+    ];
     for (number, options) in flags.into_iter().enumerate() {
         assert_eq!(manifest(&number.to_string(), options), expected, "{options}");
     }
