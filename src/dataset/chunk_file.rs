@@ -4,8 +4,8 @@
 //! replace like with like, and need no lock.
 
 use super::{
-    Chunk, Dataset, Manifest, RowGroup,
-    disk::{self, Draft},
+    Chunk, Dataset, Manifest, RowGroup, Workshop, disk,
+    draft::Draft,
     encode::parquet_schema,
     reader::StoredFile,
     receipt::{FileRecord, Receipt},
@@ -27,6 +27,7 @@ const ROWS_READ_BACK: usize = 2;
 
 pub(crate) struct ChunkFile<'a> {
     dataset: &'a Dataset,
+    workshop: &'a Workshop,
     chunk: Chunk,
     /// Opened with the first rows.
     writer: Option<SerializedFileWriter<Draft>>,
@@ -42,8 +43,8 @@ pub(crate) struct FinishedChunk {
 }
 
 impl<'a> ChunkFile<'a> {
-    pub fn new(dataset: &'a Dataset, chunk: Chunk) -> Self {
-        Self { dataset, chunk, writer: None, rows: 0 }
+    pub fn new(dataset: &'a Dataset, workshop: &'a Workshop, chunk: Chunk) -> Self {
+        Self { dataset, workshop, chunk, writer: None, rows: 0 }
     }
 
     fn failure(&self, error: ParquetError) -> Error {
@@ -65,7 +66,7 @@ impl<'a> ChunkFile<'a> {
         let about = json!({ "format_version": format_version, "program_version": program_version, "range": range, "settings": settings });
         let properties = WriterProperties::builder()
             .set_key_value_metadata(Some(vec![KeyValue::new("quasiorder".into(), about.to_string())]));
-        let (draft, schema) = (Draft::create(&self.dataset.unfinished())?, parquet_schema(settings)?.root_schema_ptr());
+        let (draft, schema) = (Draft::create(self.workshop)?, parquet_schema(settings)?.root_schema_ptr());
         SerializedFileWriter::new(draft, schema, properties.build().into()).map_err(|error| self.failure(error))
     }
 
@@ -90,14 +91,14 @@ impl<'a> ChunkFile<'a> {
 
 impl FinishedChunk {
     /// Makes the chunk count, durably. Returns its rows and its bytes on disk.
-    pub fn commit(self, dataset: &Dataset) -> Result<(u64, u64)> {
+    pub fn commit(self, dataset: &Dataset, workshop: &Workshop) -> Result<(u64, u64)> {
         let (range, settings) = (self.chunk.range, &dataset.manifest.settings);
         let mut receipt =
             Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None, own_bytes: 0 };
         match self.draft {
             Some(mut draft) => {
                 receipt.file = Some(FileRecord::new(draft.digest()?));
-                StoredFile::open(&draft.path, settings, &receipt)
+                StoredFile::open(draft.path(), settings, &receipt)
                     .and_then(|file| file.prove_sample(ROWS_READ_BACK, &Prover::quick()))
                     .map_err(|cause| {
                         Error::failed(format!("the chunk {range} failed its check and was not kept: {cause}"))
@@ -107,7 +108,7 @@ impl FinishedChunk {
             None => disk::remove_if_present(&dataset.data_path(range))?,
         }
         let bytes = receipt.to_bytes(&self.summary)?;
-        Draft::publish_bytes(&dataset.unfinished(), &bytes, &dataset.receipt_path(range))?;
+        Draft::publish_bytes(workshop, &bytes, &dataset.receipt_path(range))?;
         Ok((self.rows, receipt.file.map_or(0, |file| file.bytes) + bytes.len() as u64))
     }
 }

@@ -1,22 +1,15 @@
-//! Every change to the file system goes through here, so that tests can fail each one in turn.
-//!
-//! A file is written under a temporary name, synced, and only then renamed to where readers look.
+//! Every operation on a dataset's files goes through here, so that tests can watch and fail each one.
 
 use crate::error::{Error, Result};
 use std::{
-    fs::{self, File, TryLockError},
-    io::{self, BufWriter, ErrorKind, Write},
-    ops::Range,
-    path::{Path, PathBuf},
-    time::Duration,
+    fs::{self, File},
+    io::{self, ErrorKind},
+    path::Path,
 };
-use xxhash_rust::xxh3::Xxh3;
 
 /// Runs one operation on `path`, and names both if it fails.
-fn attempt<T>(action: &'static str, path: &Path, operation: impl FnOnce() -> io::Result<T>) -> Result<T> {
-    #[cfg(test)]
-    faults::consult(action, path).map_err(|cause| Error::file(action, path, cause))?;
-    operation().map_err(|cause| Error::file(action, path, cause))
+pub(super) fn attempt<T>(action: &'static str, path: &Path, operation: impl FnOnce() -> io::Result<T>) -> Result<T> {
+    consult(action, path).and_then(|()| operation()).map_err(|cause| Error::file(action, path, cause))
 }
 
 /// Creates a folder and its parents, durably.
@@ -29,21 +22,20 @@ pub(super) fn create_folder(path: &Path) -> Result<()> {
     missing.into_iter().try_for_each(sync_parent)
 }
 
+const CANNOT_SYNC_FOLDER: [ErrorKind; 3] =
+    [ErrorKind::InvalidInput, ErrorKind::Unsupported, ErrorKind::PermissionDenied];
+
 /// Makes the creation, renaming or removal of `path` durable.
-fn sync_parent(path: &Path) -> Result<()> {
+pub(super) fn sync_parent(path: &Path) -> Result<()> {
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    attempt("sync", folder, || match File::open(folder).and_then(|handle| handle.sync_all()) {
+    match File::open(folder)
+        .map_err(|cause| Error::file("sync", folder, cause))
+        .and_then(|handle| sync(&handle, folder))
+    {
         // Windows and some network file systems cannot sync a folder.
-        Err(cause)
-            if matches!(
-                cause.kind(),
-                ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::PermissionDenied
-            ) =>
-        {
-            Ok(())
-        }
+        Err(error) if CANNOT_SYNC_FOLDER.map(crate::error::ErrorKind::Io).contains(&error.kind()) => Ok(()),
         outcome => outcome,
-    })
+    }
 }
 
 pub(super) fn remove_if_present(path: &Path) -> Result<()> {
@@ -68,147 +60,47 @@ pub(super) fn list(folder: &Path) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Holds the lock file at `path` until the result is dropped, where the file system has locks.
-pub(super) fn lock(path: &Path) -> Result<File> {
-    let file = attempt("create", path, || File::options().create(true).append(true).open(path))?;
-    file.lock().ok();
-    Ok(file)
+/// Opens a file to read it.
+pub(super) fn open(path: &Path) -> io::Result<File> {
+    consult("open", path)?;
+    File::open(path)
 }
 
-pub(super) const TEMPORARY: &str = ".tmp";
-
-fn host_tag() -> String {
-    format!("{:08x}", xxhash_rust::xxh3::xxh3_64(gethostname::gethostname().as_encoded_bytes()) as u32)
-}
-
-/// Removes the temporary files of processes that have died.
+/// Makes a file's contents durable.
 ///
-/// A live writer holds a lock on its file. Locks may not reach across machines, so another
-/// machine's file must also have been left alone for a day.
-pub(super) fn remove_abandoned(folder: &Path) -> Result<()> {
-    for name in list(folder)?.iter().filter(|name| name.ends_with(TEMPORARY)) {
-        let path = folder.join(name);
-        let Ok(file) = File::options().append(true).open(&path) else { continue };
-        let is_old = file
-            .metadata()
-            .and_then(|meta| meta.modified())
-            .is_ok_and(|time| time.elapsed().is_ok_and(|age| age > Duration::from_secs(86_400)));
-        let abandoned = match file.try_lock() {
-            Ok(()) => is_old || name.starts_with(&host_tag()),
-            Err(TryLockError::WouldBlock) => false,
-            Err(TryLockError::Error(_)) => is_old,
-        };
-        if abandoned {
-            fs::remove_file(&path).ok();
+/// On macOS `sync_all` asks for a flush of the drive's own cache, which SMB and some other file
+/// systems reject. A plain `fsync` is then all that can be had.
+pub(super) fn sync(file: &File, path: &Path) -> Result<()> {
+    match consult("sync", path).and_then(|()| file.sync_all()) {
+        #[cfg(unix)]
+        Err(cause) if is_unsupported(&cause) => {
+            attempt("fsync", path, || match rustix::fs::fsync(file).map_err(io::Error::from) {
+                Err(cause) if is_unsupported(&cause) => Err(io::Error::new(ErrorKind::Unsupported, cause)),
+                outcome => outcome,
+            })
         }
+        outcome => outcome.map_err(|cause| Error::file("sync", path, cause)),
     }
+}
+
+fn is_unsupported(cause: &io::Error) -> bool {
+    #[cfg(unix)]
+    if [rustix::io::Errno::NOTSUP, rustix::io::Errno::NOTTY]
+        .map(Some)
+        .contains(&rustix::io::Errno::from_io_error(cause))
+    {
+        return true;
+    }
+    matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported)
+}
+
+#[cfg(not(test))]
+pub(super) fn consult(_action: &'static str, _path: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// A file on its way to its place. Dropping it before `publish` removes it.
-pub(super) struct Draft {
-    pub path: PathBuf,
-    writer: BufWriter<Sink>,
-}
-
-struct Sink {
-    file: File,
-    #[cfg(test)]
-    path: PathBuf,
-    hasher: Box<Xxh3>,
-    bytes: u64,
-}
-
-const WRITEBACK_STEP: u64 = 4 << 20;
-
-/// Lets the disk work while the threads do, so that the sync at the end has little to wait for.
-/// On Linux, this advice starts writing the dirty pages. Nothing depends on it.
-#[cfg(target_os = "linux")]
-fn start_writeback(file: &File, bytes: Range<u64>) {
-    let length = std::num::NonZero::new(bytes.end - bytes.start);
-    rustix::fs::fadvise(file, bytes.start, length, rustix::fs::Advice::DontNeed).ok();
-}
-
-#[cfg(not(target_os = "linux"))]
-fn start_writeback(_: &File, _: Range<u64>) {}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        #[cfg(test)]
-        faults::consult("write", &self.path)?;
-        let written = self.file.write(bytes)?;
-        self.hasher.update(&bytes[..written]);
-        let steps_before = self.bytes / WRITEBACK_STEP;
-        self.bytes += written as u64;
-        if self.bytes / WRITEBACK_STEP > steps_before {
-            start_writeback(&self.file, steps_before * WRITEBACK_STEP..self.bytes / WRITEBACK_STEP * WRITEBACK_STEP);
-        }
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Draft {
-    pub fn create(folder: &Path) -> Result<Self> {
-        loop {
-            let path =
-                folder.join(format!("{}-{}-{:016x}{TEMPORARY}", host_tag(), std::process::id(), fastrand::u64(..)));
-            let file = attempt("create", &path, || File::create_new(&path))?;
-            file.lock().ok();
-            // Another process may have taken it for abandoned just before the lock.
-            if path.exists() {
-                let sink = Sink {
-                    file,
-                    #[cfg(test)]
-                    path: path.clone(),
-                    hasher: Box::default(),
-                    bytes: 0,
-                };
-                return Ok(Self { path, writer: BufWriter::with_capacity(1 << 18, sink) });
-            }
-        }
-    }
-
-    /// Writes `bytes` to `target` by way of a draft in `folder`.
-    pub fn publish_bytes(folder: &Path, bytes: &[u8], target: &Path) -> Result<()> {
-        let mut draft = Self::create(folder)?;
-        draft.write_all(bytes).map_err(|cause| Error::file("write", &draft.path, cause))?;
-        draft.publish(target)
-    }
-
-    /// Flushes, and returns the size and the XXH3-128 digest of what was written.
-    pub fn digest(&mut self) -> Result<(u64, u128)> {
-        self.writer.flush().map_err(|cause| Error::file("write", &self.path, cause))?;
-        let sink = self.writer.get_ref();
-        Ok((sink.bytes, sink.hasher.digest128()))
-    }
-
-    pub fn publish(mut self, target: &Path) -> Result<()> {
-        self.digest()?;
-        attempt("sync", &self.path, || self.writer.get_ref().file.sync_all())?;
-        attempt("rename a file to", target, || fs::rename(&self.path, target))?;
-        sync_parent(target)
-    }
-}
-
-impl Write for Draft {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        fs::remove_file(&self.path).ok();
-    }
-}
+#[cfg(test)]
+pub(super) use faults::consult;
 
 /// Lets a test watch, and fail, the operations below one folder.
 #[cfg(test)]
@@ -234,7 +126,7 @@ pub(crate) mod faults {
         outcome
     }
 
-    pub(super) fn consult(action: &'static str, path: &Path) -> io::Result<()> {
+    pub(crate) fn consult(action: &'static str, path: &Path) -> io::Result<()> {
         HOOKS
             .lock()
             .unwrap()

@@ -1,13 +1,14 @@
 //! The layout of a dataset's folder, and how a sweep comes to own one.
 
 use super::{
-    Manifest,
-    disk::{self, Draft},
+    Manifest, Workshop, disk,
+    draft::Draft,
     manifest::Found,
+    workshop::{is_workshop_file, lock_folder, remove_abandoned},
 };
 use crate::{
     arith::OddRange,
-    control::Threads,
+    control::{Control, Threads},
     error::{Error, Remedy, Result},
     table::Query,
     text::{Choice, quoted},
@@ -19,7 +20,6 @@ const MANIFEST: &str = "manifest.json";
 const SPARE: &str = "manifest.spare.json";
 const RECEIPTS: &str = "receipts";
 const UNFINISHED: &str = "unfinished";
-const LOCK: &str = "lock";
 
 /// The folder that a [`Sweep`](crate::Sweep) writes, finished or not. It can be read during a run.
 #[derive(Clone, Debug)]
@@ -116,7 +116,7 @@ impl Dataset {
         if let Some(manifest) = Self::stored_manifest(root)? {
             return Ok(Some(manifest));
         }
-        let is_ours = |name: &String| name == LOCK || name.ends_with(disk::TEMPORARY);
+        let is_ours = |name: &String| is_workshop_file(name);
         for name in names.iter().filter(|name| *name != "lost+found") {
             if name != UNFINISHED || !disk::list(&root.join(name))?.iter().all(is_ours) {
                 return Err(Error::usage(format!(
@@ -132,24 +132,29 @@ impl Dataset {
 
     /// Begins, extends or resumes a dataset. `decide` turns the stored manifest, if any, into the
     /// one to work by; it runs under a lock, since several shards may start at once.
-    pub(crate) fn claim(root: &Path, decide: impl FnOnce(Option<Manifest>) -> Result<Manifest>) -> Result<Self> {
+    pub(crate) fn claim(
+        root: &Path,
+        control: &Control,
+        decide: impl FnOnce(Option<Manifest>) -> Result<Manifest>,
+    ) -> Result<(Self, Workshop)> {
         let unfinished = root.join(UNFINISHED);
         disk::create_folder(root)?;
         disk::create_folder(&unfinished)?;
-        let _lock = disk::lock(&unfinished.join(LOCK))?;
+        let _lock = lock_folder(&unfinished, control)?;
         let dataset = Self::new(root, decide(Self::existing(root)?)?);
         // This comes before any write, as it may be what makes room on a full disk.
         dataset.tidy()?;
+        let workshop = Workshop::open(&unfinished, control)?;
         for path in [root.join(SPARE), root.join(MANIFEST)] {
             if !matches!(Manifest::read(&path)?, Found::Sound(stored) if stored == dataset.manifest) {
-                Draft::publish_bytes(&unfinished, &dataset.manifest.to_bytes()?, &path)?;
+                Draft::publish_bytes(&workshop, &dataset.manifest.to_bytes()?, &path)?;
             }
         }
         disk::create_folder(&dataset.receipts())?;
         if !dataset.manifest.settings.summary_only() {
             disk::create_folder(&dataset.table())?;
         }
-        Ok(dataset)
+        Ok((dataset, workshop))
     }
 
     /// Whether the manifest and its spare copy are both there and undamaged.
@@ -160,7 +165,7 @@ impl Dataset {
 
     /// Removes what dead processes left unfinished.
     pub(crate) fn tidy(&self) -> Result<()> {
-        disk::remove_abandoned(&self.unfinished())
+        remove_abandoned(&self.unfinished())
     }
 
     /// Takes a chunk's rows out of readers' sight.
@@ -178,7 +183,7 @@ impl Dataset {
         self.root.join(RECEIPTS)
     }
 
-    pub(super) fn unfinished(&self) -> PathBuf {
+    fn unfinished(&self) -> PathBuf {
         self.root.join(UNFINISHED)
     }
 

@@ -3,6 +3,7 @@
 mod checker;
 mod chunk_file;
 mod disk;
+mod draft;
 mod encode;
 mod folder;
 mod grid;
@@ -16,6 +17,7 @@ mod statistics;
 mod status;
 mod survey;
 mod verify;
+mod workshop;
 
 pub(crate) use chunk_file::{ChunkFile, FinishedChunk};
 #[cfg(test)]
@@ -27,3 +29,4 @@ pub(crate) use manifest::Manifest;
 pub use status::Status;
 pub(crate) use survey::{Damage, Survey};
 pub use verify::{Verdict, Verification};
+pub(crate) use workshop::Workshop;

@@ -2,7 +2,10 @@
 //!
 //! Errors are plain text, which the caller puts beside the file's name.
 
-use super::receipt::{FileRecord, Receipt};
+use super::{
+    disk,
+    receipt::{FileRecord, Receipt},
+};
 use crate::{
     arith::OddRange,
     order::Orders,
@@ -23,7 +26,7 @@ fn text(cause: impl ToString) -> String {
 }
 
 pub(super) fn check_digest(path: &Path, record: &FileRecord) -> Result<(), String> {
-    let (mut file, mut hasher, mut buffer) = (File::open(path).map_err(text)?, Xxh3::new(), vec![0; 1 << 18]);
+    let (mut file, mut hasher, mut buffer) = (disk::open(path).map_err(text)?, Xxh3::new(), vec![0; 1 << 18]);
     let mut bytes = 0;
     while let count @ 1.. = file.read(&mut buffer).map_err(text)? {
         hasher.update(&buffer[..count]);
@@ -38,7 +41,7 @@ pub(super) fn check_digest(path: &Path, record: &FileRecord) -> Result<(), Strin
 
 /// The settings in a Parquet file's metadata.
 pub(super) fn stored_settings(path: &Path) -> Option<Settings> {
-    let builder = ParquetRecordBatchReaderBuilder::try_new(File::open(path).ok()?).ok()?;
+    let builder = ParquetRecordBatchReaderBuilder::try_new(disk::open(path).ok()?).ok()?;
     let pairs = builder.metadata().file_metadata().key_value_metadata()?;
     let about = pairs.iter().find(|pair| pair.key == "quasiorder")?.value.as_ref()?;
     serde_json::from_value(serde_json::from_str::<serde_json::Value>(about).ok()?.get("settings")?.clone()).ok()
@@ -70,7 +73,7 @@ pub(super) struct StoredFile<'a> {
 impl<'a> StoredFile<'a> {
     /// Opens a file, whose schema and row count must be as promised.
     pub fn open(path: &Path, settings: &'a Settings, receipt: &Receipt) -> Result<Self, String> {
-        let builder = ParquetRecordBatchReaderBuilder::try_new(File::open(path).map_err(text)?).map_err(text)?;
+        let builder = ParquetRecordBatchReaderBuilder::try_new(disk::open(path).map_err(text)?).map_err(text)?;
         let rows = builder.metadata().file_metadata().num_rows() as u64;
         if builder.schema().fields() != settings.schema().fields() {
             return Err("its columns are not the dataset's".into());

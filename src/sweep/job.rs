@@ -4,7 +4,7 @@ use super::{Forecast, Shard, Sweep, checks::self_test, estimate::Strata, plan::m
 use crate::{
     arith::OddRange,
     control::{Control, Notice, Threads},
-    dataset::{Chunk, Damage, Dataset, Manifest, Survey},
+    dataset::{Chunk, Damage, Dataset, Manifest, Survey, Workshop},
     error::{Error, Remedy, Result},
     table::Table,
     text::units::{bytes, counted, duration, grouped},
@@ -194,12 +194,13 @@ impl Job {
     }
 
     /// Takes the folder. From here on, the same sweep resumes.
-    fn claim(&mut self) -> Result<()> {
+    fn claim(&mut self) -> Result<Workshop> {
         let planned = &self.dataset.manifest;
-        let dataset = Dataset::claim(&self.dataset.root, |stored| match stored == self.stored {
-            true => Ok(planned.clone()),
-            false => self.pool.install(|| manifest_for(&self.sweep, stored, &self.control)),
-        })?;
+        let (dataset, workshop) =
+            Dataset::claim(&self.dataset.root, &self.control, |stored| match stored == self.stored {
+                true => Ok(planned.clone()),
+                false => self.pool.install(|| manifest_for(&self.sweep, stored, &self.control)),
+            })?;
         // Another process may have begun the dataset meanwhile, on a grid of its own.
         if dataset.manifest != self.dataset.manifest {
             self.survey = self.pool.install(|| dataset.survey(false, &self.control))?;
@@ -209,7 +210,7 @@ impl Job {
             // Only a repair gets here with any, and it has chosen against them.
             self.survey.misfits.iter().try_for_each(|misfit| self.dataset.remove_chunk(misfit.chunk))?;
         }
-        Ok(())
+        Ok(workshop)
     }
 
     fn announce(&self) {
@@ -225,11 +226,11 @@ impl Job {
 
     pub fn run(mut self) -> Result<Outcome> {
         self.pool.install(|| self_test(&self.sweep.query, &self.control.uncounted()))?;
-        self.claim()?;
+        let workshop = self.claim()?;
         self.announce();
         self.control.begin(self.forecast.work(), self.chunks_to_do);
         let (added, outcome) =
-            scheduler::run(&self.sweep.query, &self.dataset, self.chunks_left(), &self.pool, &self.control);
+            scheduler::run(&self.sweep.query, &self.dataset, &workshop, self.chunks_left(), &self.pool, &self.control);
         let chunks_done = self.survey.done_count() + added.chunks;
         outcome.and_then(|()| self.dataset.tidy()).map_err(|error| {
             let saved = format!("{} of {} are saved", grouped(chunks_done), counted(self.chunk_count(), "chunk"));

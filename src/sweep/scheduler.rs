@@ -9,7 +9,7 @@ use super::piece::Piece;
 use crate::{
     arith::OddRange,
     control::{Control, locked},
-    dataset::{Chunk, ChunkFile, Dataset, FinishedChunk, RowGroup},
+    dataset::{Chunk, ChunkFile, Dataset, FinishedChunk, RowGroup, Workshop},
     error::{Error, Result},
     stats::Summary,
     table::{Encoding, Engine, Query},
@@ -42,6 +42,7 @@ pub(super) struct Added {
 struct Scheduler<'a> {
     query: &'a Query,
     dataset: &'a Dataset,
+    workshop: &'a Workshop,
     control: &'a Control,
     engine: Arc<Engine>,
     /// The pieces that may still be opened. A chunk's last piece counts until the chunk is committed.
@@ -75,6 +76,7 @@ type Shared<'a> = Arc<Mutex<Assembly<'a>>>;
 pub(super) fn run(
     query: &Query,
     dataset: &Dataset,
+    workshop: &Workshop,
     chunks: impl Iterator<Item = Chunk>,
     pool: &ThreadPool,
     control: &Control,
@@ -87,6 +89,7 @@ pub(super) fn run(
         let scheduler = Scheduler {
             query,
             dataset,
+            workshop,
             control,
             engine,
             permits: Mutex::new(2 * pool.current_num_threads() + SPARE_PERMITS),
@@ -143,7 +146,7 @@ impl Scheduler<'_> {
         for chunk in chunks {
             let ranges: Vec<OddRange> = chunk.range.parts(chunk.piece_count).collect();
             let assembly = Arc::new(Mutex::new(Assembly {
-                file: ChunkFile::new(self.dataset, chunk),
+                file: ChunkFile::new(self.dataset, self.workshop, chunk),
                 summary: Summary::default(),
                 piece_count: ranges.len(),
                 turn: 0,
@@ -226,7 +229,7 @@ impl Scheduler<'_> {
     fn commit_all(&self, finished: mpsc::Receiver<FinishedChunk>, added: &mut Added) -> Result<()> {
         for chunk in finished {
             let rows_computed = chunk.summary.rows_computed(self.query.settings.table);
-            let (rows, bytes) = chunk.commit(self.dataset)?;
+            let (rows, bytes) = chunk.commit(self.dataset, self.workshop)?;
             added.chunks += 1;
             added.rows_computed += rows_computed;
             added.rows += rows;

@@ -22,7 +22,9 @@ fn orders(out: &Path, to: u64) -> Sweep {
 fn run_on_grid(sweep: &Sweep, chunk_width: u64, piece_count: u64) -> Result<Dataset> {
     let Query { range, settings, .. } = &sweep.query;
     let grid = Grid(vec![Span { first: range.first, last: range.last, chunk_width, piece_count }]);
-    Dataset::claim(&sweep.path(), |stored| Ok(stored.unwrap_or(Manifest::new(settings.clone(), grid))))?;
+    Dataset::claim(&sweep.path(), &Control::default(), |stored| {
+        Ok(stored.unwrap_or(Manifest::new(settings.clone(), grid)))
+    })?;
     Ok(sweep.run(&Monitor::new())?.dataset)
 }
 
@@ -52,7 +54,9 @@ fn unbroken() -> (BTreeMap<PathBuf, Vec<u8>>, Log) {
 
 #[test]
 fn failing_each_operation_in_turn_loses_nothing() {
-    let (expected, log) = unbroken();
+    let (expected, mut log) = unbroken();
+    // A lock that fails is done without, as some file systems have none.
+    log.retain(|(action, _)| *action != "lock");
     for action in ["write", "sync", "rename a file to", "create"] {
         assert!(log.iter().filter(|(logged, _)| *logged == action).count() >= 8, "{action}");
     }
@@ -60,8 +64,8 @@ fn failing_each_operation_in_turn_loses_nothing() {
     for (failing, lasts) in (0..log.len()).flat_map(|failing| [(failing, false), (failing, true)]) {
         let folder = tempfile::tempdir().unwrap();
         let (out, mut count) = (folder.path().join("data"), 0);
-        let hook = move |_, _: &Path| {
-            count += 1;
+        let hook = move |action, _: &Path| {
+            count += usize::from(action != "lock");
             if count == failing + 1 || (lasts && count > failing) {
                 Err(io::ErrorKind::StorageFull.into())
             } else {
@@ -69,7 +73,11 @@ fn failing_each_operation_in_turn_loses_nothing() {
             }
         };
         let message = faults::during(folder.path(), hook, || sweep(&out)).unwrap_err().to_string();
-        assert!(message.starts_with("cannot ") && message.contains("no storage space"), "{message}");
+        assert!(
+            (message.starts_with("cannot ") || message.contains("was not kept"))
+                && message.contains("no storage space"),
+            "{message}"
+        );
         assert!(tables(&out).iter().all(|(name, bytes)| expected[name] == *bytes), "a reader could see a broken file");
         if let Ok(dataset) = Dataset::open(&out) {
             let survey = dataset.survey(false, &Control::default()).unwrap();
@@ -89,13 +97,58 @@ fn the_order_of_syncs_survives_a_power_cut() {
     let renames: Vec<usize> = (0..log.len()).filter(|&at| log[at].0 != "sync").collect();
     assert_eq!(renames.len(), 2 + 2 * 3);
     for &at in &renames {
-        assert!(log[at - 1].0 == "sync" && log[at - 1].1.extension().unwrap() == "tmp");
+        assert!(log[at - 1].0 == "sync" && log[at - 1].1.extension().unwrap() == "draft");
         assert_eq!(log[at + 1], ("sync", log[at].1.parent().unwrap().into()));
     }
     for pair in renames[2..].chunks(2) {
         let (file, receipt) = (&log[pair[0]].1, &log[pair[1]].1);
         assert!(file.extension().unwrap() == "parquet" && file.file_stem() == receipt.file_stem());
     }
+}
+
+/// A disk that behaves as the documentation of Windows and SMB says, under macOS's full sync.
+#[cfg(unix)]
+#[test]
+fn a_sweep_commits_where_locks_are_enforced_and_a_full_sync_is_rejected() {
+    let (folder, log) = (tempfile::tempdir().unwrap(), Arc::new(Mutex::new(Vec::new())));
+    let (out, hook_log) = (folder.path().join("data"), Arc::clone(&log));
+    let hook = move |action, path: &Path| {
+        hook_log.lock().unwrap().push(action);
+        let is_locked = || fs::File::open(path).is_ok_and(|file| file.try_lock().is_err());
+        match action {
+            "sync" => Err(rustix::io::Errno::NOTSUP.into()),
+            "lock an append-only handle of" => panic!("Windows cannot lock {}", path.display()),
+            "open" | "write" | "remove" | "rename a file to" if is_locked() => {
+                Err(io::ErrorKind::PermissionDenied.into())
+            }
+            _ => Ok(()),
+        }
+    };
+    faults::during(folder.path(), hook, || sweep(&out)).unwrap();
+    assert!(tables(&out) == unbroken().0);
+    let count = |wanted| log.lock().unwrap().iter().filter(|&&action| action == wanted).count();
+    assert!(count("lock") >= 2 && count("open") >= 3 && count("fsync") == count("sync"));
+}
+
+#[test]
+fn only_the_drafts_of_dead_runs_are_removed() {
+    let folder = tempfile::tempdir().unwrap();
+    let dataset = orders(folder.path(), 100).run(&Monitor::new()).unwrap().dataset;
+    let (_, live) = Dataset::claim(folder.path(), &Control::default(), |stored| Ok(stored.unwrap())).unwrap();
+    let names = || fs::read_dir(folder.path().join("unfinished")).unwrap().map(|entry| entry.unwrap().path());
+    let owner = names().find(|path| path.extension().is_some()).unwrap();
+    let dead = owner.with_file_name(format!("{}0", owner.file_stem().unwrap().display()));
+    let elsewhere = owner.with_file_name("another-machine.7.draft");
+    for path in
+        [&owner.with_extension("0.draft"), &dead.with_extension("tmp"), &dead.with_extension("0.draft"), &elsewhere]
+    {
+        fs::write(path, "").unwrap();
+    }
+    dataset.tidy().unwrap();
+    assert!(names().count() == 4 && owner.with_extension("0.draft").exists() && elsewhere.exists());
+    drop(live);
+    dataset.tidy().unwrap();
+    assert_eq!(names().count(), 2);
 }
 
 #[test]

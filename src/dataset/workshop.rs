@@ -1,0 +1,123 @@
+//! The folder where files are written before they count, and who owns what in it.
+//!
+//! Each run holds a lock on an empty *owner* file, `<host>-<process>-<random>.tmp`, and names its
+//! drafts after it. So the drafts of a dead run can be told from those of a live one.
+//!
+//! Windows and SMB enforce locks: a locked file cannot be read through another handle, and an
+//! append-only handle cannot be locked. So no file with contents is ever locked, and locks are
+//! taken on handles that can read and write.
+
+use super::disk::{self, attempt};
+use crate::{control::Control, error::Result};
+use std::{
+    fs::{self, File, TryLockError},
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+    time::Duration,
+};
+
+/// Format 1 gave this ending to its drafts, which were their own owner files.
+const OWNER: &str = "tmp";
+const DRAFT: &str = "draft";
+const FOLDER_LOCK: &str = "lock";
+
+/// One run's right to make drafts.
+pub(crate) struct Workshop {
+    owner: PathBuf,
+    lock: Option<File>,
+    drafts: AtomicU64,
+}
+
+fn open_for_locking(path: &Path, create: bool) -> std::io::Result<File> {
+    File::options().read(true).write(true).create(create).truncate(false).open(path)
+}
+
+fn try_lock(file: &File, path: &Path) -> Result<(), TryLockError> {
+    #[cfg(all(test, unix))]
+    if rustix::fs::fcntl_getfl(file).is_ok_and(|flags| flags.contains(rustix::fs::OFlags::APPEND)) {
+        disk::consult("lock an append-only handle of", path).map_err(TryLockError::Error)?;
+    }
+    disk::consult("lock", path).map_err(TryLockError::Error)?;
+    file.try_lock()
+}
+
+/// Opens `path` and waits for its lock, where the file system has locks.
+fn hold(path: &Path, control: &Control) -> Result<File> {
+    let file = attempt("create", path, || open_for_locking(path, true))?;
+    while let Err(TryLockError::WouldBlock) = try_lock(&file, path) {
+        control.check()?;
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    Ok(file)
+}
+
+/// Keeps other processes from changing the manifest, until the result is dropped.
+pub(super) fn lock_folder(folder: &Path, control: &Control) -> Result<File> {
+    hold(&folder.join(FOLDER_LOCK), control)
+}
+
+pub(super) fn is_workshop_file(name: &str) -> bool {
+    name == FOLDER_LOCK || name.rsplit_once('.').is_some_and(|(_, ending)| [OWNER, DRAFT].contains(&ending))
+}
+
+fn host_tag() -> String {
+    format!("{:08x}", xxhash_rust::xxh3::xxh3_64(gethostname::gethostname().as_encoded_bytes()) as u32)
+}
+
+impl Workshop {
+    pub(super) fn open(folder: &Path, control: &Control) -> Result<Self> {
+        loop {
+            let owner =
+                folder.join(format!("{}-{}-{:016x}.{OWNER}", host_tag(), std::process::id(), fastrand::u64(..)));
+            let lock = Some(hold(&owner, control)?);
+            // Another process may have taken it for abandoned just before the lock.
+            if owner.exists() {
+                return Ok(Self { owner, lock, drafts: AtomicU64::new(0) });
+            }
+        }
+    }
+
+    pub(super) fn new_draft_path(&self) -> PathBuf {
+        self.owner.with_extension(format!("{}.{DRAFT}", self.drafts.fetch_add(1, Relaxed)))
+    }
+}
+
+impl Drop for Workshop {
+    fn drop(&mut self) {
+        self.lock = None;
+        fs::remove_file(&self.owner).ok();
+    }
+}
+
+/// Removes the files of runs that have died.
+///
+/// Locks may not reach across machines, so another machine's file must also have been left alone
+/// for a day.
+pub(super) fn remove_abandoned(folder: &Path) -> Result<()> {
+    let names = disk::list(folder)?;
+    fn run_of(name: &str) -> &str {
+        name.split('.').next().unwrap_or_default()
+    }
+    for files in names.chunk_by(|a, b| run_of(a) == run_of(b)) {
+        let paths =
+            || files.iter().filter(|name| *name != FOLDER_LOCK && is_workshop_file(name)).map(|name| folder.join(name));
+        let is_old = paths().all(|path| {
+            let age = fs::metadata(path).and_then(|meta| meta.modified()).ok().and_then(|time| time.elapsed().ok());
+            age.is_some_and(|age| age > Duration::from_secs(86_400))
+        });
+        let is_local = files[0].starts_with(&host_tag());
+        let owner = folder.join(format!("{}.{OWNER}", run_of(&files[0])));
+        // The lock is held while the files go, so that a run which is just starting sees its owner file gone.
+        let handle = open_for_locking(&owner, false);
+        let is_abandoned = match handle.as_ref().map(|file| try_lock(file, &owner)) {
+            Ok(Err(TryLockError::WouldBlock)) => false,
+            Ok(Ok(())) => is_old || is_local,
+            Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => is_old || is_local,
+            _ => is_old,
+        };
+        if is_abandoned {
+            paths().for_each(|path| _ = fs::remove_file(path));
+        }
+    }
+    Ok(())
+}
