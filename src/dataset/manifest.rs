@@ -43,7 +43,7 @@ impl Manifest {
             Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
                 return Ok(Found::Missing);
             }
-            other => other.map_err(|cause| Error::file("read", path, cause))?,
+            other => sealed::as_written(other.map_err(|cause| Error::file("read", path, cause))?),
         };
         // A later format may be sealed differently, so its version is looked at first.
         if let Ok(Versioned { format_version }) = serde_json::from_slice(&bytes)

@@ -50,7 +50,7 @@ impl Receipt {
 
     /// The receipt, with its summary on request, or what is wrong with it.
     pub(super) fn read(path: &Path, with_summary: bool) -> Result<(Self, Option<Summary>), String> {
-        let bytes = fs::read(path).map_err(|cause| cause.to_string())?;
+        let bytes = sealed::as_written(fs::read(path).map_err(|cause| cause.to_string())?);
         let body = sealed::body(&bytes)?;
         let key = body
             .windows(SUMMARY_KEY.len())

@@ -3,6 +3,8 @@
 use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_64;
 
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
 fn seal_of(body: &[u8]) -> String {
     format!(",\"checksum\":\"{:016x}\"}}\n", xxh3_64(body))
 }
@@ -11,6 +13,19 @@ fn seal_of(body: &[u8]) -> String {
 pub(super) fn seal(json: &str) -> Vec<u8> {
     let body = json.strip_suffix('}').unwrap_or(json).trim_end().as_bytes();
     [body, seal_of(body).as_bytes()].concat()
+}
+
+/// The file's text as it was written, before git or an editor changed its line ends or marked it as UTF-8.
+pub(super) fn as_written(mut bytes: Vec<u8>) -> Vec<u8> {
+    if bytes.starts_with(BYTE_ORDER_MARK) {
+        bytes.drain(..BYTE_ORDER_MARK.len());
+    }
+    if bytes.contains(&b'\r') {
+        bytes.retain(|&byte| byte != b'\r');
+    }
+    bytes.truncate(bytes.trim_ascii_end().len());
+    bytes.push(b'\n');
+    bytes
 }
 
 /// The text without its seal and closing brace, if the checksum is right.

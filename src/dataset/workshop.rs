@@ -13,7 +13,7 @@ use std::{
     fs::{self, File, TryLockError},
     path::{Path, PathBuf},
     sync::atomic::{AtomicU64, Ordering::Relaxed},
-    time::Duration,
+    time::{Duration, SystemTime},
 };
 
 /// Format 1 gave this ending to its drafts, which were their own owner files.
@@ -78,6 +78,8 @@ impl Workshop {
     }
 
     pub(super) fn new_draft_path(&self) -> PathBuf {
+        // A sign of life for the machines that cannot see our lock.
+        self.lock.iter().for_each(|owner| _ = owner.set_modified(SystemTime::now()));
         self.owner.with_extension(format!("{}.{DRAFT}", self.drafts.fetch_add(1, Relaxed)))
     }
 }

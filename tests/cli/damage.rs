@@ -14,7 +14,8 @@ fn three_chunks(options: &str) -> Sandbox {
 
 fn damage(path: &Path, how: &str, random: &mut fastrand::Rng) {
     let mut bytes = fs::read(path).unwrap();
-    let at = random.usize(..bytes.len());
+    // The last byte of a receipt is its line end, which may be lost without harm.
+    let at = random.usize(..bytes.len() - 1);
     match how {
         "delete" => return fs::remove_file(path).unwrap(),
         "truncate" => bytes.truncate(at),

@@ -5,6 +5,7 @@ mod bench;
 mod config;
 mod damage;
 mod formats;
+mod handling;
 mod library;
 mod oeis;
 mod order;
