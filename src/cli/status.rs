@@ -44,6 +44,7 @@ fn print(out: &mut Out, status: &Status) -> Result<()> {
     line("gaps", if gaps.is_empty() { "none".into() } else { first_few(&gaps, 5) })?;
     line("size", format!("{}, {}", counted(status.stored_rows, "stored row"), bytes(status.bytes as f64)))?;
     status.problems.iter().take(10).try_for_each(|problem| line("problem", problem.clone()))?;
+    status.warnings.iter().take(10).try_for_each(|warning| line("warning", warning.clone()))?;
     let state = match (status.problems.is_empty(), gaps.is_empty()) {
         (false, _) => "damaged",
         (true, false) => "unfinished",

@@ -3,6 +3,7 @@
 use super::{
     Manifest, Workshop, disk,
     draft::Draft,
+    litter::{is_disposable, is_litter, leaves_folder_empty},
     manifest::Found,
     workshop::{is_workshop_file, lock_folder, remove_abandoned},
 };
@@ -116,8 +117,8 @@ impl Dataset {
         if let Some(manifest) = Self::stored_manifest(root)? {
             return Ok(Some(manifest));
         }
-        let is_ours = |name: &String| is_workshop_file(name);
-        for name in names.iter().filter(|name| *name != "lost+found") {
+        let is_ours = |name: &String| is_workshop_file(name) || is_litter(name);
+        for name in names.iter().filter(|name| !leaves_folder_empty(root, name)) {
             if name != UNFINISHED || !disk::list(&root.join(name))?.iter().all(is_ours) {
                 return Err(Error::usage(format!(
                     "{} holds {} but no dataset's {MANIFEST}, so it is left alone",
@@ -166,6 +167,15 @@ impl Dataset {
     /// Removes what dead processes left unfinished.
     pub(crate) fn tidy(&self) -> Result<()> {
         remove_abandoned(&self.unfinished())
+    }
+
+    /// Removes from the table's folder what file browsers have left there.
+    pub(crate) fn remove_litter(&self) -> Result<()> {
+        let names = disk::list(&self.table())?;
+        names
+            .iter()
+            .filter(|name| is_disposable(name))
+            .try_for_each(|name| disk::remove_if_present(&self.table().join(name)))
     }
 
     /// Takes a chunk's rows out of readers' sight.

@@ -8,6 +8,7 @@ mod encode;
 mod folder;
 mod grid;
 mod least_search;
+mod litter;
 mod manifest;
 mod pages;
 mod reader;

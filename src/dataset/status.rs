@@ -33,6 +33,8 @@ pub struct Status {
     pub bytes: u64,
     /// A line for each file that is damaged or does not belong.
     pub problems: Vec<String>,
+    /// A line for each hidden file, or the like, among the Parquet files.
+    pub warnings: Vec<String>,
 }
 
 impl Dataset {
@@ -59,6 +61,7 @@ impl Dataset {
             stored_rows: survey.rows(),
             bytes: survey.bytes(),
             problems,
+            warnings: survey.litter_lines().collect(),
         })
     }
 }

@@ -3,6 +3,7 @@
 use super::{
     Chunk, Dataset, disk,
     folder::named_range,
+    litter::is_litter,
     reader::{check_digest, stored_settings},
     receipt::Receipt,
 };
@@ -34,6 +35,8 @@ pub(crate) struct Survey {
     pub misfits: Vec<Misfit>,
     /// Other files that are no chunk of this dataset.
     pub strays: Vec<PathBuf>,
+    /// Hidden files and the like among the Parquet files. They are no matter to us, but trip some readers.
+    pub litter: Vec<PathBuf>,
     /// Of the chunks that count, if asked for.
     pub summary: Summary,
 }
@@ -65,9 +68,13 @@ impl Dataset {
         let (grid, fingerprint, budget) =
             (&self.manifest.grid, self.manifest.fingerprint(), AtomicU64::new(DIGEST_BUDGET));
         let (mut chunks, mut misfits, mut strays) = (Vec::new(), BTreeMap::new(), Vec::new());
+        let mut litter = Vec::new();
         for (folder, extension) in [(self.receipts(), "json"), (self.table(), "parquet")] {
-            // Readers pass over hidden files, which NFS and file browsers leave behind.
-            for name in disk::list(&folder)?.into_iter().filter(|name| !name.starts_with('.')) {
+            for name in disk::list(&folder)? {
+                if is_litter(&name) {
+                    litter.extend((extension == "parquet").then(|| folder.join(name)));
+                    continue;
+                }
                 let (range, path) = (named_range(&name, extension), folder.join(name));
                 match (range, range.and_then(|range| grid.find(range))) {
                     (_, Some(chunk)) if extension == "json" => chunks.push(chunk),
@@ -90,7 +97,7 @@ impl Dataset {
         };
         let survey =
             chunks.par_iter().try_fold(Survey::default, add).try_reduce(Survey::default, |a, b| Ok(a.join(b)))?;
-        let mut survey = Survey { strays, ..survey };
+        let mut survey = Survey { strays, litter, ..survey };
         for (chunk, path) in misfits {
             control.check()?;
             let is_done =
@@ -162,6 +169,10 @@ impl Survey {
         self.damaged.dedup_by_key(|damage| damage.chunk);
         let is_damaged = |chunk| self.damaged.binary_search_by_key(&chunk, |damage| damage.chunk).is_ok();
         self.done.retain(|(_, receipt)| !is_damaged(receipt.range));
+    }
+
+    pub fn litter_lines(&self) -> impl Iterator<Item = String> + '_ {
+        self.litter.iter().map(|path| format!("{} is no chunk, and DuckDB or Polars may fail on it", path.display()))
     }
 
     /// What is the matter with the misfits, if there are any.

@@ -1,6 +1,6 @@
 //! Is a dataset complete, undamaged and right?
 
-use super::{Dataset, Survey, checker::Checker, reader::rows_stand_alone, receipt::Receipt};
+use super::{Dataset, Survey, checker::Checker, litter::is_disposable, reader::rows_stand_alone, receipt::Receipt};
 use crate::{
     control::{Control, Monitor},
     error::Result,
@@ -37,7 +37,7 @@ impl Default for Verification {
 pub struct Verdict {
     /// A line for each damaged file, each file that does not belong, and each gap.
     pub problems: Vec<String>,
-    /// Whether [`Dataset::repair`] has something to do, and can do all that is needed.
+    /// Whether [`Dataset::repair`] has something to do, and no stray file keeps it from starting.
     pub calls_for_repair: bool,
     /// The chunks that the range is cut into.
     pub chunks: u64,
@@ -68,8 +68,15 @@ impl Dataset {
         let prover = Prover::new(effort.walk_limit, SPARE_STEPS);
         let (survey, chunks_recomputed) = self.threads.run(|| self.check_chunks(effort, &prover, &control))?;
         let problems = self.problems(&survey);
+        // A hidden file that we do not know may be somebody's work.
+        let unknown_litter = survey
+            .litter
+            .iter()
+            .flat_map(|path| path.file_name())
+            .filter(|name| !is_disposable(&name.to_string_lossy()));
+        let is_mendable = problems.len() > unknown_litter.count() || !self.has_sound_manifests()?;
         Ok(Verdict {
-            calls_for_repair: survey.strays.is_empty() && !(problems.is_empty() && self.has_sound_manifests()?),
+            calls_for_repair: survey.strays.is_empty() && is_mendable,
             problems,
             chunks: self.manifest.grid.chunk_count(),
             sound_chunks: survey.done_count(),
@@ -132,6 +139,7 @@ impl Dataset {
         damaged
             .chain(survey.mixed_grids().map(|cause| format!("grids: {cause}")))
             .chain(strays)
+            .chain(survey.litter_lines().map(|line| format!("litter: {line}")))
             .chain(gaps.iter().map(|gap| format!("gap: no sound chunk with a receipt covers {gap}")))
             .collect()
     }

@@ -218,6 +218,9 @@ impl Job {
         for damage in self.survey.damaged.iter().take(10) {
             self.control.notify(Notice::Warning(format!("damaged, so not counted as done: {damage}")));
         }
+        for line in self.survey.litter_lines().take(10) {
+            self.control.notify(Notice::Warning(format!("warning: {line}")));
+        }
         if self.survey.done_count() > 0 {
             let (before, to_do) = (counted(self.survey.done_count(), "chunk"), grouped(self.chunks_to_do));
             self.control.notify(Notice::Info(format!("resuming: {before} done before, {to_do} to do")));

@@ -18,6 +18,7 @@ impl Dataset {
     /// `force`, the damaged ones are still mended.
     pub fn repair(&self, verdict: &Verdict, force: bool, monitor: &Monitor) -> Result<Outcome> {
         let control = Control::new(monitor);
+        self.remove_litter()?;
         let merged = self.threads.run(|| merged_manifest(self, &verdict.survey, &control))?;
         let sweep =
             Sweep::new(Self { manifest: merged.clone(), ..self.clone() }.query()).folder(&self.root).force(force);

@@ -22,3 +22,36 @@ fn line_ends_and_byte_order_marks_do_no_damage() {
     sandbox.ok("verify d --full");
     assert!(sandbox.ok("sweep 2000 --out d").starts_with("wrote 500 rows"));
 }
+
+#[test]
+fn a_folder_with_only_litter_and_logs_is_empty() {
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.path("d")).unwrap();
+    for name in [".DS_Store", "Thumbs.db", ".gitkeep", "nohup.out", "first-try.log", "transcript"] {
+        fs::write(sandbox.path("d").join(name), "text").unwrap();
+    }
+    sandbox.fails("sweep 1000 --out d", 2, "transcript");
+    if cfg!(unix) {
+        let log = fs::File::options().append(true).open(sandbox.path("d/transcript")).unwrap();
+        assert!(sandbox.command("sweep 1000 --out d").stderr(log).output().unwrap().status.success());
+        sandbox.ok("verify d");
+    }
+}
+
+#[test]
+fn litter_among_the_parquet_files_is_named_and_stops_no_sweep() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep 1000 --out d");
+    fs::write(sandbox.path("d/receipts/Thumbs.db"), "text").unwrap();
+    for name in [".DS_Store", "._0000000000000000003-0000000000000000999.parquet", "desktop.ini"] {
+        fs::write(sandbox.path("d/orders").join(name), "text").unwrap();
+        sandbox.fails("verify d", 1, name);
+        sandbox.fails("status d", 0, name);
+        sandbox.fails("sweep 1000 --out d", 0, name);
+        sandbox.ok("verify d --repair");
+        assert_eq!(sandbox.list("d/orders").len(), 1);
+    }
+    fs::write(sandbox.path("d/orders/.notes"), "text").unwrap();
+    sandbox.fails("verify d --repair", 1, ".notes");
+    assert!(sandbox.path("d/orders/.notes").exists());
+}
