@@ -3,6 +3,7 @@
 use super::{
     choice::one_of,
     console::{Out, note, require_format, save},
+    paths::user_path,
 };
 use crate::{
     arith::Kernel,
@@ -37,10 +38,10 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     /// Also write the timings as CSV
-    #[arg(long, value_name = "FILE.csv")]
+    #[arg(long, value_name = "FILE.csv", value_parser = user_path())]
     csv: Option<PathBuf>,
     /// Also write a log-log plot
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = user_path())]
     plot: Option<PathBuf>,
     /// Name the algorithms, and time nothing
     #[arg(long)]

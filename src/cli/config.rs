@@ -1,5 +1,6 @@
 //! Config files: TOML, with the flags' names as keys.
 
+use super::paths::config_path;
 use crate::{
     error::{Error, Result},
     text::{decoded, quoted},
@@ -52,7 +53,7 @@ impl Config {
                 ("from", _) => from = Some(string(value).map_err(wrong_type)?),
                 ("to", _) => to = Some(string(value).map_err(wrong_type)?),
                 ("out", _) => {
-                    words.push(format!("--out={}", expand_home(&string(value).map_err(wrong_type)?).display()))
+                    words.push(format!("--out={}", config_path(&string(value).map_err(wrong_type)?)?.display()))
                 }
                 (_, Some((_, arg))) => {
                     words.extend(texts(value, arg).map_err(wrong_type)?.iter().map(|text| format!("--{name}={text}")))
@@ -98,11 +99,6 @@ fn quote_number(line: &str) -> String {
         return format!("{key}= '{value}'");
     }
     line.into()
-}
-
-/// No shell has seen a config's text, so `~/` is expanded here.
-fn expand_home(path: &str) -> std::path::PathBuf {
-    path.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or_else(|| path.into())
 }
 
 fn string(value: &Value) -> Result<String, &'static str> {

@@ -1,6 +1,6 @@
 //! `quasiorder draw`.
 
-use super::{choice::one_of, console::save, show::modulus_and_cycle};
+use super::{choice::one_of, console::save, paths::user_path, show::modulus_and_cycle};
 use crate::{
     error::{Error, Result},
     render::{Figure, draw},
@@ -13,7 +13,7 @@ pub(super) struct Args {
     #[arg(allow_negative_numbers = true)]
     b: String,
     /// The drawing to write
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = user_path())]
     out: PathBuf,
     /// What to draw
     #[arg(long, value_parser = one_of::<Figure>(), default_value = "both")]

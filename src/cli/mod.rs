@@ -14,6 +14,7 @@ mod modstar;
 mod monitor;
 mod oeis;
 mod order;
+mod paths;
 mod poly;
 mod query_args;
 mod report;

@@ -1,15 +1,16 @@
 //! `quasiorder report`.
 
-use super::{console::save, monitor::noting};
+use super::{console::save, monitor::noting, paths::user_path};
 use crate::{Dataset, error::Result, render::report};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The dataset's folder
+    #[arg(value_parser = user_path())]
     dir: PathBuf,
     /// The page to write
-    #[arg(long, value_name = "FILE.html")]
+    #[arg(long, value_name = "FILE.html", value_parser = user_path())]
     out: PathBuf,
 }
 

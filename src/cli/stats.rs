@@ -1,6 +1,6 @@
 //! `quasiorder stats`.
 
-use super::{console::Out, monitor::noting};
+use super::{console::Out, monitor::noting, paths::user_path};
 use crate::{
     dataset::Dataset,
     error::Result,
@@ -15,6 +15,7 @@ const SHOWN: usize = 16;
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The dataset's folder
+    #[arg(value_parser = user_path())]
     dir: PathBuf,
     /// Print everything, as JSON
     #[arg(long)]

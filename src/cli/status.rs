@@ -1,6 +1,6 @@
 //! `quasiorder status`.
 
-use super::{console::Out, monitor::noting};
+use super::{console::Out, monitor::noting, paths::user_path};
 use crate::{
     dataset::{Dataset, Status},
     error::{Error, Result},
@@ -11,6 +11,7 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The dataset's folder
+    #[arg(value_parser = user_path())]
     dir: PathBuf,
     /// Print JSON
     #[arg(long)]

@@ -6,6 +6,7 @@ use super::{
     config::Config,
     console::{Out, note},
     monitor::{noting, watch},
+    paths::user_path,
     query_args::{QueryArgs, as_switch},
 };
 use crate::{
@@ -23,7 +24,7 @@ pub(super) struct Args {
     #[command(flatten)]
     query: QueryArgs,
     /// The dataset's folder [default: a folder in ./sweeps, named after the settings]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = user_path())]
     out: Option<PathBuf>,
     /// Keep the statistics and store no rows
     #[arg(long)]
@@ -41,7 +42,7 @@ pub(super) struct Args {
     #[arg(long)]
     force: Option<bool>,
     /// A TOML file with the same settings under the same names; flags win
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = user_path())]
     config: Option<PathBuf>,
     /// With --dry-run: print the estimate as JSON
     #[arg(long, requires = "dry_run")]

@@ -3,6 +3,7 @@
 use super::{
     console::{Out, is_closed_pipe},
     monitor::watch,
+    paths::user_path,
     query_args::parse_threads,
     sweep::run_to_its_end,
 };
@@ -19,6 +20,7 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The dataset's folder
+    #[arg(value_parser = user_path())]
     dir: PathBuf,
     /// Compute every chunk again, prove every row, and compare
     #[arg(long)]

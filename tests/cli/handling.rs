@@ -55,3 +55,37 @@ fn litter_among_the_parquet_files_is_named_and_stops_no_sweep() {
     sandbox.fails("verify d --repair", 1, ".notes");
     assert!(sandbox.path("d/orders/.notes").exists());
 }
+
+#[cfg(unix)]
+#[test]
+fn a_tilde_or_variable_that_no_shell_saw_is_expanded() {
+    let sandbox = Sandbox::new();
+    let run = |line: &str| {
+        let output = sandbox
+            .command(line)
+            .env("HOME", sandbox.path("home"))
+            .env("SCRATCH", sandbox.path("fast"))
+            .output()
+            .unwrap();
+        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+    };
+    fs::write(sandbox.path("c.toml"), "to = 100\nout = '$SCRATCH/a'").unwrap();
+    fs::write(sandbox.path("braces.toml"), "to = 100\nout = '${SCRATCH}/b'").unwrap();
+    for line in
+        ["sweep 100 --out=~/x", "report ~/x --out=~/x.html", "sweep --config c.toml", "sweep --config braces.toml"]
+    {
+        assert_eq!(run(line).0, 0, "{line}");
+    }
+    assert!(
+        ["home/x/orders", "home/x.html", "fast/a/orders", "fast/b/orders"]
+            .iter()
+            .all(|path| sandbox.path(path).exists())
+    );
+    assert_eq!(sandbox.list("").len(), 4);
+
+    fs::write(sandbox.path("c.toml"), "to = 100\nout = 'runs/$NOT_SET_ANYWHERE'").unwrap();
+    let (code, message) = run("sweep --config c.toml");
+    assert!(code == 2 && message.contains("NOT_SET_ANYWHERE in the path is not set"), "{message}");
+    assert_eq!(run("sweep 100 --out ./~/literal").0, 0);
+    assert!(run("sweep 100 --out=~/literal").1.contains("resuming"));
+}
