@@ -3,9 +3,13 @@
 use crate::error::{Error, ErrorKind, Result};
 use std::{
     fmt::Display,
-    io::{self, BufWriter, Write},
+    io::{self, BufWriter, IsTerminal, Write},
     path::Path,
+    sync::LazyLock,
 };
+
+/// Whether standard output was a terminal at the start.
+pub(super) static WAS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
 
 /// A line on standard error. A run goes on if nobody reads it.
 pub(super) fn note(line: impl Display) {
@@ -18,6 +22,11 @@ pub(super) fn is_closed_pipe(error: &Error) -> bool {
 }
 
 fn unwritten(cause: io::Error) -> Error {
+    // A terminal that was closed answers with EIO, and no longer passes for a terminal.
+    #[cfg(unix)]
+    if *WAS_TERMINAL && rustix::io::Errno::from_io_error(&cause) == Some(rustix::io::Errno::IO) {
+        return unwritten(io::ErrorKind::BrokenPipe.into());
+    }
     Error::new(ErrorKind::Io(cause.kind()), format!("cannot write the output: {cause}"))
 }
 

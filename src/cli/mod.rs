@@ -108,6 +108,7 @@ pub fn main() -> ExitCode {
         std::process::exit(1);
     }));
     keep_freed_buffers();
+    std::sync::LazyLock::force(&console::WAS_TERMINAL);
     let Err(error) = run() else { return ExitCode::SUCCESS };
     let (code, prefix) = match error.kind() {
         _ if is_closed_pipe(&error) => return ExitCode::SUCCESS,

@@ -10,6 +10,7 @@ use std::{
 };
 
 /// From the first call on, the first SIGINT or SIGTERM raises this flag, and a second ends the process.
+/// SIGHUP raises it too, except under nohup. A closing terminal sends that twice, so it never does more.
 pub(super) fn interruption() -> &'static AtomicBool {
     static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
     FLAG.get_or_init(|| {
@@ -17,6 +18,10 @@ pub(super) fn interruption() -> &'static AtomicBool {
         for signal in [consts::SIGINT, consts::SIGTERM] {
             flag::register_conditional_shutdown(signal, 130, Arc::clone(&armed)).ok();
             flag::register(signal, Arc::clone(&interrupted)).ok();
+        }
+        #[cfg(unix)]
+        if !hangup_is_ignored() {
+            flag::register(consts::SIGHUP, Arc::clone(&interrupted)).ok();
         }
         // `timeout` sends its one signal twice, to the process and to its group. That is no second request.
         let first = Arc::clone(&interrupted);
@@ -32,4 +37,17 @@ pub(super) fn interruption() -> &'static AtomicBool {
         flag::register(consts::SIGXFSZ, Arc::default()).ok();
         interrupted
     })
+}
+
+/// Asking `sigaction` would take unsafe code. Linux lists the ignored signals, and elsewhere a child
+/// inherits them, so one that survives its own SIGHUP gives the answer.
+#[cfg(unix)]
+fn hangup_is_ignored() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    match status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok()) {
+        Some(mask) => mask >> (consts::SIGHUP - 1) & 1 == 1,
+        None => {
+            !std::process::Command::new("/bin/sh").args(["-c", "kill -HUP $$"]).status().is_ok_and(|end| !end.success())
+        }
+    }
 }

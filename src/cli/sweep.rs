@@ -4,7 +4,7 @@ use super::{
     advice::explained,
     choice::one_of,
     config::Config,
-    console::{Out, note},
+    console::{Out, is_closed_pipe, note},
     monitor::{noting, watch},
     paths::user_path,
     query_args::{QueryArgs, as_switch},
@@ -125,7 +125,13 @@ fn dry_run(sweep: &Sweep, json: bool) -> Result<()> {
 pub(super) fn run_to_its_end(shard: Shard, run: impl FnOnce(&Monitor) -> Result<Outcome> + Send) -> Result<()> {
     let started = Instant::now();
     let outcome = watch(run)?;
-    Out::with(|out| closing(out, &outcome, shard, started.elapsed().as_secs_f64()))
+    // The work is done, whatever becomes of these lines.
+    if let Err(error) = Out::with(|out| closing(out, &outcome, shard, started.elapsed().as_secs_f64()))
+        && !is_closed_pipe(&error)
+    {
+        note(format_args!("the sweep is done, but it {error}"));
+    }
+    Ok(())
 }
 
 fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Result<()> {

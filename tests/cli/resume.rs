@@ -4,7 +4,7 @@ use crate::support::Sandbox;
 use std::{
     fs,
     io::{BufRead, BufReader},
-    process::{Child, Command},
+    process::{Child, Command, Stdio},
     thread::sleep,
     time::{Duration, Instant},
 };
@@ -49,15 +49,48 @@ fn a_sweep_killed_at_random_moments_ends_with_the_files_of_an_unbroken_one() {
     }
 }
 
+/// Whether the tests themselves run under nohup.
+fn inherits_nohup() -> bool {
+    Command::new("sh").args(["-c", "kill -HUP $$"]).status().unwrap().success()
+}
+
+#[test]
+fn under_nohup_a_sweep_outlives_its_terminal_and_ends_with_0() {
+    use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+    let sandbox = Sandbox::new();
+    let terminal = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+    rustix::io::fcntl_setfd(&terminal, rustix::io::FdFlags::CLOEXEC).unwrap();
+    grantpt(&terminal).and_then(|()| unlockpt(&terminal)).unwrap();
+    let name = ptsname(&terminal, Vec::new()).unwrap();
+    let screen = rustix::fs::open(name, rustix::fs::OFlags::RDWR | rustix::fs::OFlags::NOCTTY, 0.into()).unwrap();
+    let mut child = Command::new("sh")
+        .args(["-c", &format!("trap '' HUP; exec \"$0\" {SWEEP} --out d"), env!("CARGO_BIN_EXE_quasiorder")])
+        .current_dir(sandbox.path(""))
+        .stdout(screen)
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(lines.next().unwrap().unwrap().starts_with("sweeping"));
+    drop(terminal);
+    signal(&child, "HUP");
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+    assert_eq!(sandbox.json("status d")["complete"], true);
+}
+
 /// Each of these would run for hours, so it can only end by the signal.
 #[test]
 fn a_signal_stops_even_one_long_walk_and_says_how_to_go_on() {
     for (name, sweep) in [
         ("INT", "1e16 --summary-only --force"),
         ("TERM", "1139410705724735489 1139410705724735489 --table tours --force"),
+        ("HUP", "1e15 --primes --summary-only --force"),
         ("INT", "2^40-1 2^40-1 --table cycles --summary-only"),
     ] {
         let sandbox = Sandbox::new();
+        if name == "HUP" && inherits_nohup() {
+            continue;
+        }
         let mut child = sandbox.command(&format!("sweep {sweep} --out d")).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
         assert!(lines.next().unwrap().starts_with("sweeping"));
