@@ -10,7 +10,7 @@ use super::{
     query_args::{QueryArgs, as_switch},
 };
 use crate::{
-    Encoding, Error, Monitor, Outcome, Shard, Sweep,
+    Encoding, Error, Monitor, Outcome, Shard, Sweep, Table,
     error::Result,
     text::units::{bytes, counted, duration, grouped, roughly, shell_word},
 };
@@ -78,6 +78,12 @@ impl Args {
         }
         if self.summary_only == Some(true) {
             sweep = sweep.summary_only();
+            if self.query.columns.is_some() || self.encoding.is_some() {
+                note("warning: --summary-only stores no rows, so --columns and --encoding have no effect");
+            }
+            if sweep.query.settings.table == Table::Orders && !sweep.query.settings.filter.is_empty() {
+                note("warning: the summary covers every b, so --where has no effect with --summary-only");
+            }
         }
         if let Some(shard) = self.shard {
             sweep = sweep.shard(shard);

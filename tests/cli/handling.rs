@@ -89,3 +89,15 @@ fn a_tilde_or_variable_that_no_shell_saw_is_expanded() {
     assert_eq!(run("sweep 100 --out ./~/literal").0, 0);
     assert!(run("sweep 100 --out=~/literal").1.contains("resuming"));
 }
+
+#[test]
+fn a_flag_that_summary_only_overrides_gets_a_word() {
+    for flag in ["--columns b", "--encoding plain", "--where b>5"] {
+        let output = Sandbox::new().run(&format!("sweep 100 --summary-only {flag}"));
+        let name = flag.split(' ').next().unwrap();
+        assert!(
+            output.code == Some(0) && output.stderr.starts_with("warning: ") && output.stderr.contains(name),
+            "{flag}"
+        );
+    }
+}
