@@ -93,6 +93,20 @@ impl Cosets {
         Self { components, projection, packed, bias, fields }
     }
 
+    /// Injects a fault: whatever had one of these labels gets the other.
+    #[cfg(test)]
+    pub fn swap_labels(&mut self, a: u32, b: u32) {
+        for label in self.components.iter_mut().flat_map(|component| component.roots.values_mut()) {
+            *label = if *label == a {
+                b
+            } else if *label == b {
+                a
+            } else {
+                *label
+            };
+        }
+    }
+
     pub fn group(&self) -> &Group {
         &self.projection.target
     }

@@ -2,7 +2,7 @@
 
 use super::Sums;
 use crate::{
-    error::{Error, Result},
+    error::{Error, Remedy, Result},
     order::Orders,
 };
 
@@ -42,4 +42,5 @@ impl CycleRow {
 
 pub(super) fn inconsistent(b: u64) -> Error {
     Error::failed(format!("the cycle sums of b = {b} fail their own check: a fault in this program or in the hardware"))
+        .with(Remedy::ScalarKernel)
 }

@@ -13,9 +13,10 @@ use super::{
 };
 use crate::{
     arith::{Kernel, Montgomery, factor},
-    control::Control,
+    control::{Control, Notice},
     error::{Error, Remedy, Result},
     order::Orders,
+    text::units::duration,
 };
 use rayon::prelude::*;
 use std::sync::atomic::AtomicU64;
@@ -75,7 +76,7 @@ impl CycleStream {
         }
         control.check()?;
         if let Source::Unopened(route) = *source {
-            *source = open(route, last_number, *kernel, orders, precisions, meter)?;
+            *source = open(route, selection, *kernel, orders, precisions, meter)?;
         }
         let walker = Walker { ring: Montgomery::new(orders.b), kernel: *kernel, meter };
         let block = match source {
@@ -111,16 +112,16 @@ impl CycleStream {
     }
 }
 
-/// The source of the first `count` cycles.
 fn open(
     route: Route,
-    count: u64,
+    selection: &Selection,
     kernel: Kernel,
     orders: &Orders,
     precisions: &[Precision],
     meter: &Meter,
 ) -> Result<Source> {
     let Orders { b, coach_count, .. } = *orders;
+    let count = selection.last_number(orders);
     Ok(match route {
         Route::Closed if coach_count > 1 => {
             return Err(Error::usage(format!("b = {b} has {coach_count} coaches, and the closed form needs one"))
@@ -130,21 +131,35 @@ fn open(
         Route::Walk if count == 1 => Source::Listed(vec![(1, None)]),
         Route::Walk | Route::Series => {
             let cosets = Cosets::new(b, &factor(b), coach_count);
-            let Some(seeds) = seeds(&cosets, count, kernel, meter.control)? else {
+            // The series' check takes all seeds.
+            let wanted = if route == Route::Series { coach_count } else { count };
+            let Some(seeds) = seeds(&cosets, wanted, kernel, meter.control)? else {
                 return Ok(Source::Search { candidate: 1 });
             };
-            // Sums that the series cannot vouch for stay unknown, and so are walked.
-            let by_label =
-                if route == Route::Series { series::sums(orders, &cosets, precisions, kernel, meter)? } else { None };
-            Source::Listed(
-                seeds
-                    .into_iter()
-                    .map(|(seed, label)| (seed, by_label.as_ref().map(|sums| sums[label as usize])))
-                    .collect(),
-            )
+            let mut sums = None;
+            if route == Route::Series {
+                sums = series::sums(orders, &cosets, &seeds, precisions, kernel, meter)?;
+                if sums.is_none() {
+                    announce_walk(orders, Method::Walk.cost(orders, selection) / 1e9, meter.control)?;
+                }
+            }
+            let sums_of = |at: usize| sums.as_ref().map(|sums| sums[at]);
+            Source::Listed(seeds.iter().enumerate().map(|(at, &(seed, _))| (seed, sums_of(at))).collect())
         }
         Route::Search => Source::Search { candidate: 1 },
     })
+}
+
+/// Says that the series gives way to a walk. If nobody listens, a long walk is refused.
+fn announce_walk(orders: &Orders, seconds: f64, control: &Control) -> Result<()> {
+    const LONGEST_UNANNOUNCED: f64 = 60.0;
+    let (b, time) = (orders.b, duration(seconds));
+    let missed =
+        format!("the series for b = {b} missed its error bound, and walking instead takes about {time} of one core");
+    if control.notify(Notice::Warning(missed.clone())) || seconds < LONGEST_UNANNOUNCED {
+        return Ok(());
+    }
+    Err(Error::failed(missed).with(Remedy::WalkMethod))
 }
 
 /// Fills in the sums of the selected seeds. The last cycle of b is the totals minus all others.

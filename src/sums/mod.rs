@@ -1,5 +1,6 @@
 //! Cycle sums and coach lengths: the closed form, the walk, the L-series, and the choice among them.
 
+mod characters;
 mod cosets;
 mod cost;
 mod cycle_row;
@@ -15,6 +16,7 @@ mod splits;
 mod totals;
 mod walk;
 
+pub(crate) use characters::{Approximate, Character, Characters};
 pub use cost::Method;
 pub(crate) use cycle_row::CycleRow;
 pub(crate) use cycle_stream::CycleStream;

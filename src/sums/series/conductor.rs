@@ -36,6 +36,13 @@ pub(super) struct Contribution {
     pub values: Vec<[Double; 2]>,
     pub errors: [f64; 2],
     pub sizes: [f64; 2],
+    pub theta: ThetaTerms,
+}
+
+/// For the check: each coset's terms of θ less a constant, and a bound on their errors together.
+pub(super) struct ThetaTerms {
+    pub by_coset: Vec<f64>,
+    pub error: f64,
 }
 
 /// A number with a bound on its error.
@@ -108,7 +115,12 @@ impl Conductor {
 
     /// Each sum for every character: `gauss`, `steep` and `ramp` in the first three lanes, and
     /// `erfc` + i·`harmonic`/h in the last.
-    fn spectrum(&self, h: Double, context: &mut Context, fourier: &Fourier) -> Result<(Vec<Quad>, [f64; 4])> {
+    fn spectrum(
+        &self,
+        h: Double,
+        context: &mut Context,
+        fourier: &Fourier,
+    ) -> Result<(Vec<Quad>, [f64; 4], ThetaTerms)> {
         let not_a_unit = self.group.order() as u32;
         let mut terms = Terms::new(h, not_a_unit as usize, self.tolerances(context.precision));
         let (mut remaining, mut labels) = (terms.last_number().div_ceil(2), Vec::new());
@@ -143,13 +155,15 @@ impl Conductor {
             quad
         };
         let mut spectrum: Vec<Quad> = sums.map(pack).collect();
+        let theta =
+            ThetaTerms { by_coset: spectrum.iter().map(|sums| sums.lane(0).re.high).collect(), error: errors.gauss };
         let twisted = errors.erfc + stretch * (errors.harmonic + 4.0 * f64::EPSILON * harmonic_size);
         let mut bounds = fourier.transform(&mut spectrum);
         bounds
             .iter_mut()
             .zip([errors.gauss, errors.steep, errors.ramp, twisted])
             .for_each(|(bound, terms)| *bound += terms);
-        Ok((spectrum, bounds))
+        Ok((spectrum, bounds, theta))
     }
 
     pub fn contribution(&self, b: u64, context: &mut Context) -> Result<Contribution> {
@@ -159,11 +173,11 @@ impl Conductor {
         if context.precision.skew {
             let skew = Double::new(1.125);
             for h in [h * skew, h.divided_by(skew)] {
-                let (spectrum, bounds) = self.spectrum(h, context, &fourier)?;
+                let (spectrum, bounds, _) = self.spectrum(h, context, &fourier)?;
                 skewed.push(spectrum.iter().map(|sums| Ball(sums.lane(0), bounds[0])).collect::<Vec<_>>());
             }
         }
-        let (spectrum, bounds) = self.spectrum(h, context, &fourier)?;
+        let (spectrum, bounds, theta) = self.spectrum(h, context, &fourier)?;
         let (mut weights, mut errors, sizes) = with_lanes!(kernel, self.weights(b, h, &spectrum, bounds, &skewed));
         drop(spectrum);
         // The result is real, so transforming the conjugates gives the same as the inverse transform.
@@ -172,6 +186,7 @@ impl Conductor {
             values: weights.iter().map(|quad| [quad.lane(0).re, quad.lane(1).re]).collect(),
             errors,
             sizes,
+            theta,
         })
     }
 

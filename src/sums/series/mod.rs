@@ -1,21 +1,23 @@
 //! The sums of all cycles of b from Dirichlet L-values, in about √b + c·log c steps.
 //!
 //! `docs/series.md` has the formulas and the error bound. A value is accepted only if that bound
-//! leaves a single integer, and all values only if they pass the parities and the totals.
+//! leaves a single integer. All values must then pass the parities, the totals and `check.rs`.
 
+mod check;
 mod conductor;
 mod fourier;
 mod precision;
 mod taylor;
 mod terms;
 
-use super::{Sums, cosets::Cosets, labels::LabelStream, meter::Meter};
+use super::{Sums, cosets::Cosets, cycle_row::inconsistent, labels::LabelStream, meter::Meter};
 use crate::{
     arith::{Double, Kernel, ROUNDING, factor},
     error::Result,
     order::Orders,
 };
-use conductor::{Conductor, Context};
+use check::Check;
+use conductor::{Conductor, Context, ThetaTerms};
 pub(super) use fourier::LARGEST_RADIX;
 pub(super) use precision::{PRECISIONS, Precision};
 
@@ -28,32 +30,46 @@ pub(super) fn serves(row: &Orders) -> bool {
     row.b <= LARGEST_SERIES_B && row.coach_count <= MOST_SERIES_COSETS
 }
 
-/// The sums of each coset by label, or `None` if no precision pins them down.
+/// The sums of all `seeds`, which come with their labels, or `None` if no precision pins them down.
 pub(super) fn sums(
     row: &Orders,
     cosets: &Cosets,
+    seeds: &[(u64, u32)],
     precisions: &[Precision],
     kernel: Kernel,
     meter: &Meter,
 ) -> Result<Option<Vec<Sums>>> {
+    let mut check = Check::new(row, seeds.iter().map(|&(seed, _)| seed));
     let mut labels = LabelStream::new(cosets, kernel);
     for &precision in precisions {
         let mut context = Context { labels, kernel, precision, meter };
-        if let Some(sums) = approximate(row, cosets, &mut context)?.round(row) {
-            return Ok(Some(sums));
+        let approximation = approximate(row, cosets, seeds, &mut check, &mut context)?;
+        if approximation.radii(row).iter().all(|&radius| radius < 0.5) {
+            // From here on, a failure is no want of precision but a fault.
+            return approximation
+                .round(row)
+                .filter(|sums| check.passes(sums))
+                .map(Some)
+                .ok_or_else(|| inconsistent(row.b));
         }
         labels = context.labels;
     }
     Ok(None)
 }
 
-/// For each coset, c·S and c·r less their totals, with bounds on the errors.
+/// For each seed, c·S and c·r less their totals, with bounds on the errors.
 struct Approximation {
     values: Vec<[Double; 2]>,
     errors: [f64; 2],
 }
 
-fn approximate(row: &Orders, cosets: &Cosets, context: &mut Context) -> Result<Approximation> {
+fn approximate(
+    row: &Orders,
+    cosets: &Cosets,
+    seeds: &[(u64, u32)],
+    check: &mut Check,
+    context: &mut Context,
+) -> Result<Approximation> {
     let mut divisors = vec![Vec::new()];
     for &(_, exponent) in factor(row.b).iter() {
         divisors =
@@ -64,8 +80,12 @@ fn approximate(row: &Orders, cosets: &Cosets, context: &mut Context) -> Result<A
         context.meter.control.check()?;
         let Some(conductor) = Conductor::new(cosets, exponents, context.kernel) else { continue };
         let contribution = conductor.contribution(row.b, context)?;
-        for (value, &image) in total.values.iter_mut().zip(&conductor.image) {
-            *value = [0, 1].map(|i| value[i] + contribution.values[image as usize][i]);
+        let images = seeds.iter().map(|&(_, label)| conductor.image[label as usize] as usize);
+        let ThetaTerms { by_coset, error } = &contribution.theta;
+        let seeds_per_coset = (seeds.len() / by_coset.len()) as f64;
+        check.take_theta(conductor.value, images.clone().map(|image| by_coset[image] / seeds_per_coset), *error);
+        for (value, image) in total.values.iter_mut().zip(images) {
+            *value = [0, 1].map(|i| value[i] + contribution.values[image][i]);
         }
         // The contribution takes part in the additions above, and in the division by c.
         let rounding = (divisors.len() + 8) as f64 * ROUNDING;
@@ -75,18 +95,24 @@ fn approximate(row: &Orders, cosets: &Cosets, context: &mut Context) -> Result<A
 }
 
 impl Approximation {
+    /// How far each S and each r can be from the truth.
+    fn radii(&self, row: &Orders) -> [f64; 2] {
+        // The bounds were themselves computed in doubles, which the hundredth more than covers.
+        self.errors.map(|error| 1.01 * error / row.coach_count as f64 + 1e-15)
+    }
+
+    /// `None` if the values contradict their bounds or a theorem.
     fn round(&self, row: &Orders) -> Option<Vec<Sums>> {
         let (totals, count) = (Sums::totals(row), u128::from(row.coach_count));
-        let integer = |total: u128, excess: Double, error: f64| {
+        let integer = |total: u128, excess: Double, radius: f64| {
             let (nearest, distance) =
                 (excess + Double::new((total % count) as f64)).divided_by(Double::new(count as f64)).round();
-            // The bounds were themselves computed in doubles, which the hundredth more than covers.
-            let radius = 1.01 * error / count as f64 + 1e-15;
-            (radius < 0.5 && distance <= radius).then(|| (total / count).checked_add_signed(nearest)).flatten()
+            (distance <= radius).then(|| (total / count).checked_add_signed(nearest)).flatten()
         };
+        let [sum_radius, length_radius] = self.radii(row);
         let of_coset = |&[sum, length]: &[Double; 2]| {
-            let coach_length = integer(totals.coach_length.into(), length, self.errors[1])?.try_into().ok()?;
-            Some(Sums { coach_length, cycle_sum: integer(totals.cycle_sum, sum, self.errors[0])? })
+            let coach_length = integer(totals.coach_length.into(), length, length_radius)?.try_into().ok()?;
+            Some(Sums { coach_length, cycle_sum: integer(totals.cycle_sum, sum, sum_radius)? })
                 .filter(|sums| sums.has_right_parities(row))
         };
         let all: Vec<Sums> = self.values.iter().map(of_coset).collect::<Option<_>>()?;

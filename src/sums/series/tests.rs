@@ -2,25 +2,19 @@
 
 use super::*;
 use crate::{
-    control::Control,
+    control::{Control, Monitor},
     sums::{Method, Selection, Solver, labels::seeds},
     testing::reference,
 };
 use rayon::prelude::*;
+use std::sync::{Arc, Mutex};
 
 /// The sums in seed order.
 fn by_series(b: u64, precisions: &[Precision], kernel: Kernel) -> Option<Vec<Sums>> {
     let (row, control, budget) = (Orders::of(b), Control::default(), Default::default());
     let cosets = Cosets::new(b, &factor(b), row.coach_count);
-    let by_label = sums(&row, &cosets, precisions, kernel, &Meter::new(&control, &budget)).unwrap()?;
-    Some(
-        seeds(&cosets, row.coach_count, kernel, &control)
-            .unwrap()
-            .unwrap()
-            .iter()
-            .map(|&(_, label)| by_label[label as usize])
-            .collect(),
-    )
+    let seeds = seeds(&cosets, row.coach_count, kernel, &control).unwrap().unwrap();
+    sums(&row, &cosets, &seeds, precisions, kernel, &Meter::new(&control, &budget)).unwrap()
 }
 
 fn by_walk(b: u64) -> Vec<Sums> {
@@ -36,7 +30,7 @@ fn check(b: u64) {
 
 #[test]
 fn every_cycle_up_to_20001_equals_the_walk() {
-    (1..=10_000u64).into_par_iter().for_each(|n| check(2 * n + 1));
+    (1..=10_000u64).into_par_iter().map(|n| 2 * n + 1).filter(|&b| Orders::of(b).coach_count > 1).for_each(check);
 }
 
 #[test]
@@ -128,15 +122,17 @@ fn the_true_error_never_exceeds_the_bound() {
             let found = approximate(
                 &row,
                 &cosets,
+                &labels,
+                &mut Check::new(&row, labels.iter().map(|&(seed, _)| seed)),
                 &mut Context { labels: LabelStream::new(&cosets, kernel), kernel, precision, meter },
             )
             .unwrap();
-            for (&(_, label), sums) in labels.iter().zip(&exact) {
+            for (values, sums) in found.values.iter().zip(&exact) {
                 let pairs =
                     [(sums.cycle_sum, totals.cycle_sum), (sums.coach_length.into(), totals.coach_length.into())];
                 for (i, (value, total)) in pairs.into_iter().enumerate() {
                     let excess = Double::from_integer(value as i128 * i128::from(row.coach_count) - total as i128);
-                    closest = closest.max((found.values[label as usize][i] - excess).high.abs() / found.errors[i]);
+                    closest = closest.max((values[i] - excess).high.abs() / found.errors[i]);
                 }
             }
         }
@@ -154,7 +150,70 @@ fn a_failed_bound_leads_to_more_precision_or_to_the_walk() {
     let mut stream = Solver { method: Method::Series, ..Solver::new(Selection::ALL) }.stream(Orders::of(b));
     stream.precisions = &[TOO_COARSE];
     let mut cycles = Vec::new();
-    while stream.next_block(&Control::default(), &mut cycles).unwrap() {}
+    let notices = Arc::new(Mutex::new(Vec::new()));
+    let heard = Arc::clone(&notices);
+    let control = Control::new(&Monitor::with_listener(move |notice| heard.lock().unwrap().push(notice.to_string())));
+    while stream.next_block(&control, &mut cycles).unwrap() {}
+    assert!(matches!(&notices.lock().unwrap()[..], [notice] if notice.contains("b = 10000049 missed its error bound")));
     let sums: Vec<u128> = cycles.iter().map(|cycle| cycle.cycle_sum).collect();
     assert_eq!(sums, [6_087_708_804_844, 6_084_741_558_484, 6_084_897_755_092, 6_087_808_737_772]);
+}
+
+/// It could not end if the walk began.
+#[test]
+fn a_long_walk_in_place_of_the_series_is_refused_if_nobody_can_be_told() {
+    let two_coaches =
+        (0..).map(|n| Orders::of(30_000_000_000_001 + 2 * n)).find(|row| row.is_prime && row.coach_count == 2);
+    let mut stream = Solver::new(Selection::FIRST).stream(two_coaches.unwrap());
+    stream.precisions = &[];
+    let error = stream.next_block(&Control::default(), &mut Vec::new()).unwrap_err();
+    assert!(error.to_string().contains("missed its error bound") && error.remedies() == [crate::Remedy::WalkMethod]);
+}
+
+/// Primes with 2, 3, 4 and 6 coaches, and composites whose cosets form no cyclic group.
+fn rows_for_faults() -> impl Iterator<Item = Orders> {
+    let rows = || (1_000_001..).step_by(2).map(Orders::of);
+    let primes = [2, 3, 4, 6].map(|count| rows().find(|row| row.is_prime && row.coach_count == count).unwrap());
+    primes.into_iter().chain(rows().filter(|row| factor(row.b).len() >= 3 && row.coach_count <= 24).take(6))
+}
+
+/// Each of these faults keeps every sum an integer of the right parity, and the totals as they were.
+#[test]
+fn swapped_labels_and_a_wrong_l_value_fail_the_check() {
+    let (control, budget, kernel) = (Control::default(), Default::default(), Kernel::fastest());
+    let meter = &Meter::new(&control, &budget);
+    for row in rows_for_faults() {
+        let cosets = Cosets::new(row.b, &factor(row.b), row.coach_count);
+        let seeds = seeds(&cosets, row.coach_count, kernel, &control).unwrap().unwrap();
+        for other in 1..seeds.len() {
+            let mut swapped = seeds.clone();
+            (swapped[other - 1].1, swapped[other].1) = (seeds[other].1, seeds[other - 1].1);
+            let error = sums(&row, &cosets, &swapped, PRECISIONS, kernel, meter).unwrap_err();
+            assert!(error.to_string().contains("fail their own check"), "b = {}, {other}", row.b);
+        }
+
+        let mut check = Check::new(&row, seeds.iter().map(|&(seed, _)| seed));
+        let mut context =
+            Context { labels: LabelStream::new(&cosets, kernel), kernel, precision: PRECISIONS[0], meter };
+        let mut approximation = approximate(&row, &cosets, &seeds, &mut check, &mut context).unwrap();
+        assert!(check.passes(&approximation.round(&row).unwrap()));
+        // Every L(−1, χ) is 3% too large.
+        let step = 12.0 * row.coach_count as f64;
+        let mut shifts: Vec<f64> =
+            approximation.values.iter().map(|[sum, _]| (0.03 * sum.high / step).round() * step).collect();
+        shifts[0] -= shifts.iter().sum::<f64>();
+        approximation.values.iter_mut().zip(shifts).for_each(|([sum, _], shift)| *sum = *sum + Double::new(shift));
+        assert!(!check.passes(&approximation.round(&row).unwrap()), "b = {}", row.b);
+    }
+}
+
+#[test]
+fn labels_that_are_wrong_inside_the_series_are_a_fault_and_no_reason_to_walk() {
+    let (control, budget, kernel) = (Control::default(), Default::default(), Kernel::fastest());
+    for row in rows_for_faults().take(4) {
+        let mut cosets = Cosets::new(row.b, &factor(row.b), row.coach_count);
+        let seeds = seeds(&cosets, row.coach_count, kernel, &control).unwrap().unwrap();
+        cosets.swap_labels(row.coach_count as u32 - 2, row.coach_count as u32 - 1);
+        assert!(sums(&row, &cosets, &seeds, PRECISIONS, kernel, &Meter::new(&control, &budget)).is_err(), "{}", row.b);
+    }
 }
