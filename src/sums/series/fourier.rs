@@ -11,8 +11,19 @@ use crate::{
 /// Four transforms run at once, one in each lane.
 pub(super) type Quad = Complex<Lanes<4>>;
 
-/// Bounds the error of multiplying by a tabulated root of unity: that of the root, and the rounding.
-pub(super) const TWIDDLE_ERROR: f64 = 36.0 * ROUNDING;
+/// Bounds the error of `root_of_unity`. In units of `ROUNDING`, with an angle x ≤ π/4 and s = x² < 0.617:
+///
+/// - The angle has 1 from π, 4 from the quotient and 1 from the product. That turns the root by 6x < 4.72.
+/// - In Horner's rule, term k of the cosine meets k products and k + 1 sums, and is rounded itself:
+///   Σ (2k + 2)·s^k/(2k)! < 3.34. The sine has one more product: x·Σ (2k + 3)·s^k/(2k + 1)! < 2.79.
+/// - Rounding s adds at most s/2 < 0.31 to the cosine and xs/6 < 0.09 to the sine. The cut adds 0.07 to each.
+///
+/// In all that is less than 4.72 + √(3.72² + 2.95²) < 9.5.
+const TAYLOR_ERROR: f64 = 10.0 * ROUNDING;
+/// A tabulated root is the complex product of two of those.
+const ROOT_ERROR: f64 = 2.0 * TAYLOR_ERROR + 4.0 * ROUNDING;
+/// Bounds the error of multiplying by a tabulated root: its own, and that of one more complex product.
+pub(super) const TWIDDLE_ERROR: f64 = ROOT_ERROR + 4.0 * ROUNDING;
 /// An axis with a larger prime factor goes through Bluestein's convolution.
 pub(in crate::sums) const LARGEST_RADIX: u64 = 100;
 
@@ -243,6 +254,45 @@ impl Fourier {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use num_bigint::BigInt;
+
+    /// e^(2πij/n) with 200 binary places, from Euler's formula for π and the exponential series.
+    fn exact_root(j: u64, n: u64) -> [BigInt; 2] {
+        let one = BigInt::from(1) << 200u32;
+        let arctan = |x: u32| {
+            (0..110u32)
+                .map(|k| &one / (BigInt::from(x).pow(2 * k + 1) * (2 * k + 1)) * (1 - 2 * (k as i32 % 2)))
+                .sum::<BigInt>()
+        };
+        let angle: BigInt = (arctan(2) + arctan(3)) * 8 * j / n;
+        let (mut root, mut term) = ([BigInt::ZERO, BigInt::ZERO], one.clone());
+        for k in 0..120usize {
+            root[k % 2] += if k % 4 < 2 { term.clone() } else { -&term };
+            term = ((term * &angle) >> 200) / (k + 1);
+        }
+        root
+    }
+
+    #[test]
+    fn roots_of_unity_are_within_their_derived_errors() {
+        let distance = |found: Complex, j, n| {
+            let [re, im] = exact_root(j, n);
+            let gap = |part: Double, exact: BigInt| {
+                let places = |x: f64| BigInt::from((x * 2f64.powi(126)) as i128) << 74;
+                i128::try_from((places(part.high) + places(part.low) - exact) >> 74).unwrap() as f64 / 2f64.powi(126)
+            };
+            gap(found.re, re).hypot(gap(found.im, im))
+        };
+        let mut worst = 0f64;
+        for n in [3, 8, 97, 1000, 131_071, 262_142] {
+            let roots = roots_of_unity(n);
+            for j in (0..n).step_by(n as usize / 60 + 1) {
+                assert!(distance(root_of_unity(j, n), j, n) <= TAYLOR_ERROR, "{j}/{n}");
+                worst = worst.max(distance(roots[j as usize], j, n));
+            }
+        }
+        assert!((ROOT_ERROR / 100.0..=ROOT_ERROR).contains(&worst), "{}", worst / ROUNDING);
+    }
 
     #[test]
     fn roots_of_unity_multiply_as_they_should() {
