@@ -10,7 +10,7 @@ use super::{
     query_args::{QueryArgs, as_switch},
 };
 use crate::{
-    Encoding, Error, Monitor, Outcome, Shard, Sweep, Table,
+    Dataset, Encoding, Error, Monitor, Outcome, Shard, Sweep, Table,
     error::Result,
     text::units::{bytes, counted, duration, grouped, roughly, shell_word},
 };
@@ -98,7 +98,7 @@ pub(super) fn run(args: Args, matches: &ArgMatches) -> Result<()> {
     if args.dry_run == Some(true) {
         return dry_run(&sweep, args.json);
     }
-    run_to_its_end(sweep.shard, |monitor| sweep.run(monitor))
+    run_to_its_end(sweep.shard, |monitor| sweep.run(monitor)).map(drop)
 }
 
 fn dry_run(sweep: &Sweep, json: bool) -> Result<()> {
@@ -128,7 +128,7 @@ fn dry_run(sweep: &Sweep, json: bool) -> Result<()> {
 }
 
 /// Watches a sweep, and says what came of it.
-pub(super) fn run_to_its_end(shard: Shard, run: impl FnOnce(&Monitor) -> Result<Outcome> + Send) -> Result<()> {
+pub(super) fn run_to_its_end(shard: Shard, run: impl FnOnce(&Monitor) -> Result<Outcome> + Send) -> Result<Dataset> {
     let started = Instant::now();
     let outcome = watch(run)?;
     // The work is done, whatever becomes of these lines.
@@ -137,7 +137,7 @@ pub(super) fn run_to_its_end(shard: Shard, run: impl FnOnce(&Monitor) -> Result<
     {
         note(format_args!("the sweep is done, but it {error}"));
     }
-    Ok(())
+    Ok(outcome.dataset)
 }
 
 fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Result<()> {

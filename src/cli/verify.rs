@@ -50,7 +50,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     }
     let mut verdict = watch(|monitor| dataset.verify(effort, monitor))?;
     if args.repair && verdict.calls_for_repair {
-        run_to_its_end(Shard::WHOLE, |monitor| dataset.repair(&verdict, args.force, monitor))?;
+        dataset = run_to_its_end(Shard::WHOLE, |monitor| dataset.repair(&verdict, args.force, monitor))?;
         verdict = watch(|monitor| dataset.verify(effort, monitor))?;
     }
 

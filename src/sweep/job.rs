@@ -248,7 +248,7 @@ impl Job {
             bytes_written: added.bytes,
             rows: self.survey.rows() + added.rows,
             bytes: self.survey.bytes() + added.bytes,
-            dataset: self.dataset,
+            dataset: Dataset { threads: self.sweep.query.threads, ..self.dataset },
         })
     }
 }
