@@ -71,9 +71,13 @@ fn report(out: &mut Out, dataset: &Dataset, verdict: &Verdict) -> Result<()> {
     let (sound, files) = (grouped(verdict.sound_chunks), counted(verdict.files, "file"));
     writeln!(out, "chunks   {sound} of {} are sound, and {files} match their digests", grouped(verdict.chunks))?;
     writeln!(out, "proved   {} by plain arithmetic", counted(verdict.rows_proved, "orders row"))?;
-    if verdict.cycles_walked + verdict.cycles_unconfirmed > 0 {
-        let (walked, others) = (counted(verdict.cycles_walked, "cycle"), grouped(verdict.cycles_unconfirmed));
-        writeln!(out, "walked   {walked}; {others} too long for that were held against congruences")?;
+    let cycles = [verdict.cycles_walked, verdict.cycles_confirmed, verdict.cycles_unconfirmed];
+    if cycles != [0; 3] {
+        let [walked, confirmed, others] = cycles.map(grouped);
+        writeln!(
+            out,
+            "cycles   {walked} walked, {confirmed} confirmed by a second route, {others} only held against congruences"
+        )?;
     }
     if verdict.chunks_recomputed > 0 {
         writeln!(out, "compared {} with a fresh computation", counted(verdict.chunks_recomputed, "chunk"))?;

@@ -172,6 +172,7 @@ impl Observer for Audit<'_> {
     fn cycles(&mut self, rows: &[CycleRow]) {
         self.tally.cycles(rows);
         let prover = self.prover;
-        self.prove(rows, |cycle| prover.cycle(cycle));
+        let of_each_b: Vec<&[CycleRow]> = rows.chunk_by(|a, b| self.full && a.orders.b == b.orders.b).collect();
+        self.prove(&of_each_b, |cycles| prover.cycles(cycles));
     }
 }

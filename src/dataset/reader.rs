@@ -156,5 +156,5 @@ fn prove_row(
     } else if (settings.primes && !orders.is_prime) || !settings.filter.accepts(&cycle) {
         return Err(format!("b = {b} does not meet the dataset's conditions"));
     }
-    if settings.table == Table::Orders { Ok(()) } else { prover.cycle(&cycle) }
+    if settings.table == Table::Orders { Ok(()) } else { prover.cycles(&[cycle]) }
 }

@@ -13,6 +13,9 @@ use std::sync::atomic::Ordering::Relaxed;
 /// Steps of plain walking for the cycles past `walk_limit`: a few seconds in all.
 const SPARE_STEPS: u64 = 2_000_000_000;
 
+/// Modelled nanoseconds for confirming still longer cycles of a sample.
+const SPARE_WORK: u64 = 5_000_000_000;
+
 /// How hard [`Dataset::verify`] looks. Start from the default, and set the fields.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -51,6 +54,8 @@ pub struct Verdict {
     pub rows_proved: u64,
     /// The cycles that were proved by a plain walk.
     pub cycles_walked: u64,
+    /// The longer cycles that were confirmed by another route than the one that computed them.
+    pub cycles_confirmed: u64,
     /// The cycles that were only held against congruences.
     pub cycles_unconfirmed: u64,
     /// What counts after the checks, and what is damaged.
@@ -65,7 +70,12 @@ impl Dataset {
     /// the verdict.
     pub fn verify(&self, effort: Verification, monitor: &Monitor) -> Result<Verdict> {
         let control = Control::new(monitor);
-        let prover = Prover::new(effort.walk_limit, SPARE_STEPS);
+        let prover = Prover::patient(
+            effort.walk_limit,
+            SPARE_STEPS,
+            if effort.full { u64::MAX } else { SPARE_WORK },
+            control.uncounted(),
+        );
         let (survey, chunks_recomputed) = self.threads.run(|| self.check_chunks(effort, &prover, &control))?;
         let problems = self.problems(&survey);
         // A hidden file that we do not know may be somebody's work.
@@ -84,7 +94,8 @@ impl Dataset {
             chunks_recomputed,
             rows_proved: prover.rows.load(Relaxed),
             cycles_walked: prover.cycles_walked.load(Relaxed),
-            cycles_unconfirmed: prover.cycles_not_walked.load(Relaxed),
+            cycles_confirmed: prover.cycles_confirmed.load(Relaxed),
+            cycles_unconfirmed: prover.cycles_unconfirmed.load(Relaxed),
             survey,
         })
     }

@@ -2,14 +2,15 @@
 
 use super::{
     disproof::{Disproof, require},
+    orders::certified_primes,
     plain::gcd,
 };
 use crate::sums::CycleRow;
 
 /// Checks a cycle whose `orders` part is proved already.
 ///
-/// A cycle of at most `most_steps` terms is walked, which proves its sums and its seed. For a longer
-/// one, the sums are only held against what theorems say of them.
+/// A cycle of at most `most_steps` terms is walked, which proves its sums and its seed. An only cycle
+/// is counted instead. For any other, the sums are just held against what theorems say of them.
 pub(crate) fn prove_cycle(cycle: &CycleRow, most_steps: u64) -> Result<(), Disproof> {
     let (b, k, seed) = (cycle.orders.b, cycle.orders.quasi_order, cycle.seed);
     require(b < 1 << 63 && seed % 2 == 1 && seed <= b / 2 && gcd(seed, b) == 1, "seed is not an odd unit below b/2")?;
@@ -26,7 +27,12 @@ pub(crate) fn prove_cycle(cycle: &CycleRow, most_steps: u64) -> Result<(), Dispr
     // b − 2q is −b modulo 4. So the r terms that follow a q below b/2 are −b, and the others b.
     let residue = (i128::from(k) - 2 * i128::from(r)) * i128::from(b % 4);
     require(cycle.cycle_sum % 4 == residue.rem_euclid(4) as u128, "cycle_sum is wrong modulo 4")?;
-    if k > most_steps {
+    if k > most_steps && cycle.orders.coach_count == 1 {
+        return require(
+            only_cycle_sums(b)? == (cycle.cycle_sum as i128, r.into()),
+            "the sums are not those of all odd units",
+        );
+    } else if k > most_steps {
         return require(cycle.cycle_sum < u128::from(b) * u128::from(k), "cycle_sum is too large");
     }
     let (mut term, mut sum, mut below_half, mut least) = (seed, 0u128, 0, seed);
@@ -37,6 +43,21 @@ pub(crate) fn prove_cycle(cycle: &CycleRow, most_steps: u64) -> Result<(), Dispr
     require(least == seed, "seed is not the least term of its cycle")?;
     require(sum == cycle.cycle_sum, "cycle_sum differs from a plain walk")?;
     require(below_half == r, "coach_length differs from a plain walk")
+}
+
+/// An only cycle holds every odd unit below b. Their sum, and how many lie below b/2, by inclusion
+/// and exclusion over the primes of b.
+fn only_cycle_sums(b: u64) -> Result<(i128, i128), Disproof> {
+    let mut divisors = vec![(1, 1)];
+    for p in certified_primes(b)? {
+        divisors.extend(divisors.clone().into_iter().map(|(d, sign)| (d * i128::from(p), -sign)));
+    }
+    // The first m odd numbers add up to m².
+    let odd_numbers_below = |bound: i128| bound / 2;
+    let b = i128::from(b);
+    let sum = divisors.iter().map(|(d, sign)| sign * d * odd_numbers_below(b / d).pow(2)).sum();
+    let below_half = divisors.iter().map(|(d, sign)| sign * odd_numbers_below((b / d + 1) / 2)).sum();
+    Ok((sum, below_half))
 }
 
 #[cfg(test)]
@@ -56,6 +77,8 @@ mod tests {
                 CycleRow { number: cycle.orders.coach_count + 1, ..cycle },
             ];
             assert!(altered.iter().all(|wrong| prove_cycle(wrong, 1000).is_err()), "{cycle:?}");
+            assert_eq!(prove_cycle(&cycle, 0), Ok(()));
+            assert!(cycle.orders.coach_count > 1 || altered.iter().all(|wrong| prove_cycle(wrong, 0).is_err()));
         }
     }
 }

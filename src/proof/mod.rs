@@ -1,16 +1,18 @@
 //! Proofs of finished rows, in arithmetic that shares nothing with the kernels.
 //!
-//! Everything here is `u128` and `%`. The engine's factoring is used only as a hint: its factors
+//! Everything here is `u128` and `%`, but for the cycles that are too long to walk. The engine's factoring is used only as a hint: its factors
 //! are multiplied back and tested for primality here before anything rests on them.
 
 mod cycle;
 mod disproof;
+mod long_cycles;
 mod orders;
 mod plain;
 mod prover;
 
 pub(crate) use cycle::prove_cycle;
 pub(crate) use orders::prove_orders;
+pub(crate) use plain::is_prime;
 #[cfg(test)]
-pub(crate) use plain::{gcd, is_prime, pow};
+pub(crate) use plain::{gcd, pow};
 pub(crate) use prover::Prover;

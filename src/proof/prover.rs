@@ -1,8 +1,15 @@
 //! Proofs of many rows, with a limit on the walking.
 
-use super::{prove_cycle, prove_orders};
-use crate::{order::Orders, sums::CycleRow};
+use super::{long_cycles::confirm_by_character, prove_cycle, prove_orders};
+use crate::{
+    control::Control,
+    order::Orders,
+    sums::{CycleRow, Method, Selection, Solver, series_serves},
+};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Confirming the cycles of a b takes about this many times as long as its series.
+const CONFIRMATION_COST: f64 = 4.0;
 
 /// Proves rows and counts them. Its errors name the row.
 #[derive(Debug, Default)]
@@ -11,19 +18,28 @@ pub(crate) struct Prover {
     walk_limit: u64,
     /// Steps to spend on longer ones, first come first served.
     spare_steps: AtomicU64,
+    /// Modelled nanoseconds for confirming the rest by the series. The last b may overdraw them.
+    spare_work: AtomicU64,
+    control: Control,
     pub rows: AtomicU64,
     pub cycles_walked: AtomicU64,
-    pub cycles_not_walked: AtomicU64,
+    pub cycles_confirmed: AtomicU64,
+    pub cycles_unconfirmed: AtomicU64,
 }
 
 impl Prover {
-    pub fn new(walk_limit: u64, spare_steps: u64) -> Self {
-        Self { walk_limit, spare_steps: spare_steps.into(), ..Self::default() }
+    pub fn new(walk_limit: u64) -> Self {
+        Self { walk_limit, ..Self::default() }
+    }
+
+    /// With time to spare for longer cycles.
+    pub fn patient(walk_limit: u64, spare_steps: u64, spare_work: u64, control: Control) -> Self {
+        Self { spare_steps: spare_steps.into(), spare_work: spare_work.into(), control, ..Self::new(walk_limit) }
     }
 
     /// For the checks within a sweep: a fraction of a millisecond a row.
     pub fn quick() -> Self {
-        Self::new(100_000, 0)
+        Self::new(100_000)
     }
 
     pub fn orders(&self, row: &Orders) -> Result<(), String> {
@@ -31,13 +47,58 @@ impl Prover {
         prove_orders(row).map_err(|cause| format!("b = {}: {cause}", row.b))
     }
 
-    /// The cycle's `orders` part must be proved too.
-    pub fn cycle(&self, cycle: &CycleRow) -> Result<(), String> {
-        let steps = cycle.orders.quasi_order;
-        let walk = steps <= self.walk_limit
-            || self.spare_steps.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(steps)).is_ok();
-        (if walk { &self.cycles_walked } else { &self.cycles_not_walked }).fetch_add(1, Relaxed);
-        prove_cycle(cycle, if walk { steps } else { 0 })
-            .map_err(|cause| format!("b = {}, cycle {}: {cause}", cycle.orders.b, cycle.number))
+    /// Some cycles of one b, whose `orders` row must be proved too.
+    pub fn cycles(&self, cycles: &[CycleRow]) -> Result<(), String> {
+        let mut too_long = Vec::new();
+        for cycle in cycles {
+            let Orders { b, quasi_order: steps, coach_count, .. } = cycle.orders;
+            let can_spare = || self.spare_steps.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(steps)).is_ok();
+            let walk = steps <= self.walk_limit || (coach_count > 1 && can_spare());
+            prove_cycle(cycle, if walk { steps } else { 0 })
+                .map_err(|cause| format!("b = {b}, cycle {}: {cause}", cycle.number))?;
+            match (walk, coach_count) {
+                (true, _) => _ = self.cycles_walked.fetch_add(1, Relaxed),
+                (false, 1) => _ = self.cycles_confirmed.fetch_add(1, Relaxed),
+                (false, _) => too_long.push(cycle),
+            }
+        }
+        let Some(row) = too_long.first().map(|cycle| cycle.orders) else { return Ok(()) };
+        let draw = |left: u64| {
+            (left > 0)
+                .then(|| left.saturating_sub((CONFIRMATION_COST * Method::Series.cost(&row, &Selection::ALL)) as u64))
+        };
+        let is_affordable = series_serves(&row) && self.spare_work.fetch_update(Relaxed, Relaxed, draw).is_ok();
+        let counter = if is_affordable { &self.cycles_confirmed } else { &self.cycles_unconfirmed };
+        counter.fetch_add(too_long.len() as u64, Relaxed);
+        if is_affordable {
+            self.confirm(row, &too_long).map_err(|cause| format!("b = {}: {cause}", row.b))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn confirm(&self, row: Orders, cycles: &[&CycleRow]) -> Result<(), String> {
+        let solver = Solver { method: Method::Series, ..Solver::new(Selection::ALL) };
+        let all = solver.cycles(row, &self.control).map_err(|error| error.to_string())?;
+        if let Some(wrong) = cycles.iter().find(|&&cycle| all.get(cycle.number as usize - 1) != Some(cycle)) {
+            return Err(format!("cycle {} differs from what the series gives", wrong.number));
+        }
+        Ok(confirm_by_character(&all, &mut fastrand::Rng::new(), &self.control)
+            .map_err(|error| error.to_string())??)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The altered sums keep every congruence.
+    #[test]
+    fn a_wrong_sum_of_a_long_cycle_is_found_only_with_time_to_spare() {
+        let cycles = Solver::new(Selection::ALL).cycles(Orders::of(1_000_000_123), &Control::default()).unwrap();
+        let wrong = [CycleRow { cycle_sum: cycles[1].cycle_sum + 12 * 1_000_000_123, ..cycles[1] }];
+        let patient = || Prover::patient(0, 0, 1, Control::default());
+        assert!(Prover::new(0).cycles(&wrong).is_ok() && patient().cycles(&cycles).is_ok());
+        assert!(patient().cycles(&wrong).unwrap_err().contains("cycle 2 differs"));
     }
 }

@@ -22,6 +22,6 @@ pub(crate) use cycle_row::CycleRow;
 pub(crate) use cycle_stream::CycleStream;
 pub(crate) use seed_stream::SeedStream;
 pub(crate) use selection::Selection;
-pub(crate) use series::LARGEST_SERIES_B;
+pub(crate) use series::{LARGEST_SERIES_B, serves as series_serves};
 pub(crate) use solver::Solver;
 pub(crate) use totals::Sums;

@@ -1,6 +1,6 @@
 //! One run of a sweep, from the request to the last committed chunk.
 
-use super::{Forecast, Shard, Sweep, checks::self_test, estimate::Strata, plan::manifest_for, scheduler};
+use super::{Forecast, Shard, Sweep, estimate::Strata, plan::manifest_for, scheduler, self_test::self_test};
 use crate::{
     arith::OddRange,
     control::{Control, Notice, Threads},

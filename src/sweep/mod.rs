@@ -13,6 +13,7 @@ mod request;
 mod run;
 mod sample;
 mod scheduler;
+mod self_test;
 mod shard;
 mod stored_size;
 #[cfg(test)]

@@ -26,7 +26,7 @@ pub(crate) const LARGEST_SERIES_B: u64 = 2_000_000_000_000_000;
 /// With this many cosets a thread takes up to 230 MB.
 const MOST_SERIES_COSETS: u64 = 1 << 17;
 
-pub(super) fn serves(row: &Orders) -> bool {
+pub(crate) fn serves(row: &Orders) -> bool {
     row.b <= LARGEST_SERIES_B && row.coach_count <= MOST_SERIES_COSETS
 }
 

@@ -1,0 +1,107 @@
+//! Before a sweep, each path of the chosen kernel runs on a small input, and is held against plain arithmetic.
+
+use super::checks::mismatch;
+use crate::{
+    arith::OddRange,
+    control::Control,
+    error::Result,
+    order::{Orders, Sieve, Tuning},
+    proof::{self, Prover},
+    sums::{CycleRow, Method, Selection, Solver},
+    table::{Query, Table},
+};
+
+/// The sieve is complete up to 10^6 and shallow beyond. A third of the b near 10^6 have a cofactor past the table.
+const TUNING: Tuning = Tuning::Sieved { depth: 1024, table_bound: 1 << 14 };
+
+/// What the test's own tests can break. It gets the name of a path, and that path's results.
+trait Tamper {
+    fn orders(&self, _path: &str, _rows: &mut Vec<Orders>) {}
+    fn cycles(&self, _path: &str, _cycles: &mut Vec<CycleRow>) {}
+}
+
+impl Tamper for () {}
+
+pub(super) fn self_test(query: &Query, control: &Control) -> Result<()> {
+    run(query, &(), control)
+}
+
+fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
+    let (prover, kernel) = (Prover::quick(), query.kernel);
+    let failed =
+        |path: &str, cause| mismatch(&format!("the self-test of {path} with the {} kernel", kernel.name()), cause);
+    for (path, primes_only) in [("the sieve of primes", true), ("the sieve of odd b", false)] {
+        let sieve = Sieve::tuned(primes_only, TUNING, kernel, control)?;
+        // Known ground, and the sweep's own height.
+        for last in [1_000_001, query.range.last.max(2_000_001)] {
+            let window = OddRange { first: last - if primes_only { 2000 } else { 1100 }, last };
+            let mut rows = Vec::new();
+            sieve.for_each(window, control, |batch| rows.extend_from_slice(batch))?;
+            tamper.orders(path, &mut rows);
+            if !rows.iter().map(|row| row.b).eq(window.iter().filter(|&b| !primes_only || proof::is_prime(b))) {
+                return Err(failed(path, format!("{window}: these are not its b")));
+            }
+            // Far up, a proof takes tens of microseconds.
+            let mut sample = rows.iter().step_by(rows.len() / 64 + 1);
+            sample.try_for_each(|row| prover.orders(row)).map_err(|cause| failed(path, cause))?;
+        }
+    }
+    if query.settings.table == Table::Orders {
+        return Ok(());
+    }
+    // Cycles of at most 100,000 terms: in narrow lanes, in wide ones, and of a prime and a composite by the series.
+    let paths = [
+        ("the walk", Method::Walk, 3_215_031_751, Selection::FIRST),
+        ("the wide walk", Method::Walk, 14_726_582_775_529, Selection::FIRST),
+        ("the series", Method::Series, 100_129, Selection::ALL),
+        ("the series", Method::Series, 100_005, Selection::ALL),
+    ];
+    for (path, method, b, selection) in paths {
+        let (row, solver) = (Orders::of(b), Solver { kernel, method, selection });
+        let mut cycles = solver.cycles(row, control)?;
+        tamper.cycles(path, &mut cycles);
+        if row.coach_count == 1 || cycles.len() as u64 != solver.selection.count(&row) {
+            return Err(failed(path, format!("b = {b}: cycles are missing")));
+        }
+        prover.cycles(&cycles).map_err(|cause| failed(path, cause))?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Loses all results of a path, or spoils them.
+    struct Fault(&'static str, bool);
+
+    impl Tamper for Fault {
+        fn orders(&self, path: &str, rows: &mut Vec<Orders>) {
+            match (path == self.0, self.1) {
+                (true, true) => rows.clear(),
+                (true, false) => rows.iter_mut().for_each(|row| row.sign = -row.sign),
+                _ => {}
+            }
+        }
+
+        fn cycles(&self, path: &str, cycles: &mut Vec<CycleRow>) {
+            match (path == self.0, self.1) {
+                (true, true) => cycles.clear(),
+                (true, false) => cycles[0].cycle_sum += 12 * u128::from(cycles[0].orders.b),
+                _ => {}
+            }
+        }
+    }
+
+    #[test]
+    fn a_fault_on_any_path_fails_it() {
+        let (query, control) = (Query::new(Table::Tours, 3, 1 << 50).unwrap(), Control::default());
+        self_test(&query, &control).unwrap();
+        for path in ["the sieve of primes", "the sieve of odd b", "the walk", "the wide walk", "the series"] {
+            for loses_all in [false, true] {
+                let message = run(&query, &Fault(path, loses_all), &control).unwrap_err().to_string();
+                assert!(message.starts_with(&format!("the self-test of {path} with")), "{message}");
+            }
+        }
+    }
+}
