@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs slurm-submit.sh on a private one-node Slurm, and requeues both tasks midway: one as a
-# time-out does, and one as pre-emption does.
+# time-out does, and one as pre-emption does. Then tries what must not be submitted or requeued.
 #
 #     test-slurm.sh PROGRAM
 #
@@ -81,7 +81,7 @@ await node_is_idle
 
 printf 'to = 1e10\nprimes = true\nsummary-only = true\n' >"$work/census.toml"
 out="$work/it's a census"
-submitted=$("$scripts/slurm-submit.sh" "$work/census.toml" "$out" 2 --cpus-per-task=1)
+submitted=$("$scripts/slurm-submit.sh" "$work/census.toml" "$out" 2 --cpus-per-task=1 --array=1-2%2 --dependency=singleton)
 array=$(sed -E 's/^array job ([0-9]+).*/\1/' <<<"$submitted")
 
 has_begun() { grep -qs ' [1-9][0-9]*/[0-9]* chunks' "$out.logs/sweep-${array}_$1.log"; }
@@ -94,7 +94,25 @@ await queue_is_empty
 
 grep -q 'out of time' "$out.logs/sweep-${array}_1.log"
 for task in 1 2; do grep -q '^resuming' "$out.logs/sweep-${array}_$task.log"; done
-grep -q '^ok: ' "$out.logs"/verify-*.log
+verify_logs=("$out.logs"/verify-*.log)
+((${#verify_logs[@]} == 1))
+grep -q '^ok: ' "${verify_logs[0]}"
 # π(10^10) − 1.
 "$QUASIORDER" stats "$out" --json | grep '^  "odd_primes": 455052510,'
+
+# Each of a thousand shards would fit on the disk, but not all together.
+free=$(df --output=avail -B1 "$work" | tail -n 1)
+echo "to = $free" >"$work/large.toml"
+if "$scripts/slurm-submit.sh" "$work/large.toml" "$work/large" 1000 2>"$work/refusal.log"; then exit 1; fi
+grep -q 'nothing is submitted.*disk space' "$work/refusal.log"
+queue_is_empty
+
+# The one chunk of this sweep is a walk of hours.
+printf 'from = 1139410705724735489\nto = 1139410705724735489\ntable = "tours"\nforce = true\n' >"$work/slow.toml"
+submitted=$("$scripts/slurm-submit.sh" "$work/slow.toml" "$work/slow" 1 --cpus-per-task=1)
+array=$(sed -E 's/^array job ([0-9]+).*/\1/' <<<"$submitted")
+await grep -qs '^sweeping' "$work/slow.logs/sweep-${array}_1.log"
+scancel --batch --signal=USR1 "${array}_1"
+await queue_is_empty
+grep -q 'not requeued' "$work/slow.logs/sweep-${array}_1.log"
 echo "the job array survived both requeues, and its dataset verifies"

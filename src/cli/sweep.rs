@@ -10,7 +10,7 @@ use super::{
     query_args::{QueryArgs, as_switch},
 };
 use crate::{
-    Dataset, Encoding, Error, Monitor, Outcome, Shard, Sweep, Table,
+    Dataset, Encoding, Error, Monitor, Outcome, Remedy, Shard, Sweep, Table,
     error::Result,
     text::units::{bytes, counted, duration, grouped, roughly, shell_word},
 };
@@ -115,6 +115,8 @@ fn dry_run(sweep: &Sweep, json: bool) -> Result<()> {
                 "chunks_to_do": estimate.chunks_to_do,
                 "out": sweep.path().to_string_lossy(),
                 "objection": objection,
+                "fits": !estimate.objection.iter().any(|objection| objection.remedies().contains(&Remedy::StoreLess)),
+                "forced": sweep.force,
             }));
         }
         let stored = if sweep.query.settings.summary_only() { ", summarised and not stored" } else { "" };

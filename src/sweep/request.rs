@@ -25,7 +25,7 @@ pub struct Sweep {
     pub(crate) query: Query,
     folder: Option<PathBuf>,
     pub(crate) shard: Shard,
-    pub(super) force: bool,
+    pub(crate) force: bool,
 }
 
 impl Sweep {
