@@ -28,6 +28,8 @@ mod arith;
 
 mod order;
 
+mod expr;
+
 pub mod algebra;
 
 mod sums;

@@ -16,6 +16,7 @@ mod prime_list;
 mod progression;
 mod range;
 mod rho;
+mod wide;
 mod unit_powers;
 
 #[cfg(feature = "gmp")]
@@ -28,8 +29,9 @@ pub use kernel::KernelName;
 pub(crate) use kernel::{Kernel, with_lanes};
 pub(crate) use montgomery::Montgomery;
 pub(crate) use powers::raise_all;
-pub(crate) use primality::is_prime;
+pub(crate) use primality::{is_prime, jacobi};
 pub(crate) use prime_list::{PrimeList, Primes};
 pub(crate) use progression::{Progressions, first_multiple};
+pub(crate) use wide::wide_pow;
 pub(crate) use range::{MAX_SWEEP_B, OddRange};
 pub(crate) use unit_powers::{POWER_GROUP, select_unit_powers};

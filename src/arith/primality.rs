@@ -60,7 +60,8 @@ fn passes_extra_strong_lucas(ring: Montgomery) -> bool {
         })
 }
 
-fn jacobi(mut a: u64, mut n: u64) -> i32 {
+/// The Jacobi symbol, for an odd n.
+pub(crate) fn jacobi(mut a: u64, mut n: u64) -> i32 {
     let mut sign = 1;
     while a != 0 {
         let twos = a.trailing_zeros();

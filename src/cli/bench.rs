@@ -10,9 +10,10 @@ use crate::{
     bench::{Input, Timing, compare},
     control::Threads,
     error::{Error, Result},
+    expr::parse_u64,
     order::Algorithm,
     render::bench_plot,
-    text::{Choice, parse_u64, quoted, units::duration},
+    text::{Choice, quoted, units::duration},
 };
 use clap::value_parser;
 use std::path::PathBuf;

@@ -4,7 +4,7 @@ use super::{console::Out, json::Streamed};
 use crate::{
     algebra::{LARGEST_WITH_CYCLES, StarGroup},
     error::Result,
-    text::parse_u64,
+    expr::parse_u64,
 };
 use serde::Serialize;
 use std::collections::BTreeMap;

@@ -2,9 +2,10 @@
 
 use super::console::Out;
 use crate::{
+    self,
     algebra::StarGroup,
     error::{Error, Result},
-    text::{parse_integer, parse_u64},
+    expr::{parse_integer, parse_u64},
 };
 
 #[derive(clap::Args)]

@@ -3,8 +3,8 @@
 use super::console::{Out, note};
 use crate::{
     error::Result,
+    expr::parse_u64,
     oeis::{SEQUENCES, Sequence},
-    text::parse_u64,
 };
 
 const DEFAULT_TERMS: u64 = 100;

@@ -6,9 +6,10 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
+    expr::{parse_integer, parse_u64},
     order::Orders,
     table::{Column, Row, Table},
-    text::{decoded, parse_integer, parse_u64, quoted},
+    text::{decoded, quoted},
 };
 use num_bigint::BigInt;
 use std::io::{BufRead, IsTerminal, Read};

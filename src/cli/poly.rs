@@ -42,7 +42,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     };
     use crate::{
         algebra::{LARGEST_P_STAR, chebyshev_r, p_star, psi, rho_minimal_polynomial},
-        text::parse_u64,
+        expr::parse_u64,
     };
     use rug::Integer;
     use std::collections::BTreeMap;

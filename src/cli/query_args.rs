@@ -1,7 +1,7 @@
 //! The flags that make a `Query`.
 
 use super::choice::one_of;
-use crate::{Error, KernelName, Method, Query, Table, error::Result, text::parse_u64};
+use crate::{Error, KernelName, Method, Query, Table, error::Result, expr::parse_u64};
 use clap::{Arg, ArgAction};
 use std::any::TypeId;
 

@@ -10,10 +10,8 @@ use super::{
 use crate::{
     Dataset, Error, Remedy, Shard, Verdict, Verification,
     error::Result,
-    text::{
-        parse_u64,
-        units::{counted, grouped},
-    },
+    expr::parse_u64,
+    text::units::{counted, grouped},
 };
 use std::path::PathBuf;
 

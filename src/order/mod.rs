@@ -4,6 +4,7 @@ mod algorithms;
 #[cfg(feature = "gmp")]
 mod big;
 mod index_queue;
+mod descent;
 mod index_table;
 mod modulus;
 mod odd_window;
@@ -17,6 +18,7 @@ mod tuning;
 pub(crate) use algorithms::{ALGORITHMS, Algorithm, Window};
 #[cfg(feature = "gmp")]
 pub(crate) use big::BigOrders;
+pub(crate) use descent::order_modulo;
 pub use modulus::Modulus;
 pub(crate) use row::Orders;
 pub(crate) use sieve::{OrdersStream, Sieve};

@@ -1,8 +1,8 @@
 //! The values of one b, by descent from each prime power.
 
-use super::Orders;
+use super::{Orders, descent::prime_power_order};
 use crate::{
-    arith::{Factors, Montgomery, factor, lcm},
+    arith::{factor, lcm},
     error::{Error, Result},
 };
 
@@ -75,7 +75,7 @@ impl Orders {
         let factors = factor(b);
         let (mut mult_order, mut least_twos) = (1, u32::MAX);
         for &(p, exponent) in factors.iter() {
-            let order = prime_power_order(p, exponent);
+            let order = prime_power_order(2, p, exponent);
             mult_order = lcm(mult_order, order);
             least_twos = least_twos.min(order.trailing_zeros());
         }
@@ -83,27 +83,3 @@ impl Orders {
     }
 }
 
-/// The order of 2 modulo p^`exponent`.
-pub(super) fn prime_power_order(p: u64, exponent: u32) -> u64 {
-    let mut order = descend(Montgomery::new(p), p - 1, &factor(p - 1));
-    if exponent > 1 {
-        // Each factor p is tested, since for a Wieferich prime they start late.
-        let ring = Montgomery::new(p.pow(exponent));
-        let mut power = ring.pow_of_two(order);
-        while power != ring.one {
-            (power, order) = (ring.pow(power, p), order * p);
-        }
-    }
-    order
-}
-
-/// The order of 2, given a multiple of it and that multiple's factors.
-pub(super) fn descend(ring: Montgomery, multiple: u64, factors: &Factors) -> u64 {
-    let mut order = multiple;
-    for prime in factors.primes() {
-        while order.is_multiple_of(prime) && ring.pow_of_two(order / prime) == ring.one {
-            order /= prime;
-        }
-    }
-    order
-}

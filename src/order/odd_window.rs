@@ -8,7 +8,7 @@ use super::{
     Orders,
     index_queue::IndexQueue,
     index_table::{IndexTable, UNKNOWN, narrow},
-    modulus::prime_power_order,
+    descent::prime_power_order,
     prime_window::{PrimeWindow, block_size},
     small_powers::{SMALL_BOUND, SmallPower},
     tuning::{BATCH, depth_for},
@@ -140,7 +140,7 @@ impl OddWindow {
                 continue;
             }
             let order = match tables.indices.get(prime) {
-                UNKNOWN => prime_power_order(prime, 1) as u32,
+                UNKNOWN => prime_power_order(2, prime, 1) as u32,
                 index => (prime as u32 - 1) / u32::from(index),
             };
             let mut deal = |row: usize, order| {

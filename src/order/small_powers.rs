@@ -1,6 +1,6 @@
 //! The powers of the small primes, each with a table that replaces its gcds.
 
-use super::modulus::prime_power_order;
+use super::descent::prime_power_order;
 use crate::arith::{MAX_SWEEP_B, gcd, is_prime};
 use std::sync::LazyLock;
 
@@ -34,7 +34,7 @@ impl SmallPower {
     }
 
     fn new(prime: u64, exponent: u32) -> Self {
-        let order = prime_power_order(prime, exponent);
+        let order = prime_power_order(2, prime, exponent);
         let mut missing_part = Vec::new();
         if order <= SMALL_BOUND {
             missing_part = (0..order).map(|r| (order / gcd(r, order)) as u16).collect::<Vec<_>>().repeat(2);

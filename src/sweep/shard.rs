@@ -2,7 +2,8 @@
 
 use crate::{
     error::{Error, Result},
-    text::{parse_u64, quoted},
+    expr::parse_u64,
+    text::quoted,
 };
 use std::{fmt, str::FromStr};
 

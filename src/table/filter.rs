@@ -3,8 +3,9 @@
 use super::{Column, Row, Table};
 use crate::{
     error::{Error, Result},
+    expr::parse_integer,
     sums::Selection,
-    text::{parse_integer, quoted},
+    text::quoted,
 };
 use serde::{Deserialize, Serialize};
 use std::{fmt, ops::RangeInclusive};

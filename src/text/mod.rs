@@ -1,10 +1,10 @@
-//! Text as people write and read it: numbers, encodings and units.
+//! Text as people write and read it: names, encodings and units.
 
 mod choice;
 mod decode;
-mod number;
+mod quoting;
 pub(crate) mod units;
 
 pub(crate) use choice::{Choice, choices};
 pub(crate) use decode::decoded;
-pub(crate) use number::{parse_integer, parse_u64, quoted};
+pub(crate) use quoting::quoted;

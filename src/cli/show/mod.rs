@@ -8,9 +8,9 @@ mod view;
 use super::console::Out;
 use crate::{
     error::{Error, Result},
+    expr::parse_u64,
     order::Modulus,
     systems::check,
-    text::parse_u64,
 };
 pub(super) use args::Args;
 use view::View;

@@ -3,7 +3,7 @@
 use super::Algorithm;
 use crate::{
     arith::{Montgomery, factor},
-    order::modulus::descend,
+    order::descent::descend,
 };
 
 pub(super) const ALGORITHM: Algorithm =
@@ -11,6 +11,6 @@ pub(super) const ALGORITHM: Algorithm =
 
 fn quasi_order(b: u64) -> u64 {
     let (ring, phi) = (Montgomery::new(b), factor(b).phi());
-    let order = descend(ring, phi, &factor(phi));
+    let order = descend(ring, 2, phi, &factor(phi));
     if order.is_multiple_of(2) && ring.pow_of_two(order / 2) == ring.minus_one() { order / 2 } else { order }
 }

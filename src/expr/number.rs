@@ -1,6 +1,9 @@
 //! Exact integers from text such as `1e12`, `2.5e9`, `2^63-1e6` or `1,000,000`.
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    text::quoted,
+};
 use num_bigint::BigInt;
 
 /// The size limit of a number, and of each value on the way to it.
@@ -23,12 +26,6 @@ pub(crate) fn parse_u64(text: &str) -> Result<u64> {
         let cause = if value < BigInt::ZERO { "negative" } else { "too large: it does not fit in 64 bits" };
         Error::usage(format!("{} is {cause}", quoted(text)))
     })
-}
-
-/// The user's text for a message: in quotes, with control characters escaped, and cut if long.
-pub(crate) fn quoted(text: &str) -> String {
-    let shown: String = text.trim().chars().take(60).collect();
-    format!("{shown:?}{}", if shown.len() < text.trim().len() { "…" } else { "" })
 }
 
 type Parsed = Result<BigInt, String>;

@@ -1,0 +1,38 @@
+//! The order of one unit, by descent: start from a multiple of it, and divide out primes while the power stays 1.
+
+use crate::arith::{Factors, Montgomery, factor, lcm};
+
+/// The order of a unit modulo any m ≥ 1.
+pub(crate) fn order_modulo(unit: u64, m: u64) -> u64 {
+    factor(m).iter().fold(1, |order, &(p, exponent)| lcm(order, prime_power_order(unit, p, exponent)))
+}
+
+/// The order of a unit modulo p^`exponent`.
+pub(super) fn prime_power_order(unit: u64, p: u64, exponent: u32) -> u64 {
+    if p == 2 {
+        let squares = std::iter::successors(Some(unit), |power| Some(power.wrapping_mul(*power)));
+        return 1 << squares.take_while(|power| (power - 1).trailing_zeros() < exponent).count();
+    }
+    let mut order = descend(Montgomery::new(p), unit, p - 1, &factor(p - 1));
+    if exponent > 1 {
+        // Each factor p is tested, since for a Wieferich prime they start late.
+        let ring = Montgomery::new(p.pow(exponent));
+        let mut power = ring.pow(ring.encode(unit), order);
+        while power != ring.one {
+            power = ring.pow(power, p);
+            order *= p;
+        }
+    }
+    order
+}
+
+/// The order of a unit, given a multiple of it and that multiple's factors.
+pub(super) fn descend(ring: Montgomery, unit: u64, multiple: u64, factors: &Factors) -> u64 {
+    let (unit, mut order) = (ring.encode(unit), multiple);
+    for prime in factors.primes() {
+        while order.is_multiple_of(prime) && ring.pow(unit, order / prime) == ring.one {
+            order /= prime;
+        }
+    }
+    order
+}
