@@ -16,8 +16,8 @@ mod prime_list;
 mod progression;
 mod range;
 mod rho;
-mod wide;
 mod unit_powers;
+mod wide;
 
 #[cfg(feature = "gmp")]
 pub(crate) use big_factor::{BigFactoring, Unsplit};
@@ -32,6 +32,6 @@ pub(crate) use powers::raise_all;
 pub(crate) use primality::{is_prime, jacobi};
 pub(crate) use prime_list::{PrimeList, Primes};
 pub(crate) use progression::{Progressions, first_multiple};
-pub(crate) use wide::wide_pow;
 pub(crate) use range::{MAX_SWEEP_B, OddRange};
 pub(crate) use unit_powers::{POWER_GROUP, select_unit_powers};
+pub(crate) use wide::wide_pow;

@@ -23,7 +23,8 @@ pub(crate) fn wide_pow(base: u128, exponent: u128, modulus: u128) -> u128 {
     let one = modulus.wrapping_neg() % modulus;
     // base·R, by doubling and adding.
     let base = base % modulus;
-    let mut square = (0..128 - base.leading_zeros()).rev().fold(0, |sum, bit| add(add(sum, sum), (base >> bit & 1) * one));
+    let mut square =
+        (0..128 - base.leading_zeros()).rev().fold(0, |sum, bit| add(add(sum, sum), (base >> bit & 1) * one));
     let mut power = one;
     for bit in 0..128 - exponent.leading_zeros() {
         power = std::hint::select_unpredictable(exponent >> bit & 1 == 1, multiply(power, square), power);

@@ -2,7 +2,6 @@
 
 use super::console::Out;
 use crate::{
-    self,
     algebra::StarGroup,
     error::{Error, Result},
     expr::{parse_integer, parse_u64},

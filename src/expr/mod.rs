@@ -1,5 +1,23 @@
 //! One grammar for numbers, conditions, keys and sums.
+//!
+//! Text becomes tokens, and the parser makes a tree of those. It works out every part without a
+//! variable on the spot, in big integers. What is left is evaluated in 128 bits, a batch of rows at a time.
 
+mod evaluate;
+mod exact;
+mod literal;
+mod mistake;
+mod narrow;
 mod number;
+mod operation;
+mod parser;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod tree;
 
+pub(crate) use evaluate::{Failure, Source};
 pub(crate) use number::{parse_integer, parse_u64};
+pub(crate) use operation::Op;
+pub(crate) use parser::{parse_condition, parse_named_list};
+pub(crate) use tree::{Expr, Variable};

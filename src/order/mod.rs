@@ -3,8 +3,8 @@
 mod algorithms;
 #[cfg(feature = "gmp")]
 mod big;
-mod index_queue;
 mod descent;
+mod index_queue;
 mod index_table;
 mod modulus;
 mod odd_window;

@@ -82,4 +82,3 @@ impl Orders {
         Self::new(b, factors.phi(), mult_order, least_twos)
     }
 }
-

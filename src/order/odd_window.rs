@@ -6,9 +6,9 @@
 
 use super::{
     Orders,
+    descent::prime_power_order,
     index_queue::IndexQueue,
     index_table::{IndexTable, UNKNOWN, narrow},
-    descent::prime_power_order,
     prime_window::{PrimeWindow, block_size},
     small_powers::{SMALL_BOUND, SmallPower},
     tuning::{BATCH, depth_for},

@@ -1,0 +1,160 @@
+//! An expression over the values of a row, and its one stored spelling.
+
+use super::{Op, operation::Level};
+use std::{fmt, ops::RangeInclusive};
+
+/// A name that an expression may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Variable {
+    /// What a `Source` knows it by.
+    pub id: usize,
+    pub name: &'static str,
+    pub is_flag: bool,
+    /// Its size is below 2 to this power.
+    pub bits: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Expr {
+    Number(i128),
+    Flag(bool),
+    Variable(Variable),
+    Apply(Op, Vec<Expr>),
+}
+
+impl Expr {
+    pub fn is_flag(&self) -> bool {
+        match self {
+            Self::Number(_) => false,
+            Self::Flag(_) => true,
+            Self::Variable(variable) => variable.is_flag,
+            Self::Apply(op, _) => op.gives_flag(),
+        }
+    }
+
+    /// The greatest id of a variable that it names.
+    pub fn last_variable(&self) -> Option<usize> {
+        match self {
+            Self::Variable(variable) => Some(variable.id),
+            Self::Apply(_, operands) => operands.iter().filter_map(Self::last_variable).max(),
+            _ => None,
+        }
+    }
+
+    /// The conditions that `and` joins.
+    pub fn into_conjuncts(self) -> Vec<Self> {
+        match self {
+            Self::Apply(Op::And, operands) => operands.into_iter().flat_map(Self::into_conjuncts).collect(),
+            other => vec![other],
+        }
+    }
+
+    /// The parts of `variable >= 100`, or the like.
+    pub fn as_plain_comparison(&self) -> Option<(Variable, Op, i128)> {
+        let Self::Apply(op, operands) = self else { return None };
+        let [Self::Variable(variable), Self::Number(value)] = operands[..] else { return None };
+        op.outcomes().map(|_| (variable, *op, value))
+    }
+
+    /// Whether it is cheap and has a value on every row, so that its place among conditions is no matter.
+    pub fn is_harmless(&self) -> bool {
+        match self {
+            Self::Apply(Op::Remainder | Op::FloorDivide, operands) => {
+                operands[0].is_harmless() && matches!(operands[1], Self::Number(1..))
+            }
+            Self::Apply(op, operands) => op.level() <= Level::Comparison && operands.iter().all(Self::is_harmless),
+            _ => true,
+        }
+    }
+
+    /// Its size is below 2 to this power, on every row.
+    pub fn bits(&self) -> u32 {
+        let (op, operands) = match self {
+            Self::Apply(op, _) if op.gives_flag() => return 1,
+            Self::Apply(op, operands) => (op, operands.iter().map(Self::bits).collect::<Vec<_>>()),
+            Self::Variable(variable) => return variable.bits,
+            Self::Number(value) => return 128 - value.unsigned_abs().leading_zeros(),
+            Self::Flag(_) => return 1,
+        };
+        let bits = match op {
+            Op::Add | Op::Subtract => operands[0].max(operands[1]) + 1,
+            Op::Multiply | Op::Lcm => operands[0] + operands[1],
+            Op::Divide | Op::FloorDivide | Op::Negate | Op::Abs => operands[0],
+            Op::Remainder | Op::Order => operands[1],
+            Op::Powmod => operands[2],
+            Op::Gcd => operands[0].max(operands[1]),
+            Op::Sqrtint => operands[0].div_ceil(2),
+            Op::Logint | Op::Valuation | Op::Kronecker => 7,
+            Op::Power if operands[0] <= 1 => 1,
+            _ => 128,
+        };
+        bits.min(128)
+    }
+
+    /// Values of the variable `id` outside of which this condition is false.
+    pub fn bounds(&self, id: usize) -> RangeInclusive<i128> {
+        const ALL: RangeInclusive<i128> = i128::MIN..=i128::MAX;
+        let Self::Apply(op, operands) = self else { return ALL };
+        let is_ours = |expr: &Self| matches!(expr, Self::Variable(variable) if variable.id == id);
+        let around = |value: i128, [below, at, above]: [bool; 3]| {
+            let least = if below { i128::MIN } else { value.saturating_add(i128::from(!at)) };
+            least..=if above { i128::MAX } else { value.saturating_sub(i128::from(!at)) }
+        };
+        let hull = |a: RangeInclusive<i128>, b: RangeInclusive<i128>| *a.start().min(b.start())..=*a.end().max(b.end());
+        let meet = |a: RangeInclusive<i128>, b: RangeInclusive<i128>| *a.start().max(b.start())..=*a.end().min(b.end());
+        let point = |item: &Self| if let Self::Number(value) = *item { value..=value } else { ALL };
+        match (op, op.outcomes(), &operands[..]) {
+            (Op::And, ..) => operands.iter().map(|operand| operand.bounds(id)).fold(ALL, meet),
+            (Op::Or, ..) => operands.iter().map(|operand| operand.bounds(id)).reduce(hull).unwrap_or(ALL),
+            (Op::In, _, [first, items @ ..]) if is_ours(first) => items.iter().map(point).reduce(hull).unwrap_or(ALL),
+            (Op::Between, _, [first, low, high]) if is_ours(first) => *point(low).start()..=*point(high).end(),
+            (_, Some(outcomes), [first, Self::Number(value)]) if is_ours(first) => around(*value, outcomes),
+            (_, Some([less, equal, greater]), [Self::Number(value), second]) if is_ours(second) => {
+                around(*value, [greater, equal, less])
+            }
+            _ => ALL,
+        }
+    }
+
+    fn level(&self) -> Level {
+        match self {
+            Self::Apply(op, _) => op.level(),
+            Self::Number(..0) => Level::Sign,
+            _ => Level::Atom,
+        }
+    }
+
+    /// The text, in brackets unless it binds more tightly than `level`, or as tightly if that `suffices`.
+    fn within(&self, level: Level, suffices: bool) -> String {
+        if self.level() > level || (suffices && self.level() == level) { self.to_string() } else { format!("({self})") }
+    }
+}
+
+/// A dataset's identity rests on this text, so it must never change. A plain comparison has no
+/// spaces, as in format 1.
+impl fmt::Display for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (op, operands) = match self {
+            Self::Number(value) => return write!(f, "{value}"),
+            Self::Flag(flag) => return write!(f, "{flag}"),
+            Self::Variable(variable) => return f.write_str(variable.name),
+            Self::Apply(op, operands) => (*op, operands),
+        };
+        let (symbol, level) = (op.symbol(), op.level());
+        let tighter = |at: usize| operands[at].within(level, false);
+        let listed = |from: usize| operands[from..].iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
+        match op {
+            _ if self.as_plain_comparison().is_some() => write!(f, "{}{symbol}{}", operands[0], operands[1]),
+            _ if level == Level::Atom => write!(f, "{symbol}({})", listed(0)),
+            Op::Or | Op::And => {
+                f.write_str(&(0..operands.len()).map(tighter).collect::<Vec<_>>().join(&format!(" {symbol} ")))
+            }
+            Op::Not => write!(f, "not {}", operands[0].within(level, true)),
+            Op::Negate => write!(f, "-{}", tighter(0)),
+            Op::Power => write!(f, "{}^{}", tighter(0), operands[1].within(level, true)),
+            Op::In => write!(f, "{} in ({})", tighter(0), listed(1)),
+            Op::Between => write!(f, "{} between {} and {}", tighter(0), tighter(1), tighter(2)),
+            _ => write!(f, "{} {symbol} {}", operands[0].within(level, level != Level::Comparison), tighter(1)),
+        }
+    }
+}
