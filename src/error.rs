@@ -25,6 +25,8 @@ pub enum ErrorKind {
     Io(io::ErrorKind),
     /// A folder is no dataset, or a damaged one, or one of a later format.
     Dataset,
+    /// An expression has no value on some row: it overflows, divides by 0 or the like.
+    Arithmetic,
     /// The work could not be done, or its result failed a check.
     Failed,
     /// The work was cancelled.

@@ -33,8 +33,8 @@ pub(super) struct QueryArgs {
     /// Only these columns, as in b,coach_count
     #[arg(long, value_name = "NAMES")]
     pub columns: Option<Vec<String>>,
-    /// Keep matching rows, as in 'coach_count>=100'; repeatable; = != < <= > >=
-    #[arg(long = "where", value_name = "CONDITION")]
+    /// Keep the rows that match, as in 'b % 8 = 1 and index > 2'; repeatable, for "and"
+    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
     conditions: Option<Vec<String>>,
     /// Threads to compute with [default: as many as this process may use]
     #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = parse_threads)]

@@ -1,7 +1,7 @@
 //! The statistics of the cycle sums.
 
 use super::{Bin, Summary, bins::bins};
-use crate::table::{Column, Settings};
+use crate::table::{Settings, Stage};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]
@@ -31,7 +31,7 @@ pub(super) fn sum_statistics(summary: &Summary, settings: &Settings) -> SumStati
     };
     SumStatistics {
         cycles: summary.sum_gcds.total(),
-        conditions: settings.filter.on(Column::precedes_sums).into(),
+        conditions: settings.filter.up_to(Stage::Seeds).into(),
         sum_gcd: bins(&summary.sum_gcds, None),
         deviations: summary.deviations.iter().map(bin).collect(),
     }

@@ -171,7 +171,11 @@ fn walk_listed(
     position: &Position,
 ) -> Result<Vec<(u64, Option<Sums>)>> {
     let mut block = list.to_vec();
-    let is_wanted = |at: usize| selection.contains(position.passed + 1 + at as u64, list[at].0);
+    let is_wanted = |at: usize| {
+        let (number, seed) = (position.passed + 1 + at as u64, list[at].0);
+        selection.contains(number, seed)
+            && selection.is_worth_a_walk.as_ref().is_none_or(|test| test(orders, number, seed))
+    };
     let by_subtraction =
         position.known_count + list.len() as u64 == orders.coach_count && (0..list.len()).all(is_wanted);
     let walked = list.len() - usize::from(by_subtraction);

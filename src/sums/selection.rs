@@ -1,13 +1,17 @@
 //! The cycles of each b that a caller wants.
 
 use crate::order::Orders;
-use std::ops::RangeInclusive;
+use std::{ops::RangeInclusive, sync::Arc};
+
+type CycleTest = dyn Fn(&Orders, u64, u64) -> bool + Send + Sync;
 
 /// Which cycles are wanted.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone)]
 pub(crate) struct Selection {
     pub numbers: RangeInclusive<u64>,
     pub seeds: RangeInclusive<u64>,
+    /// A finer test of a row, a number and a seed. It is slower, so it is asked only before a walk.
+    pub is_worth_a_walk: Option<Arc<CycleTest>>,
 }
 
 impl Selection {
@@ -15,7 +19,7 @@ impl Selection {
     pub const FIRST: Self = Self::numbered(1..=1);
 
     pub const fn numbered(numbers: RangeInclusive<u64>) -> Self {
-        Self { numbers, seeds: 1..=u64::MAX }
+        Self { numbers, seeds: 1..=u64::MAX, is_worth_a_walk: None }
     }
 
     /// No later cycle is selected. Seeds are odd, so cycle n has a seed of at least 2n − 1.

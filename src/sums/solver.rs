@@ -12,7 +12,7 @@ use crate::{
 use std::sync::atomic::AtomicU64;
 
 /// The settings for finding cycles of odd b < 2^63.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Solver {
     pub kernel: Kernel,
     pub method: Method,

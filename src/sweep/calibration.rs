@@ -46,7 +46,7 @@ impl Strata {
                 }
                 let cycles = solver.cycles(*row, control)?;
                 let weight = selection.count(row) as f64;
-                kept += weight * cycles.iter().filter(|cycle| filter.accepts(*cycle)).count() as f64
+                kept += weight * filter.whole_screen().select(&cycles)?.len() as f64
                     / solver.selection.count(row).max(1) as f64;
                 (modelled, rows) = (modelled + cost, rows + weight);
             }

@@ -8,7 +8,7 @@ use crate::{
     control::Control,
     error::Result,
     order::{Orders, Sieve, Tuning},
-    table::{Column, Query, Settings, Table},
+    table::{Query, Settings, Stage, Table},
 };
 
 /// The work on the `orders` row of each odd number near `height`. A fifth of it is for storing the row.
@@ -34,9 +34,11 @@ impl Sample {
         let least = if *primes { 2048 } else { 128 };
         let count = affordable(affordable(1).max(1)).clamp(least, 1 << 20).min(stretch.count());
         let window = OddRange { first: stretch.nth((stretch.count() - count) / 2), ..stretch }.split_off(count).0;
-        let (on_orders, mut rows) = (filter.on(Column::is_of_orders), Vec::new());
-        let sieve = Sieve::new(window, *primes, Kernel::fastest(), control)?;
-        sieve.for_each(window, control, |batch| rows.extend(batch.iter().filter(|row| on_orders.accepts(*row))))?;
+        let (on_orders, mut rows) = (filter.screen(Stage::Orders), Vec::new());
+        let mut stream = Sieve::new(window, *primes, Kernel::fastest(), control)?.stream(window);
+        while let Some(batch) = stream.next_rows(control)? {
+            on_orders.copy_passing(batch, &mut rows)?;
+        }
         Ok(Self { window, rows })
     }
 

@@ -19,7 +19,7 @@ pub(super) fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64
         _ if b * if column.is_quadratic() { 2.0 } else { 1.0 } >= 55.0 => 64.0,
         Column::Phi if settings.primes => small_steps,
         Column::Phi | Column::MultOrder | Column::QuasiOrder => mix(0.4, b),
-        Column::CoachCount => {
+        Column::CoachCount | Column::Index => {
             if settings.primes {
                 9.0
             } else {

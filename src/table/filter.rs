@@ -1,127 +1,176 @@
 //! The conditions that rows must meet.
+//!
+//! `and` at the top cuts them into *conjuncts*, and each is tried at the first `Stage` that knows
+//! its columns. That is how a condition on b spares a walk.
 
 use super::{Column, Row, Table};
 use crate::{
-    error::{Error, Result},
-    expr::parse_integer,
-    sums::Selection,
-    text::quoted,
+    error::{Error, ErrorKind, Result},
+    expr::{Expr, Failure, Op, parse_condition},
+    order::Orders,
+    sums::{CycleRow, Selection},
 };
 use serde::{Deserialize, Serialize};
-use std::{fmt, ops::RangeInclusive};
+use std::{fmt, ops::RangeInclusive, sync::Arc};
 
-/// Conditions that must all hold, sorted so that their order on the command line does not matter.
+/// Conjuncts that must all hold. The harmless ones come first and are sorted, so that the order in
+/// which they were given does not matter. The others keep it, as one may guard the next.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<String>", into = "Vec<String>")]
 pub(crate) struct Filter {
-    conditions: Vec<Condition>,
+    conjuncts: Vec<Expr>,
 }
 
+/// How much of a row is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Condition {
-    column: Column,
-    symbol: &'static str,
-    value: i128,
-    /// Whether it holds below, at and above `value`.
-    holds: [bool; 3],
+pub(crate) enum Stage {
+    Orders,
+    Seeds,
+    Sums,
 }
 
-/// Longer symbols come before their prefixes.
-const COMPARISONS: [(&str, [bool; 3]); 6] = [
-    ("<=", [true, true, false]),
-    (">=", [false, true, true]),
-    ("!=", [true, false, true]),
-    ("<", [true, false, false]),
-    (">", [false, false, true]),
-    ("=", [false, true, false]),
-];
-
-impl Condition {
-    fn parse(text: &str, table: Table) -> Result<Self> {
-        let malformed =
-            || Error::usage("write a column, one of = != < <= > >=, and a number, as in 'coach_count>=100'");
-        let spelled = text.replace("==", "=").replace("<>", "!=");
-        let (name, rest) = spelled.split_at(spelled.find(['<', '>', '!', '=']).ok_or_else(malformed)?);
-        let (symbol, holds) =
-            COMPARISONS.into_iter().find(|(symbol, _)| rest.starts_with(symbol)).ok_or_else(malformed)?;
-        let (column, value) = (table.column(name, &table.known_columns())?, rest[symbol.len()..].trim());
-        if value.contains(['<', '>', '=']) {
-            return Err(Error::usage("give one comparison at a time"));
+impl Stage {
+    /// The first at which `expr` can be evaluated.
+    pub fn of(expr: &Expr) -> Self {
+        match expr.last_variable().map(Column::with_id) {
+            Some(Column::Cycle | Column::Seed) => Self::Seeds,
+            Some(column) if !column.is_of_orders() => Self::Sums,
+            _ => Self::Orders,
         }
-        let value = match value.to_ascii_lowercase().as_str() {
-            "true" if column == Column::IsPrime => 1,
-            "false" if column == Column::IsPrime => 0,
-            _ => i128::try_from(parse_integer(value)?)
-                .map_err(|_| Error::usage("the number is too large (past 127 bits)"))?,
-        };
-        Ok(Self { column, symbol, value, holds })
     }
+}
 
-    #[inline(always)]
-    fn accepts(&self, row: &impl Row) -> bool {
-        self.holds[(row.get(self.column).cmp(&self.value) as i8 + 1) as usize]
-    }
+/// The conjuncts to try at one stage.
+#[derive(Clone, Debug)]
+pub(crate) struct Screen {
+    /// Each with whether it has run ahead of a conjunct that may guard it. Where such a one has no
+    /// value, the row passes, and meets it again after that guard.
+    conjuncts: Vec<(Expr, bool)>,
 }
 
 impl Filter {
-    pub fn parse(texts: &[String], table: Table) -> Result<Self> {
-        let parse = |text: &String| {
-            Condition::parse(text, table).map_err(|error| error.at(format!("in the condition {}", quoted(text))))
-        };
-        let mut conditions = texts.iter().map(parse).collect::<Result<Vec<_>>>()?;
-        conditions.sort();
-        conditions.dedup();
-        Ok(Self { conditions })
-    }
-
-    pub fn and(mut self, other: Self) -> Self {
-        self.conditions.extend(other.conditions);
-        self.conditions.sort();
-        self.conditions.dedup();
-        self
+    pub fn and(mut self, condition: &str, table: Table) -> Result<Self> {
+        for conjunct in parse_condition(condition, &table.variables())?.into_conjuncts() {
+            if !self.conjuncts.contains(&conjunct) {
+                self.conjuncts.push(conjunct);
+            }
+        }
+        // Format 1 had plain comparisons only, in this order.
+        self.conjuncts.sort_by_cached_key(|conjunct| {
+            let plain = conjunct.as_plain_comparison().map(|(variable, op, value)| (variable.id, op.symbol(), value));
+            let text = conjunct.is_harmless().then(|| conjunct.to_string());
+            (plain.is_none(), plain, text.is_none(), text)
+        });
+        Ok(self)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.conditions.is_empty()
+        self.conjuncts.is_empty()
     }
 
-    pub fn columns(&self) -> impl Iterator<Item = Column> + '_ {
-        self.conditions.iter().map(|condition| condition.column)
+    pub fn last_stage(&self) -> Stage {
+        self.conjuncts.iter().map(Stage::of).max().unwrap_or(Stage::Orders)
     }
 
-    /// The conditions on the chosen columns.
-    pub fn on(&self, chosen: impl Fn(Column) -> bool) -> Self {
-        Self { conditions: self.conditions.iter().copied().filter(|condition| chosen(condition.column)).collect() }
+    /// The conjuncts that are known by `stage`.
+    pub fn up_to(&self, stage: Stage) -> Self {
+        Self { conjuncts: self.conjuncts.iter().filter(|conjunct| Stage::of(conjunct) <= stage).cloned().collect() }
     }
 
-    #[inline(always)]
-    pub fn accepts(&self, row: &impl Row) -> bool {
-        self.conditions.iter().all(|condition| condition.accepts(row))
+    pub fn screen(&self, stage: Stage) -> Screen {
+        let (mut conjuncts, mut guards_known) = (Vec::new(), Stage::Orders);
+        for conjunct in &self.conjuncts {
+            let known = Stage::of(conjunct);
+            guards_known = guards_known.max(known);
+            let is_final_at = if conjunct.is_harmless() { known } else { guards_known };
+            if stage == known || stage == is_final_at {
+                conjuncts.push((conjunct.clone(), stage < is_final_at));
+            }
+        }
+        Screen { conjuncts }
+    }
+
+    /// All conjuncts at once, for finished rows.
+    pub fn whole_screen(&self) -> Screen {
+        Screen { conjuncts: self.conjuncts.iter().map(|conjunct| (conjunct.clone(), false)).collect() }
     }
 
     /// The cycles that the conditions on `cycle` and `seed` leave possible.
     pub fn selection(&self) -> Selection {
-        Selection { numbers: self.bounds(Column::Cycle), seeds: self.bounds(Column::Seed) }
+        let screen = self.screen(Stage::Seeds);
+        let is_needed = !screen.is_empty();
+        // An error is left for the finished row to raise.
+        let passes = move |orders: &Orders, number, seed| {
+            let row =
+                CycleRow { orders: *orders, number, seed, coach_length: 0, cycle_sum: 0, sum_gcd: 0, tour_length: 0 };
+            screen.select(&[row]).map_or(true, |passing| !passing.is_empty())
+        };
+        Selection {
+            numbers: self.bounds(Column::Cycle),
+            seeds: self.bounds(Column::Seed),
+            is_worth_a_walk: is_needed.then(|| Arc::new(passes) as _),
+        }
     }
 
     fn bounds(&self, column: Column) -> RangeInclusive<u64> {
-        let (mut least, mut most) = (1, u64::MAX);
-        let clamped = |value: i128| value.clamp(0, u64::MAX.into()) as u64;
-        for Condition { value, holds: [below, at, above], .. } in self.on(|other| other == column).conditions {
-            if !below {
-                least = least.max(clamped(value.saturating_add(i128::from(!at))));
-            }
-            if !above {
-                most = most.min(clamped(value.saturating_sub(i128::from(!at))));
-            }
+        let bounds = Expr::Apply(Op::And, self.conjuncts.clone()).bounds(column as usize);
+        let clamped = |value: &i128| (*value).clamp(0, u64::MAX.into()) as u64;
+        clamped(bounds.start()).max(1)..=clamped(bounds.end())
+    }
+}
+
+/// The error for an expression that has no value on one of `rows`.
+pub(super) fn no_value(expr: &Expr, rows: &[impl Row], Failure { pick, cause }: Failure) -> Error {
+    Error::new(
+        ErrorKind::Arithmetic,
+        format!("{expr} has no value at b = {}: {cause}", rows[pick as usize].get(Column::B)),
+    )
+}
+
+impl Screen {
+    pub fn is_empty(&self) -> bool {
+        self.conjuncts.is_empty()
+    }
+
+    /// The positions of the rows that pass.
+    pub fn select(&self, rows: &[impl Row]) -> Result<Vec<u32>> {
+        let mut picks: Vec<u32> = (0..rows.len() as u32).collect();
+        for (conjunct, is_early) in &self.conjuncts {
+            picks = match conjunct.select(rows, picks.clone()) {
+                Ok(passing) => passing,
+                Err(_) if *is_early => {
+                    picks.retain(|&pick| conjunct.select(rows, vec![pick]).map_or(true, |passing| !passing.is_empty()));
+                    picks
+                }
+                Err(failure) => {
+                    let first = picks.into_iter().find_map(|pick| conjunct.select(rows, vec![pick]).err());
+                    return Err(no_value(conjunct, rows, first.unwrap_or(failure)));
+                }
+            };
         }
-        least..=most
+        Ok(picks)
+    }
+
+    /// Drops the rows that do not pass.
+    pub fn retain(&self, rows: &mut Vec<impl Row + Copy>) -> Result<()> {
+        if !self.is_empty() {
+            let picks = self.select(rows)?;
+            picks.iter().enumerate().for_each(|(at, &pick)| rows[at] = rows[pick as usize]);
+            rows.truncate(picks.len());
+        }
+        Ok(())
+    }
+
+    /// Appends the rows that pass to `kept`.
+    pub fn copy_passing<R: Row + Copy>(&self, rows: &[R], kept: &mut impl Extend<R>) -> Result<()> {
+        kept.extend(self.select(rows)?.into_iter().map(|pick| rows[pick as usize]));
+        Ok(())
     }
 }
 
 impl From<Filter> for Vec<String> {
     fn from(filter: Filter) -> Self {
-        filter.conditions.iter().map(|c| format!("{}{}{}", c.column.name(), c.symbol, c.value)).collect()
+        filter.conjuncts.iter().map(Expr::to_string).collect()
     }
 }
 
@@ -130,12 +179,15 @@ impl TryFrom<Vec<String>> for Filter {
 
     fn try_from(texts: Vec<String>) -> Result<Self> {
         // That table knows every column.
-        Self::parse(&texts, Table::Cycles)
+        texts.iter().try_fold(Self::default(), |filter, text| filter.and(text, Table::Cycles))
     }
 }
 
 impl fmt::Display for Filter {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&Vec::from(self.clone()).join(" and "))
+        match &self.conjuncts[..] {
+            [only] => only.fmt(f),
+            all => Expr::Apply(Op::And, all.to_vec()).fmt(f),
+        }
     }
 }

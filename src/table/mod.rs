@@ -10,7 +10,7 @@ mod settings;
 mod stream;
 
 pub use batches::Batches;
-pub(crate) use filter::Filter;
+pub(crate) use filter::{Filter, Screen, Stage};
 pub(crate) use ordered::Ordered;
 pub use query::Query;
 pub(crate) use rows::{Row, RowBuffer, Rows};

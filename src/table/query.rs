@@ -1,6 +1,6 @@
 //! What to compute, and with what.
 
-use super::{Filter, Settings, Table};
+use super::{Settings, Table};
 use crate::{
     arith::{Kernel, KernelName, OddRange},
     control::Threads,
@@ -59,21 +59,23 @@ impl Query {
 
     /// Keeps the rows that meet `condition`, as well as all earlier conditions.
     ///
+    /// It is an expression such as `b % 8 = 1 and index > 2`. `docs/questions.md` has the grammar.
+    ///
     /// # Errors
     /// If the text is no condition on this table's columns.
     pub fn filter(mut self, condition: &str) -> Result<Self> {
-        self.settings.filter = self.settings.filter.and(Filter::parse(&[condition.into()], self.settings.table)?);
+        self.settings.filter = self.settings.filter.and(condition, self.settings.table)?;
         Ok(self)
     }
 
-    /// Keeps these columns, in this order.
+    /// Keeps these columns, in this order. Besides the table's own, they may be `index` and any of `orders`.
     ///
     /// # Errors
     /// If there are none, or one is unknown or named twice.
     pub fn columns(mut self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
         let mut columns = Vec::new();
         for name in names {
-            let column = self.settings.table.column(name.as_ref(), self.settings.table.columns())?;
+            let column = self.settings.table.column(name.as_ref())?;
             if columns.contains(&column) {
                 return Err(Error::usage(format!("the column {} is named twice", column.name())));
             }

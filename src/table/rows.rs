@@ -3,6 +3,7 @@
 use super::Column;
 use crate::{
     error::{Error, Result},
+    expr::Source,
     order::Orders,
     sums::CycleRow,
 };
@@ -18,6 +19,21 @@ pub(crate) trait Row {
     fn get(&self, column: Column) -> i128;
 }
 
+impl<R: Row> Source for [R] {
+    fn gather(&self, id: usize, picks: &[u32]) -> Vec<i128> {
+        // Naming the column in each arm takes its `match` out of the loop over rows.
+        macro_rules! by_column {
+            ($($name:ident)*) => {
+                match Column::with_id(id) {
+                    $(Column::$name => picks.iter().map(|&pick| self[pick as usize].get(Column::$name)).collect(),)*
+                    other => picks.iter().map(|&pick| self[pick as usize].get(other)).collect(),
+                }
+            };
+        }
+        by_column!(B IsPrime Phi MultOrder QuasiOrder Sign CoachCount Index)
+    }
+}
+
 impl Row for Orders {
     #[inline(always)]
     fn get(&self, column: Column) -> i128 {
@@ -29,6 +45,8 @@ impl Row for Orders {
             Column::QuasiOrder => self.quasi_order.into(),
             Column::Sign => self.sign.into(),
             Column::CoachCount => self.coach_count.into(),
+            // φ = 2ck, and the order is 2k if the sign is −1.
+            Column::Index => (self.coach_count << u32::from(self.sign > 0)).into(),
             _ => unreachable!("settings admit only the table's columns"),
         }
     }
@@ -115,6 +133,7 @@ fn array(rows: &[impl Row], column: Column, data_type: &DataType) -> Result<Arra
         (_, Column::Phi) => int64(rows, |row| row.get(Column::Phi)),
         (_, Column::MultOrder) => int64(rows, |row| row.get(Column::MultOrder)),
         (_, Column::QuasiOrder) => int64(rows, |row| row.get(Column::QuasiOrder)),
+        (_, Column::Index) => int64(rows, |row| row.get(Column::Index)),
         (_, Column::CoachCount) => int64(rows, |row| row.get(Column::CoachCount)),
         _ => {
             // Only `sum_gcd` ≤ 2b could be too large, and only for b past 2^62.

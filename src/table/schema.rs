@@ -2,7 +2,8 @@
 
 use crate::{
     error::{Error, Result},
-    text::{choices, quoted},
+    expr::Variable,
+    text::{choices, quoted, suggestion},
 };
 use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
@@ -33,6 +34,7 @@ pub(crate) enum Column {
     QuasiOrder,
     Sign,
     CoachCount,
+    Index,
     Cycle,
     Seed,
     CoachLength,
@@ -60,27 +62,54 @@ impl Table {
         }
     }
 
-    /// The columns that a condition may name: this table's, and those of b's `orders` row.
-    pub(crate) fn known_columns(self) -> Vec<Column> {
-        let mut columns = [Self::Orders.columns(), self.columns()].concat();
-        columns.sort();
-        columns.dedup();
-        columns
+    /// The columns that may be named: this table's, those of b's `orders` row, and `index`.
+    pub(crate) fn known_columns(self) -> impl Iterator<Item = Column> {
+        Column::ALL.into_iter().filter(move |column| column.is_of_orders() || self.columns().contains(column))
     }
 
-    /// The column with this name among `choices`.
-    pub(crate) fn column(self, name: &str, choices: &[Column]) -> Result<Column> {
-        choices.iter().copied().find(|column| column.name().eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
-            Error::usage(format!(
-                "the {self} table has no column {}; choose from {}",
-                quoted(name),
-                Column::list(choices, ", ")
-            ))
+    pub(crate) fn variables(self) -> Vec<Variable> {
+        let variable = |column: Column| {
+            let bits = match column {
+                IsPrime | Sign => 1,
+                CycleSum | TourLength => 126,
+                _ => 63,
+            };
+            Variable { id: column as usize, name: column.name(), is_flag: column == IsPrime, bits }
+        };
+        self.known_columns().map(variable).collect()
+    }
+
+    pub(crate) fn column(self, name: &str) -> Result<Column> {
+        self.known_columns().find(|column| column.name().eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+            let names: Vec<&str> = self.known_columns().map(Column::name).collect();
+            Error::usage(format!("the {self} table has no column {}; {}", quoted(name), suggestion(name, &names)))
         })
     }
 }
 
 impl Column {
+    const ALL: [Self; 14] = [
+        B,
+        IsPrime,
+        Phi,
+        MultOrder,
+        QuasiOrder,
+        Sign,
+        CoachCount,
+        Index,
+        Cycle,
+        Seed,
+        CoachLength,
+        CycleSum,
+        SumGcd,
+        TourLength,
+    ];
+
+    /// The column that an expression's variable stands for.
+    pub fn with_id(id: usize) -> Self {
+        Self::ALL[id]
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             B => "b",
@@ -90,6 +119,7 @@ impl Column {
             QuasiOrder => "quasi_order",
             Sign => "sign",
             CoachCount => "coach_count",
+            Index => "index",
             Cycle => "cycle",
             Seed => "seed",
             CoachLength => "coach_length",
@@ -105,12 +135,7 @@ impl Column {
 
     /// Whether the value is known from b's row of `orders`.
     pub fn is_of_orders(self) -> bool {
-        self <= CoachCount
-    }
-
-    /// Whether the value is known before a cycle's sums are.
-    pub fn precedes_sums(self) -> bool {
-        self <= Seed
+        self <= Index
     }
 
     /// Whether values reach up to b², not just 2b.

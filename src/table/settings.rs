@@ -1,6 +1,6 @@
 //! What decides a dataset's rows, apart from its range.
 
-use super::{Column, Filter, Table};
+use super::{Column, Filter, Stage, Table};
 use crate::{sums::Selection, text::choices};
 use arrow::datatypes::{Field, Schema, SchemaRef};
 use serde::{Deserialize, Serialize};
@@ -75,8 +75,8 @@ impl Settings {
 
     /// Whether the columns and conditions belong to the table, as they do unless a file was edited.
     pub fn is_coherent(&self) -> bool {
-        let known = self.table.known_columns();
-        self.columns.iter().copied().chain(self.filter.columns()).all(|column| known.contains(&column))
+        let is_known = |column: &Column| self.table.known_columns().any(|known| known == *column);
+        self.columns.iter().all(is_known) && (self.table != Table::Orders || self.filter.last_stage() == Stage::Orders)
     }
 
     pub fn schema(&self) -> SchemaRef {

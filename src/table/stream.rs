@@ -1,6 +1,6 @@
 //! A range in, the rows of a table out.
 
-use super::{Column, Filter, Query, Rows, Settings, Table};
+use super::{Query, Rows, Screen, Settings, Stage, Table};
 use crate::{
     arith::OddRange,
     control::Control,
@@ -29,9 +29,9 @@ pub(crate) struct Engine {
     table: Table,
     sieve: Arc<Sieve>,
     solver: Solver,
-    on_orders: Filter,
-    on_seeds: Filter,
-    on_sums: Filter,
+    on_orders: Screen,
+    on_seeds: Screen,
+    on_sums: Screen,
 }
 
 impl Engine {
@@ -42,9 +42,9 @@ impl Engine {
             table: *table,
             sieve: Sieve::new(range, *primes, query.kernel, control)?,
             solver: Solver { kernel: query.kernel, method: query.method, selection: query.settings.selection() },
-            on_orders: filter.on(Column::is_of_orders),
-            on_seeds: filter.on(|column| column.precedes_sums() && !column.is_of_orders()),
-            on_sums: filter.on(|column| !column.precedes_sums()),
+            on_orders: filter.screen(Stage::Orders),
+            on_seeds: filter.screen(Stage::Seeds),
+            on_sums: filter.screen(Stage::Sums),
         }))
     }
 
@@ -93,15 +93,14 @@ impl TableStream {
         if self.long.is_none() && self.waiting.is_empty() {
             let Some(rows) = self.orders.next_rows(control)? else { return Ok(None) };
             observer.orders(rows);
-            let passing = rows.iter().filter(|row| engine.on_orders.accepts(*row));
             match engine.table {
                 Table::Orders if engine.on_orders.is_empty() => return Ok(Some(Rows::Orders(rows))),
                 Table::Orders => {
                     self.kept.clear();
-                    self.kept.extend(passing);
+                    engine.on_orders.copy_passing(rows, &mut self.kept)?;
                     return Ok(Some(Rows::Orders(&self.kept)));
                 }
-                _ => self.waiting.extend(passing),
+                _ => engine.on_orders.copy_passing(rows, &mut self.waiting)?,
             }
         }
 
@@ -123,9 +122,9 @@ impl TableStream {
             }
             engine.solve(&self.kept, control, &mut self.cycles)?;
         }
-        self.cycles.retain(|cycle| engine.on_seeds.accepts(cycle));
+        engine.on_seeds.retain(&mut self.cycles)?;
         observer.cycles(&self.cycles);
-        self.cycles.retain(|cycle| engine.on_sums.accepts(cycle));
+        engine.on_sums.retain(&mut self.cycles)?;
         Ok(Some(Rows::Cycles(&self.cycles)))
     }
 }

@@ -20,6 +20,8 @@ fn bad_usage_names_its_cause_and_writes_nothing() {
         ("sweep 100 --where cycle_sum>5", "no column \"cycle_sum\""),
         ("sweep 100 --where coach_count", "one of = !="),
         ("sweep 100 --where b>1<5", "one comparison"),
+        ("sweep 100 --where coach_cont>5", "did you mean coach_count?"),
+        ("sweep 100 --columns b,indx", "did you mean index?"),
         ("sweep 100 --table order", "no table"),
         ("sweep 100 --threads 0", "threads must be"),
         ("sweep 100 --kernel gpu", "no kernel"),
@@ -57,6 +59,17 @@ fn bad_usage_names_its_cause_and_writes_nothing() {
         sandbox.fails(line, 2, cause);
     }
     assert!(sandbox.list("").is_empty());
+}
+
+#[test]
+fn an_expression_without_a_value_stops_the_run_and_names_the_b() {
+    for (options, cause) in [
+        ("1e4 --where 1//(b-1001)=0", "b = 1001: it divides by 0"),
+        ("100 --where b/3>0", "b = 5: the division is not exact"),
+        ("2^32-100 2^32+100 --where b^4//2>0 --table tours", "b = 4294967197: it overflows 128 bits"),
+    ] {
+        Sandbox::new().fails(&format!("sweep {options}"), 1, cause);
+    }
 }
 
 #[test]

@@ -57,11 +57,17 @@ fn sums_become_decimal_past_three_billion() {
 #[test]
 fn columns_and_conditions_keep_what_they_name() {
     type Keep = fn(&[i128]) -> bool;
-    let cases: [(&str, &str, Keep); 7] = [
+    let cases: [(&str, &str, Keep); 12] = [
         ("orders", "--where coach_count>=100 --where b!=4369", |r| r[6] >= 100 && r[0] != 4369),
         ("orders", "--where is_prime=true --where sign=-1 --where phi<=1e3", |r| {
             r[1] == 1 && r[5] == -1 && r[2] <= 1000
         }),
+        ("orders", "--where b%8=1&&(index>2||!is_prime)", |r| r[0] % 8 == 1 && (r[2] / r[3] > 2 || r[1] == 0)),
+        ("orders", "--where b%3=0 --where b/3>1,000", |r| r[0] % 3 == 0 && r[0] > 3000),
+        // The division runs ahead of its guard, and fails there on most rows.
+        ("tours", "--where gcd(sum_gcd,3)=3&&b/3>50", |r| r[9] % 3 == 0 && r[0] > 150),
+        ("cycles", "--where isprime(seed)||cycle=1", |r| (2..r[2]).all(|d| r[2] % d != 0)),
+        ("cycles", "--where 3>=cycle&&seed%4=3", |r| r[1] <= 3 && r[2] % 4 == 3),
         ("orders", "--where b>2^40", |_| false),
         ("tours", "--where sum_gcd>2 --where coach_count<5", |r| r[9] > 2 && r[6] < 5),
         ("cycles", "--where cycle>1 --where cycle<=4 --where cycle!=3", |r| r[1] == 2 || r[1] == 4),
@@ -96,6 +102,10 @@ fn early_conditions_and_the_closed_form_reach_the_largest_b() {
     let sums: Vec<i128> = sandbox.rows("two/cycles").iter().map(|row| row[5]).collect();
     assert_eq!(sums, [562_625_694_248_141_324_229, 553_402_322_211_286_548_429]);
     sandbox.ok("verify one --full");
+    // Each cycle of this b is a walk of years.
+    for condition in ["seed%2=0", "gcd(cycle_sum,b)>1&&isprime(b+2)", "index//2=7||b%4=3"] {
+        sandbox.ok(&format!("sweep 1e18+9 1e18+9 --table cycles --force --where {condition}"));
+    }
 }
 
 #[test]

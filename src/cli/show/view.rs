@@ -113,7 +113,7 @@ impl View {
                 duration(work / 1e9)
             ));
         }
-        if SeedStream::needs_walks(&self.modulus.orders) && self.solver.selection != Selection::FIRST {
+        if SeedStream::needs_walks(&self.modulus.orders) && self.solver.selection.numbers != (1..=1) {
             self.solver.selection = Selection::FIRST;
             self.notes
                 .push("only the first cycle is shown, as each further seed takes a long walk; --all finds them".into());

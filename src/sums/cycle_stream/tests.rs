@@ -45,12 +45,15 @@ fn labels_and_search_agree_with_a_plain_walk_on_long_cycles_and_many_blocks() {
 fn a_selection_keeps_just_its_cycles() {
     let mut random = fastrand::Rng::with_seed(3);
     for b in (3..1500).step_by(2) {
-        let selection =
-            Selection { numbers: random.u64(0..4)..=random.u64(0..12), seeds: random.u64(0..8)..=random.u64(0..40) };
+        let selection = Selection {
+            numbers: random.u64(0..4)..=random.u64(0..12),
+            seeds: random.u64(0..8)..=random.u64(0..40),
+            ..Selection::ALL
+        };
         let mut expected = plain::cycles(b);
         expected.retain(|cycle| selection.contains(cycle.number, cycle.seed));
         for route in [Route::Walk, Route::Search] {
-            assert_eq!(cycles_by(route, b, Kernel::fastest(), selection.clone()), expected, "{selection:?} {route:?}");
+            assert_eq!(cycles_by(route, b, Kernel::fastest(), selection.clone()), expected, "{b} {route:?}");
         }
     }
 }

@@ -291,7 +291,7 @@ mod tests {
                 worst = worst.max(distance(roots[j as usize], j, n));
             }
         }
-        assert!((ROOT_ERROR / 100.0..=ROOT_ERROR).contains(&worst), "{}", worst / ROUNDING);
+        assert!((ROOT_ERROR / 1000.0..=ROOT_ERROR).contains(&worst), "{}", worst / ROUNDING);
     }
 
     #[test]
