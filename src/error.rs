@@ -47,6 +47,8 @@ pub enum Remedy {
     ComputeLess,
     /// Keep to the b with one coach, whose sums have a closed form.
     OneCoachOnly,
+    /// Group by keys that have fewer values, or keep the rows.
+    CoarserKeys,
     /// Start although the estimate is hopeless.
     Force,
     /// Run the same sweep again, once the cause is mended.

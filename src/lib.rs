@@ -61,7 +61,7 @@ pub use arith::KernelName;
 /// The Arrow crate that [`Query`] speaks.
 pub use arrow;
 pub use control::{Monitor, Notice, Progress};
-pub use dataset::{Dataset, Status, Verdict, Verification};
+pub use dataset::{Dataset, Groups, Status, Verdict, Verification};
 pub use error::{Error, ErrorKind, Remedy};
 pub use order::Modulus;
 /// The big integers of the [`algebra`] module.

@@ -19,6 +19,9 @@ fn advice(remedy: &Remedy, kind: ErrorKind) -> String {
         Remedy::StoreLess => "--summary-only, --columns, --where or --primes store less",
         Remedy::ComputeLess => "a sweep with --primes, --shard or a shorter range takes less",
         Remedy::OneCoachOnly => "--where coach_count=1 keeps to the b whose sums have a closed form",
+        Remedy::CoarserKeys => {
+            "group by something coarser, such as 'b // 10^6' or 'logint(b, 10)', or keep the rows without --group-by"
+        }
         Remedy::Force => "--force starts it anyway",
         Remedy::Resume if kind == ErrorKind::Interrupted => "run the same command again to resume",
         Remedy::Resume => "run the same command again once that is mended to resume",

@@ -29,6 +29,12 @@ pub(super) struct Args {
     /// Keep the statistics and store no rows
     #[arg(long)]
     summary_only: Option<bool>,
+    /// Store no rows, but a count for each value of these keys, as in 'b % 8, index as i'
+    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
+    group_by: Option<Vec<String>>,
+    /// With --group-by: add these up exactly in each group
+    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
+    sum: Option<Vec<String>>,
     /// How integers are stored [default: compact]
     #[arg(long, value_name = "NAME", value_parser = one_of::<Encoding>())]
     encoding: Option<Encoding>,
@@ -57,6 +63,9 @@ impl Args {
         let mut merged = Self::from_arg_matches(&config.flags).map_err(Error::usage)?;
         // The ways to say what is stored stand or fall together.
         if self.query.columns.is_some() || self.summary_only == Some(true) {
+            (merged.group_by, merged.sum) = (None, None);
+        }
+        if self.query.columns.is_some() || self.summary_only == Some(true) || self.group_by.is_some() {
             (merged.query.columns, merged.summary_only) = (None, None);
         }
         merged.update_from_arg_matches(matches).map_err(Error::usage)?;
@@ -71,8 +80,21 @@ impl Args {
     }
 
     fn sweep(&self) -> Result<Sweep> {
-        let mut sweep =
-            Sweep::new(self.query.query()?).force(self.force == Some(true)).encoding(self.encoding.unwrap_or_default());
+        let mut query = self.query.query()?;
+        for keys in self.group_by.iter().flatten() {
+            query = query.group_by(keys)?;
+        }
+        for terms in self.sum.iter().flatten() {
+            query = query.sum(terms).map_err(|error| error.at("--sum"))?;
+        }
+        if self.group_by.is_some()
+            && (self.summary_only == Some(true) || self.query.columns.is_some() || self.encoding.is_some())
+        {
+            return Err(Error::usage(
+                "--group-by keeps the statistics and no rows, so it goes without --summary-only, --columns and --encoding",
+            ));
+        }
+        let mut sweep = Sweep::new(query).force(self.force == Some(true)).encoding(self.encoding.unwrap_or_default());
         if let Some(folder) = &self.out {
             sweep = sweep.folder(folder);
         }
@@ -119,7 +141,7 @@ fn dry_run(sweep: &Sweep, json: bool) -> Result<()> {
                 "forced": sweep.force,
             }));
         }
-        let stored = if sweep.query.settings.summary_only() { ", summarised and not stored" } else { "" };
+        let stored = if sweep.query.settings.stores_rows() { "" } else { ", summarised and not stored" };
         let free = estimate.free_bytes.map(|free| format!(" ({} free)", bytes(free))).unwrap_or_default();
         writeln!(out, "rows    about {}{stored}", roughly(estimate.rows))?;
         writeln!(out, "time    about {}", duration(estimate.seconds))?;
@@ -169,6 +191,9 @@ fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Resu
             folder.chars().map(|c| if "*?[".contains(c) { format!("[{c}]") } else { c.into() }).collect();
         writeln!(out, "DuckDB:     FROM '{}/*.parquet';", literal.replace('\'', "''"))?;
         writeln!(out, "pandas:     pd.read_parquet({}, engine=\"pyarrow\")", serde_json::Value::from(folder))?;
+    }
+    if !outcome.dataset.manifest.settings.grouping.is_empty() {
+        writeln!(out, "groups:     quasiorder groups {root}")?;
     }
     writeln!(out, "statistics: quasiorder stats {root}")
 }

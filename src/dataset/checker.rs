@@ -1,9 +1,9 @@
 //! The checks of one chunk that go beyond a survey.
 
 use super::{
-    Dataset,
+    Dataset, group_file,
     reader::{StoredFile, check_digest, value},
-    receipt::Receipt,
+    receipt::{FileRecord, Receipt},
     survey::Damage,
 };
 use crate::{
@@ -13,7 +13,7 @@ use crate::{
     proof::Prover,
     stats::{Sought, Summary, Tally},
     sums::CycleRow,
-    table::{Engine, Observer},
+    table::{Engine, GroupTable, Observer},
 };
 use arrow::array::RecordBatch;
 use rayon::prelude::*;
@@ -47,11 +47,15 @@ impl Checker<'_> {
         let mut file = None;
         if let Some(record) = &receipt.file {
             check_digest(&data_path, record).map_err(bad_file)?;
-            file = Some(StoredFile::open(&data_path, settings, receipt).map_err(bad_file)?);
+            file = settings
+                .stores_rows()
+                .then(|| StoredFile::open(&data_path, settings, receipt))
+                .transpose()
+                .map_err(bad_file)?;
         }
         match (engine, file) {
             (Some(engine), file) => {
-                let blame = if file.is_some() { &data_path } else { &receipt_path };
+                let blame = if receipt.file.is_some() { &data_path } else { &receipt_path };
                 let whole = self.recompute(engine, receipt, file).map_err(|cause| Damage {
                     chunk,
                     path: blame.clone(),
@@ -93,7 +97,7 @@ impl Checker<'_> {
             return Err(format!("its summary covers {} b, not {}", summary.b_count(), receipt.range.count()));
         }
         let unfiltered = summary.table_rows(settings.table);
-        if settings.filter.is_empty() && !settings.summary_only() && unfiltered != u128::from(receipt.rows) {
+        if settings.filter.is_empty() && settings.stores_rows() && unfiltered != u128::from(receipt.rows) {
             return Err(format!("it has {} rows, but its summary counts {unfiltered}", receipt.rows));
         }
         for (b, is_prime, coach_count) in fastrand::choose_multiple(summary.claims(), self.share.min(64)) {
@@ -113,9 +117,13 @@ impl Checker<'_> {
         let mut audit = Audit { tally: Tally::default(), prover: self.prover, full: self.full, failure: Ok(()) };
         let mut batches = file.map(StoredFile::batches).transpose()?.into_iter().flatten();
         let (mut stored, mut compared) = (RecordBatch::new_empty(schema.clone()), 0);
+        let mut groups = GroupTable::new(&settings.grouping);
         while let Some(rows) = stream.next_rows(self.control, &mut audit).map_err(|error| error.to_string())? {
             audit.failure.clone()?;
-            if settings.summary_only() {
+            if !settings.grouping.is_empty() {
+                groups.add_rows(rows, &settings.grouping).map_err(|error| error.to_string())?;
+            }
+            if !settings.stores_rows() {
                 continue;
             }
             let mut fresh = rows.to_batch(&settings.columns, &schema).map_err(|error| error.to_string())?;
@@ -141,6 +149,10 @@ impl Checker<'_> {
         }
         if compared as u64 != receipt.rows {
             return Err(format!("it has {} rows, but should have {compared}", receipt.rows));
+        }
+        let fresh_file = (groups.len() > 0).then(|| FileRecord::of(&group_file::encode(&groups)));
+        if !settings.stores_rows() && fresh_file != receipt.file {
+            return Err("its groups are not those of its rows".into());
         }
         Ok(audit.tally.finish())
     }

@@ -7,13 +7,15 @@ use super::{
     Chunk, Dataset, Manifest, RowGroup, Workshop, disk,
     draft::Draft,
     encode::parquet_schema,
-    reader::StoredFile,
+    group_file,
+    reader::{StoredFile, check_digest},
     receipt::{FileRecord, Receipt},
 };
 use crate::{
     error::{Error, Result},
     proof::Prover,
     stats::Summary,
+    table::GroupTable,
 };
 use parquet::{
     errors::ParquetError,
@@ -79,10 +81,12 @@ impl<'a> ChunkFile<'a> {
     }
 
     /// A chunk without rows gets no file, except the first, from which readers learn the schema.
-    pub fn finish(&mut self, summary: Summary) -> Result<FinishedChunk> {
+    pub fn finish(&mut self, summary: Summary, groups: &GroupTable) -> Result<FinishedChunk> {
         let mut draft = None;
-        if self.writer.is_some() || (self.chunk.number == 0 && !self.dataset.manifest.settings.summary_only()) {
+        if self.writer.is_some() || (self.chunk.number == 0 && self.dataset.manifest.settings.stores_rows()) {
             draft = Some(self.writer()?.into_inner().map_err(|error| self.failure(error))?);
+        } else if groups.len() > 0 {
+            draft = Some(Draft::holding(self.workshop, &group_file::encode(groups))?);
         }
         let summary = summary.abridged((self.chunk.range.first - self.dataset.manifest.grid.range().first) / 2);
         Ok(FinishedChunk { chunk: self.chunk, summary, rows: self.rows, draft })
@@ -97,18 +101,22 @@ impl FinishedChunk {
             Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None, own_bytes: 0 };
         match self.draft {
             Some(mut draft) => {
-                receipt.file = Some(FileRecord::new(draft.digest()?));
-                StoredFile::open(draft.path(), settings, &receipt)
-                    .and_then(|file| file.prove_sample(ROWS_READ_BACK, &Prover::quick()))
-                    .map_err(|cause| {
-                        Error::failed(format!("the chunk {range} failed its check and was not kept: {cause}"))
-                    })?;
+                let record = FileRecord::new(draft.digest()?);
+                receipt.file = Some(record.clone());
+                let read_back = match settings.stores_rows() {
+                    true => StoredFile::open(draft.path(), settings, &receipt)
+                        .and_then(|file| file.prove_sample(ROWS_READ_BACK, &Prover::quick())),
+                    false => check_digest(draft.path(), &record),
+                };
+                read_back.map_err(|cause| {
+                    Error::failed(format!("the chunk {range} failed its check and was not kept: {cause}"))
+                })?;
                 draft.publish(&dataset.data_path(range))?;
             }
             None => disk::remove_if_present(&dataset.data_path(range))?,
         }
         let bytes = receipt.to_bytes(&self.summary)?;
-        Draft::publish_bytes(workshop, &bytes, &dataset.receipt_path(range))?;
+        Draft::holding(workshop, &bytes)?.publish(&dataset.receipt_path(range))?;
         Ok((self.rows, receipt.file.map_or(0, |file| file.bytes) + bytes.len() as u64))
     }
 }

@@ -68,11 +68,10 @@ impl Draft {
         Ok(Self { writer: BufWriter::with_capacity(1 << 18, sink), path: Doomed(path) })
     }
 
-    /// Writes `bytes` to `target` by way of a draft.
-    pub fn publish_bytes(workshop: &Workshop, bytes: &[u8], target: &Path) -> Result<()> {
+    pub fn holding(workshop: &Workshop, bytes: &[u8]) -> Result<Self> {
         let mut draft = Self::create(workshop)?;
         draft.write_all(bytes).map_err(|cause| Error::file("write", draft.path(), cause))?;
-        draft.publish(target)
+        Ok(draft)
     }
 
     pub fn path(&self) -> &Path {

@@ -89,7 +89,7 @@ impl Dataset {
 
     /// The folder of the Parquet files, if rows are stored.
     pub fn table_folder(&self) -> Option<PathBuf> {
-        (!self.manifest.settings.summary_only()).then(|| self.table())
+        self.manifest.settings.stores_rows().then(|| self.table())
     }
 
     fn stored_manifest(root: &Path) -> Result<Option<Manifest>> {
@@ -148,7 +148,7 @@ impl Dataset {
         let workshop = Workshop::open(&unfinished, control)?;
         for path in [root.join(SPARE), root.join(MANIFEST)] {
             if !matches!(Manifest::read(&path)?, Found::Sound(stored) if stored == dataset.manifest) {
-                Draft::publish_bytes(&workshop, &dataset.manifest.to_bytes()?, &path)?;
+                Draft::holding(&workshop, &dataset.manifest.to_bytes()?)?.publish(&path)?;
             }
         }
         disk::create_folder(&dataset.receipts())?;
@@ -184,9 +184,14 @@ impl Dataset {
         disk::remove_if_present(&self.receipt_path(chunk))
     }
 
-    /// The folder of the Parquet files.
+    /// The folder of the chunks' files: their rows, or their groups.
     pub(crate) fn table(&self) -> PathBuf {
-        self.root.join(self.manifest.settings.table.name())
+        let settings = &self.manifest.settings;
+        self.root.join(if settings.grouping.is_empty() { settings.table.name() } else { "partial_groups" })
+    }
+
+    pub(super) fn data_extension(&self) -> &'static str {
+        if self.manifest.settings.grouping.is_empty() { "parquet" } else { "part" }
     }
 
     pub(super) fn receipts(&self) -> PathBuf {
@@ -198,7 +203,7 @@ impl Dataset {
     }
 
     pub(super) fn data_path(&self, chunk: OddRange) -> PathBuf {
-        self.table().join(file_name(chunk, "parquet"))
+        self.table().join(file_name(chunk, self.data_extension()))
     }
 
     pub(super) fn receipt_path(&self, chunk: OddRange) -> PathBuf {

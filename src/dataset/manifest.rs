@@ -3,7 +3,7 @@
 use super::{Grid, sealed};
 use crate::{
     error::{Error, Result},
-    table::{Encoding, Settings},
+    table::{Encoding, Named, Settings},
 };
 use serde::{Deserialize, Serialize};
 use std::{fs, io::ErrorKind, path::Path};
@@ -67,11 +67,14 @@ impl Manifest {
 
     /// A digest of the settings, which ties each receipt to them. Its recipe is part of the format.
     pub(super) fn fingerprint(&self) -> String {
-        let Settings { table, primes, columns, filter, decimal_sums, encoding } = &self.settings;
+        let Settings { table, primes, columns, filter, decimal_sums, encoding, grouping } = &self.settings;
         let columns = crate::table::Column::list(columns, ",");
         let mut text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(filter.clone()).join(","));
         if *encoding != Encoding::Compact {
             text += &format!("|{encoding}");
+        }
+        if !grouping.is_empty() {
+            text += &format!("|{}|{}", Named::list(&grouping.keys), Named::list(&grouping.sums));
         }
         format!("{:016x}", xxhash_rust::xxh3::xxh3_64(text.as_bytes()))
     }

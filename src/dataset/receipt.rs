@@ -16,7 +16,7 @@ pub(crate) struct Receipt {
     pub settings: String,
     /// The rows that were stored.
     pub rows: u64,
-    /// Absent if there are none.
+    /// The file of its rows or groups. Absent if there are none.
     pub file: Option<FileRecord>,
     /// The size of the receipt's own file, once that is read.
     #[serde(skip)]
@@ -31,6 +31,10 @@ pub(crate) struct FileRecord {
 }
 
 impl FileRecord {
+    pub(super) fn of(bytes: &[u8]) -> Self {
+        Self::new((bytes.len() as u64, xxhash_rust::xxh3::xxh3_128(bytes)))
+    }
+
     pub(super) fn new((bytes, digest): (u64, u128)) -> Self {
         Self { bytes, xxh3_128: format!("{digest:032x}") }
     }

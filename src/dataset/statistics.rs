@@ -2,7 +2,7 @@
 
 use super::Dataset;
 use crate::{
-    control::{Control, Monitor, Notice},
+    control::{Control, Monitor},
     error::Result,
     stats::Statistics,
 };
@@ -13,11 +13,7 @@ impl Dataset {
     /// # Errors
     /// If a folder cannot be read, or the monitor is cancelled.
     pub fn statistics(&self, monitor: &Monitor) -> Result<Statistics> {
-        let control = Control::new(monitor);
-        let mut survey = self.threads.run(|| self.survey(true, &control))?;
-        for damage in survey.damaged.iter().take(10) {
-            control.notify(Notice::Warning(format!("damaged, so left out: {damage}")));
-        }
+        let mut survey = self.survey_for_reading(true, &Control::new(monitor))?;
         let unknown = self.settle_least(&mut survey, monitor)?;
         let coverage = survey.coverage(self.manifest.grid.range());
         Ok(Statistics::new(&survey.summary, &unknown, &self.manifest.settings, &coverage))

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     arith::OddRange,
-    control::Control,
+    control::{Control, Notice},
     error::Result,
     stats::{Coverage, Summary},
 };
@@ -69,7 +69,7 @@ impl Dataset {
             (&self.manifest.grid, self.manifest.fingerprint(), AtomicU64::new(DIGEST_BUDGET));
         let (mut chunks, mut misfits, mut strays) = (Vec::new(), BTreeMap::new(), Vec::new());
         let mut litter = Vec::new();
-        for (folder, extension) in [(self.receipts(), "json"), (self.table(), "parquet")] {
+        for (folder, extension) in [(self.receipts(), "json"), (self.table(), self.data_extension())] {
             for name in disk::list(&folder)? {
                 if is_litter(&name) {
                     litter.extend((extension == "parquet").then(|| folder.join(name)));
@@ -109,6 +109,15 @@ impl Dataset {
             } else {
                 survey.strays.push(path);
             }
+        }
+        Ok(survey)
+    }
+
+    /// A survey on the dataset's own threads, with a notice of what is left out.
+    pub(super) fn survey_for_reading(&self, with_summary: bool, control: &Control) -> Result<Survey> {
+        let survey = self.threads.run(|| self.survey(with_summary, control))?;
+        for damage in survey.damaged.iter().take(10) {
+            control.notify(Notice::Warning(format!("damaged, so left out: {damage}")));
         }
         Ok(survey)
     }

@@ -1,6 +1,13 @@
 //! One run of a sweep, from the request to the last committed chunk.
 
-use super::{Forecast, Shard, Sweep, estimate::Strata, plan::manifest_for, scheduler, self_test::self_test};
+use super::{
+    Forecast, Shard, Sweep,
+    estimate::Strata,
+    group_count::{check_group_count, group_bytes},
+    plan::manifest_for,
+    scheduler,
+    self_test::self_test,
+};
 use crate::{
     arith::OddRange,
     control::{Control, Notice, Threads},
@@ -84,6 +91,9 @@ impl Job {
             )));
         }
         let strata = pool.install(|| Strata::new(&sweep.query, budget, &control))?;
+        if survey.done_count() == 0 {
+            check_group_count(&sweep.query, &strata, control.monitor())?;
+        }
         let forecast = Forecast::default();
         let mut job = Self {
             sweep,
@@ -147,7 +157,8 @@ impl Job {
                 forecast + self.strata.over(OddRange { first: next.range.first, ..self.sweep.query.range }) * share;
         }
         drop(chunks);
-        forecast.bytes += RECEIPT_BYTES * chunks_to_do as f64;
+        forecast.bytes +=
+            RECEIPT_BYTES * chunks_to_do as f64 + group_bytes(&self.sweep.query, &self.strata, forecast, chunks_to_do);
         (self.chunks_to_do, self.forecast) = (chunks_to_do, forecast);
     }
 

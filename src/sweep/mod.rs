@@ -4,6 +4,7 @@ mod calibration;
 mod checks;
 mod estimate;
 mod forecast;
+mod group_count;
 mod job;
 mod piece;
 mod plan;

@@ -12,16 +12,24 @@ use crate::{
     order::Orders,
     stats::{Summary, Tally},
     sums::CycleRow,
-    table::{Engine, Observer, Query, TableStream},
+    table::{Engine, GroupTable, Observer, Query, TableStream},
 };
 use arrow::datatypes::SchemaRef;
 use std::sync::Arc;
+
+/// What a piece or a chunk adds up to.
+#[derive(Default)]
+pub(super) struct Totals {
+    pub summary: Summary,
+    pub groups: GroupTable,
+}
 
 pub(super) struct Piece<'a> {
     query: &'a Query,
     stream: TableStream,
     schema: SchemaRef,
     encoder: RowGroupEncoder,
+    groups: GroupTable,
     watcher: Watcher<'a>,
 }
 
@@ -50,24 +58,35 @@ impl<'a> Piece<'a> {
             rate: sieve_rate(query, range.last),
         };
         let encoder = RowGroupEncoder::new(&query.settings, range.last, query.kernel)?;
-        Ok(Self { query, stream: engine.stream(range), schema: query.settings.schema(), encoder, watcher })
+        Ok(Self {
+            query,
+            stream: engine.stream(range),
+            schema: query.settings.schema(),
+            encoder,
+            groups: GroupTable::new(&query.settings.grouping),
+            watcher,
+        })
     }
 
-    /// Works until there is a row group to hand over. At the end of the piece, returns its summary too.
-    pub fn advance(&mut self) -> Result<(Vec<RowGroup>, Option<Summary>)> {
-        let (columns, watcher, mut groups) = (&self.query.settings.columns, &mut self.watcher, Vec::new());
+    /// Works until there is a row group to hand over. At the end of the piece, returns its totals too.
+    pub fn advance(&mut self) -> Result<(Vec<RowGroup>, Option<Totals>)> {
+        let (columns, watcher, mut row_groups) = (&self.query.settings.columns, &mut self.watcher, Vec::new());
+        let grouping = &self.query.settings.grouping;
         while let Some(rows) = self.stream.next_rows(watcher.control, watcher)? {
             if !columns.is_empty() && rows.len() > 0 {
-                self.encoder.push(&rows.to_batch(columns, &self.schema)?, &mut groups)?;
+                self.encoder.push(&rows.to_batch(columns, &self.schema)?, &mut row_groups)?;
+            } else if !grouping.is_empty() {
+                self.groups.add_rows(rows, grouping)?;
             }
-            if !groups.is_empty() {
-                return Ok((groups, None));
+            if !row_groups.is_empty() {
+                return Ok((row_groups, None));
             }
         }
-        self.encoder.end_group(&mut groups)?;
+        self.encoder.end_group(&mut row_groups)?;
         prove_spots(&watcher.orders, &watcher.cycles)?;
         watcher.report_up_to(watcher.range.last);
-        Ok((groups, Some(std::mem::take(&mut watcher.tally).finish())))
+        let summary = std::mem::take(&mut watcher.tally).finish();
+        Ok((row_groups, Some(Totals { summary, groups: std::mem::take(&mut self.groups) })))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Shard;
 use crate::{
-    table::{Column, Encoding, Query},
+    table::{Column, Encoding, Grouping, Named, Query},
     text::units::{compact, counted},
 };
 use std::{fmt, path::PathBuf};
@@ -40,18 +40,19 @@ impl Sweep {
         Self { folder: Some(path.into()), ..self }
     }
 
-    /// Keeps the statistics and no rows.
+    /// Keeps the statistics, and neither rows nor groups.
     #[must_use]
     pub fn summary_only(mut self) -> Self {
         self.query.settings.set_columns(Vec::new(), self.query.range.last);
         self.query.settings.encoding = Encoding::Compact;
+        self.query.settings.grouping = Grouping::default();
         self
     }
 
     /// Lays out the files' integers this way. One dataset has one encoding.
     #[must_use]
     pub fn encoding(mut self, encoding: Encoding) -> Self {
-        if !self.query.settings.summary_only() {
+        if self.query.settings.stores_rows() {
             self.query.settings.encoding = encoding;
         }
         self
@@ -81,7 +82,17 @@ impl Sweep {
         name += if settings.primes { "_primes" } else { "" };
         name += if settings.summary_only() { "_summary" } else { "" };
         name += if settings.encoding == Encoding::Plain { "_plain" } else { "" };
-        if !settings.filter.is_empty() || !(settings.summary_only() || settings.columns == settings.table.columns()) {
+        if !settings.grouping.is_empty() {
+            let question = format!(
+                "{}|{}|{}",
+                Named::list(&settings.grouping.keys),
+                Named::list(&settings.grouping.sums),
+                settings.filter
+            );
+            name += &format!("_groups_{:08x}", xxhash_rust::xxh3::xxh3_64(question.as_bytes()) as u32);
+        } else if !settings.filter.is_empty()
+            || !(settings.summary_only() || settings.columns == settings.table.columns())
+        {
             let subset = format!("{}|{}", Column::list(&settings.columns, ","), settings.filter);
             name += &format!("_{:08x}", xxhash_rust::xxh3::xxh3_64(subset.as_bytes()) as u32);
         }

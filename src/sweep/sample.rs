@@ -14,7 +14,7 @@ use crate::{
 /// The work on the `orders` row of each odd number near `height`. A fifth of it is for storing the row.
 pub(super) fn sieve_rate(query: &Query, height: u64) -> f64 {
     let Settings { table, primes, filter, .. } = &query.settings;
-    let stores_every_row = *table == Table::Orders && filter.is_empty() && !query.settings.summary_only();
+    let stores_every_row = *table == Table::Orders && filter.is_empty() && query.settings.stores_rows();
     Tuning::cost(height, query.range.count(), *primes) * if stores_every_row { 1.0 } else { 0.8 }
 }
 

@@ -5,13 +5,12 @@
 //! in. A worker never waits: if its piece has run too far ahead, it parks the piece and takes other
 //! work. Finished chunks go to one more thread, which only waits for the disk.
 
-use super::piece::Piece;
+use super::piece::{Piece, Totals};
 use crate::{
     arith::OddRange,
     control::{Control, locked},
     dataset::{Chunk, ChunkFile, Dataset, FinishedChunk, RowGroup, Workshop},
     error::{Error, Result},
-    stats::Summary,
     table::{Encoding, Engine, Query},
 };
 use rayon::{ScopeFifo, ThreadPool};
@@ -54,7 +53,7 @@ struct Scheduler<'a> {
 /// A chunk whose pieces are coming in.
 struct Assembly<'a> {
     file: ChunkFile<'a>,
-    summary: Summary,
+    totals: Totals,
     piece_count: usize,
     /// The piece whose turn it is to be written.
     turn: usize,
@@ -66,7 +65,7 @@ struct Assembly<'a> {
 struct Waiting<'a> {
     groups: Vec<RowGroup>,
     /// Present once the piece has ended.
-    summary: Option<Summary>,
+    totals: Option<Totals>,
     parked: Option<Box<Piece<'a>>>,
 }
 
@@ -147,7 +146,7 @@ impl Scheduler<'_> {
             let ranges: Vec<OddRange> = chunk.range.parts(chunk.piece_count).collect();
             let assembly = Arc::new(Mutex::new(Assembly {
                 file: ChunkFile::new(self.dataset, self.workshop, chunk),
-                summary: Summary::default(),
+                totals: Totals::default(),
                 piece_count: ranges.len(),
                 turn: 0,
                 waiting: BTreeMap::new(),
@@ -174,13 +173,13 @@ impl Scheduler<'_> {
         mut piece: Box<Piece<'s>>,
     ) -> Result<()> {
         loop {
-            let (groups, summary) = piece.advance()?;
-            let ended = summary.is_some();
+            let (groups, totals) = piece.advance()?;
+            let ended = totals.is_some();
             let mut assembly = locked(shared);
             let is_ahead = number != assembly.turn;
             let waiting = assembly.waiting.entry(number).or_default();
             waiting.groups.extend(groups);
-            waiting.summary = summary;
+            waiting.totals = totals;
             if is_ahead
                 && !ended
                 && waiting.groups.iter().map(RowGroup::bytes).sum::<usize>()
@@ -205,20 +204,27 @@ impl Scheduler<'_> {
         shared: &Shared<'s>,
         assembly: &mut Assembly<'s>,
     ) -> Result<()> {
-        while let Some(Waiting { groups, summary, parked }) = assembly.waiting.remove(&assembly.turn) {
+        while let Some(Waiting { groups, totals, parked }) = assembly.waiting.remove(&assembly.turn) {
             let turn = std::mem::replace(&mut assembly.turn, usize::MAX);
             groups.into_iter().try_for_each(|group| assembly.file.append(group))?;
+            let has_ended = totals.is_some();
+            if let Some(Totals { summary, groups }) = totals {
+                assembly.totals.summary.merge(&summary);
+                assembly.totals.groups.merge(groups, &self.query.settings.grouping)?;
+            }
             assembly.turn = turn;
             if let Some(piece) = parked {
                 self.spawn(scope, Arc::clone(shared), turn, piece);
             }
-            let Some(summary) = summary else { break };
-            assembly.summary.merge(&summary);
+            if !has_ended {
+                break;
+            }
             assembly.turn += 1;
             if assembly.turn < assembly.piece_count {
                 self.return_permit();
             } else {
-                let chunk = assembly.file.finish(std::mem::take(&mut assembly.summary))?;
+                let Totals { summary, groups } = std::mem::take(&mut assembly.totals);
+                let chunk = assembly.file.finish(summary, &groups)?;
                 // If the committer has gone, it has recorded why.
                 assembly.finished.send(chunk).ok();
             }

@@ -2,6 +2,9 @@
 
 mod batches;
 mod filter;
+mod group_batches;
+mod group_table;
+mod grouping;
 mod ordered;
 mod query;
 mod rows;
@@ -11,6 +14,9 @@ mod stream;
 
 pub use batches::Batches;
 pub(crate) use filter::{Filter, Screen, Stage};
+pub(crate) use group_batches::{BATCH_GROUPS, Wide, groups_to_batch};
+pub(crate) use group_table::{Group, GroupTable, MOST_GROUPS, Members, too_many_groups};
+pub(crate) use grouping::{Grouping, Named};
 pub(crate) use ordered::Ordered;
 pub use query::Query;
 pub(crate) use rows::{Row, RowBuffer, Rows};

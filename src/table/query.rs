@@ -1,6 +1,6 @@
 //! What to compute, and with what.
 
-use super::{Settings, Table};
+use super::{Named, Settings, Table, Wide};
 use crate::{
     arith::{Kernel, KernelName, OddRange},
     control::Threads,
@@ -33,6 +33,10 @@ pub struct Query {
     pub(crate) threads: Threads,
     pub(crate) kernel: Kernel,
     pub(crate) method: Method,
+}
+
+fn columns_with_groups() -> Error {
+    Error::usage("groups keep no rows, so no columns can be chosen with them")
 }
 
 impl Query {
@@ -83,8 +87,35 @@ impl Query {
         }
         if columns.is_empty() {
             return Err(Error::usage("no column is named"));
+        } else if !self.settings.grouping.is_empty() {
+            return Err(columns_with_groups());
         }
         self.settings.set_columns(columns, self.range.last);
+        Ok(self)
+    }
+
+    /// In place of the rows, keeps a count for each value of these keys: `EXPR [as NAME], …`.
+    ///
+    /// The result has the keys, `count`, `least_b`, `greatest_b` and any sums, sorted by the keys.
+    /// There may be 8 keys and 2,000,000 groups.
+    ///
+    /// # Errors
+    /// If the text is no such list, or columns were chosen.
+    pub fn group_by(mut self, keys: &str) -> Result<Self> {
+        if self.settings.stores_rows() && self.settings.columns != self.settings.table.columns() {
+            return Err(columns_with_groups());
+        }
+        self.settings.grouping.add_keys(keys, self.settings.table)?;
+        self.settings.set_columns(Vec::new(), self.range.last);
+        Ok(self)
+    }
+
+    /// Adds these up exactly in each group: `EXPR [as NAME], …`. There may be 16.
+    ///
+    /// # Errors
+    /// If the text is no such list, or [`Query::group_by`] has not come first.
+    pub fn sum(mut self, terms: &str) -> Result<Self> {
+        self.settings.grouping.add_sums(terms, self.settings.table)?;
         Ok(self)
     }
 
@@ -119,19 +150,24 @@ impl Query {
     /// The schema of every batch.
     ///
     /// `is_prime` is boolean, `sign` is int8 and the rest are int64. In a range that goes past
-    /// 3,000,000,000, `cycle_sum` and `tour_length` are Decimal128(38, 0) instead.
+    /// 3,000,000,000, `cycle_sum` and `tour_length` are Decimal128(38, 0) instead. So are the sums of
+    /// groups, and keys that might not fit in int64.
     pub fn schema(&self) -> SchemaRef {
-        self.settings.schema()
+        let grouping = &self.settings.grouping;
+        if grouping.is_empty() { self.settings.schema() } else { grouping.schema(Wide::Digits38) }
     }
 }
 
 /// Such as `orders for primes in [3, 999] where coach_count=1`.
 impl std::fmt::Display for Query {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let Settings { table, primes, filter, .. } = &self.settings;
+        let Settings { table, primes, filter, grouping, .. } = &self.settings;
         write!(f, "{table} for {} in {}", if *primes { "primes" } else { "odd b" }, self.range)?;
         if !filter.is_empty() {
             write!(f, " where {filter}")?;
+        }
+        if !grouping.is_empty() {
+            write!(f, ", grouped by {}", Named::list(&grouping.keys))?;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! What decides a dataset's rows, apart from its range.
 
-use super::{Column, Filter, Stage, Table};
+use super::{Column, Filter, Grouping, Named, Stage, Table};
 use crate::{sums::Selection, text::choices};
 use arrow::datatypes::{Field, Schema, SchemaRef};
 use serde::{Deserialize, Serialize};
@@ -42,6 +42,9 @@ pub(crate) struct Settings {
     pub decimal_sums: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub encoding: Encoding,
+    /// With this there are no `columns`.
+    #[serde(flatten)]
+    pub grouping: Grouping,
 }
 
 impl Settings {
@@ -55,6 +58,7 @@ impl Settings {
             filter: Filter::default(),
             decimal_sums,
             encoding: Encoding::Compact,
+            grouping: Grouping::default(),
         }
     }
 
@@ -69,14 +73,20 @@ impl Settings {
         Self::whole(Table::Orders, self.primes, 0)
     }
 
+    pub fn stores_rows(&self) -> bool {
+        !self.columns.is_empty()
+    }
+
     pub fn summary_only(&self) -> bool {
-        self.columns.is_empty()
+        self.columns.is_empty() && self.grouping.is_empty()
     }
 
     /// Whether the columns and conditions belong to the table, as they do unless a file was edited.
     pub fn is_coherent(&self) -> bool {
         let is_known = |column: &Column| self.table.known_columns().any(|known| known == *column);
-        self.columns.iter().all(is_known) && (self.table != Table::Orders || self.filter.last_stage() == Stage::Orders)
+        self.columns.iter().all(is_known)
+            && (self.table != Table::Orders
+                || self.filter.last_stage().max(self.grouping.last_stage()) == Stage::Orders)
     }
 
     pub fn schema(&self) -> SchemaRef {
@@ -90,7 +100,7 @@ impl Settings {
     }
 
     /// Each setting's name and value, as messages show them.
-    pub fn described(&self) -> [(&'static str, String); 7] {
+    pub fn described(&self) -> [(&'static str, String); 9] {
         let yes_no = |flag| if flag { "yes" } else { "no" }.to_string();
         let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
         [
@@ -99,6 +109,8 @@ impl Settings {
             ("summary-only", yes_no(self.summary_only())),
             ("columns", or_none(Column::list(&self.columns, ","))),
             ("where", or_none(self.filter.to_string())),
+            ("group-by", or_none(Named::list(&self.grouping.keys))),
+            ("sum", or_none(Named::list(&self.grouping.sums))),
             ("encoding", self.encoding.to_string()),
             ("decimal sums", yes_no(self.decimal_sums)),
         ]
@@ -108,7 +120,7 @@ impl Settings {
     pub fn difference(&self, stored: &Self) -> Option<String> {
         let pairs = self.described().into_iter().zip(stored.described());
         let differences: Vec<_> = pairs.filter(|(ours, theirs)| ours != theirs).collect();
-        let other_kind = self.table != stored.table || self.summary_only() != stored.summary_only();
+        let other_kind = self.table != stored.table || self.stores_rows() != stored.stores_rows();
         let named =
             differences.iter().filter(|((name, _), _)| *name != "decimal sums" && !(other_kind && *name == "columns"));
         let named: Vec<_> =
