@@ -3,6 +3,7 @@
 use crate::error::{Error, ErrorKind, Result};
 use std::{
     fmt::Display,
+    fs::{self, File},
     io::{self, BufWriter, IsTerminal, Write},
     path::Path,
     sync::LazyLock,
@@ -21,7 +22,7 @@ pub(super) fn is_closed_pipe(error: &Error) -> bool {
     error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe)
 }
 
-fn unwritten(cause: io::Error) -> Error {
+pub(super) fn unwritten(cause: io::Error) -> Error {
     // A terminal that was closed answers with EIO, and no longer passes for a terminal.
     #[cfg(unix)]
     if *WAS_TERMINAL && rustix::io::Errno::from_io_error(&cause) == Some(rustix::io::Errno::IO) {
@@ -30,19 +31,72 @@ fn unwritten(cause: io::Error) -> Error {
     Error::new(ErrorKind::Io(cause.kind()), format!("cannot write the output: {cause}"))
 }
 
-/// Buffered standard output, for `write!` and `writeln!` with our own error type.
-pub(super) struct Out(BufWriter<io::Stdout>);
+/// Buffered output, for `write!` and `writeln!` with our own error type.
+pub(super) struct Out(pub BufWriter<Box<dyn Write + Send>>);
+
+/// Standard output without its own buffer, which would search every block for a line end.
+fn standard_output() -> Box<dyn Write + Send> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(File::from(descriptor));
+    }
+    Box::new(io::stdout())
+}
+
+/// Calls `then` as soon as the reader of standard output has gone, even if nothing is being written.
+pub(super) fn when_reader_leaves(then: impl FnOnce() + Send + 'static) {
+    #[cfg(unix)]
+    std::thread::spawn(move || {
+        use rustix::event::{PollFd, PollFlags, poll};
+        let stdout = io::stdout();
+        let mut watched = [PollFd::new(&stdout, PollFlags::empty())];
+        if poll(&mut watched, None).is_ok() && watched[0].revents().intersects(PollFlags::ERR | PollFlags::HUP) {
+            then();
+        }
+    });
+    #[cfg(not(unix))]
+    drop(then);
+}
 
 impl Out {
-    /// Runs `print`, and flushes what it wrote even if it fails.
+    /// Runs `print` on standard output, and flushes what it wrote even if it fails.
     pub fn with(print: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let mut out = Self(BufWriter::with_capacity(1 << 16, io::stdout()));
+        Self::into(standard_output(), print)
+    }
+
+    /// Runs `print` on a file, which takes the place of `path` only once it is whole.
+    pub fn to_file(path: &Path, print: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let failed = |cause| Error::file("write", path, cause);
+        // A link, a pipe or a device is written through.
+        let is_replaced = fs::symlink_metadata(path).map_or(true, |meta| meta.is_file());
+        let draft =
+            if is_replaced { path.with_added_extension(format!("{}.tmp", std::process::id())) } else { path.into() };
+        let outcome = Self::into(Box::new(File::create(&draft).map_err(failed)?), print);
+        if is_replaced {
+            outcome
+                .and_then(|()| fs::rename(&draft, path).map_err(failed))
+                .inspect_err(|_| _ = fs::remove_file(&draft))?;
+        } else {
+            outcome?;
+        }
+        note(format_args!("wrote {}", path.display()));
+        Ok(())
+    }
+
+    fn into(sink: Box<dyn Write + Send>, print: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let mut out = Self(BufWriter::with_capacity(1 << 16, sink));
         let outcome = print(&mut out);
         outcome.and(out.flush())
     }
 
     pub fn write_fmt(&mut self, text: std::fmt::Arguments) -> Result<()> {
         self.0.write_fmt(text).map_err(unwritten)
+    }
+
+    /// Writes and flushes.
+    pub fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.0.write_all(bytes).map_err(unwritten)?;
+        self.flush()
     }
 
     pub fn flush(&mut self) -> Result<()> {
@@ -110,7 +164,5 @@ pub(super) fn require_format(path: &Path, format: &str) -> Result<()> {
 /// Writes a file that the user named.
 pub(super) fn save(path: &Path, format: &str, text: &str) -> Result<()> {
     require_format(path, format)?;
-    std::fs::write(path, text).map_err(|cause| Error::file("write", path, cause))?;
-    note(format_args!("wrote {}", path.display()));
-    Ok(())
+    Out::to_file(path, |out| out.bytes(text.as_bytes()))
 }

@@ -9,6 +9,7 @@ mod draw;
 #[cfg(feature = "gmp")]
 mod gp_syntax;
 mod group;
+mod groups;
 mod json;
 mod modstar;
 mod monitor;
@@ -18,11 +19,13 @@ mod paths;
 mod poly;
 mod query_args;
 mod report;
+mod rows;
 mod show;
 mod signals;
 mod stats;
 mod status;
 mod sweep;
+mod tabular;
 mod verify;
 
 use crate::error::{ErrorKind, Result};
@@ -44,6 +47,10 @@ struct Cli {
 enum Command {
     /// Write a table for the odd b in [FROM, TO]; the same command again resumes
     Sweep(Box<sweep::Args>),
+    /// Print a table for the odd b in [FROM, TO], and store nothing
+    Rows(Box<rows::Args>),
+    /// Print the groups of a sweep with --group-by
+    Groups(groups::Args),
     /// Show how far a dataset has come
     Status(status::Args),
     /// Check that a dataset is complete and right
@@ -68,12 +75,16 @@ enum Command {
     Oeis(oeis::Args),
     /// Time the algorithms side by side
     Bench(bench::Args),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 fn run() -> Result<()> {
     let matches = Cli::command().get_matches();
     match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Sweep(args) => sweep::run(*args, matches.subcommand().map_or(&matches, |(_, flags)| flags)),
+        Command::Rows(args) => rows::run(&args),
+        Command::Groups(args) => groups::run(&args),
         Command::Status(args) => status::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Stats(args) => stats::run(&args),
@@ -86,6 +97,12 @@ fn run() -> Result<()> {
         Command::Draw(args) => draw::run(&args),
         Command::Oeis(args) => oeis::run(&args),
         Command::Bench(args) => bench::run(&args),
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "quasiorder", &mut script);
+            console::Out::with(|out| out.bytes(&script))
+        }
     }
 }
 

@@ -68,7 +68,7 @@ impl Printer<'_> {
             grouped(stats.stored_rows)
         )?;
         if !stats.complete {
-            writeln!(self.out, "UNFINISHED: these figures cover only {}", stats.covered_text())?;
+            writeln!(self.out, "UNFINISHED: these figures cover only {}", stats.coverage)?;
         }
         writeln!(self.out, "Predictions are conditional on GRH. Deviations (dev) are in standard errors.")?;
         self.primes(stats)?;

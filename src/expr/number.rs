@@ -24,6 +24,11 @@ pub(crate) fn parse_u64(text: &str) -> Result<u64> {
     })
 }
 
+pub(crate) fn parse_i64(text: &str) -> Result<i64> {
+    i64::try_from(parse_integer(text)?)
+        .map_err(|_| Error::usage(format!("{} is too large: it does not fit in 64 bits with a sign", quoted(text))))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -24,7 +24,7 @@ pub(crate) fn report(stats: &Statistics, name: &str) -> Result<String> {
     if !stats.complete {
         page += &format!(
             "<p class=\"unfinished\"><b>This dataset is unfinished.</b> The figures cover only {}.</p>\n",
-            stats.covered_text()
+            stats.coverage
         );
     }
     page += &format!(

@@ -1,6 +1,7 @@
 //! What part of its range a dataset holds.
 
-use crate::arith::OddRange;
+use crate::{arith::OddRange, text::units::first_few};
+use std::fmt;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Coverage {
@@ -25,5 +26,12 @@ impl Coverage {
     /// How many odd numbers are covered.
     pub fn count(&self) -> u64 {
         self.covered.iter().map(|stretch| stretch.count()).sum()
+    }
+}
+
+/// The first few stretches that are covered.
+impl fmt::Display for Coverage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.covered.is_empty() { f.write_str("nothing yet") } else { f.write_str(&first_few(&self.covered, 5)) }
     }
 }

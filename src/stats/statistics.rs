@@ -9,10 +9,7 @@ use super::{
     sum_statistics::{SumStatistics, sum_statistics},
     summary::{merge_least, records_among},
 };
-use crate::{
-    table::{Settings, Table},
-    text::units::first_few,
-};
+use crate::table::{Settings, Table};
 use serde::Serialize;
 use std::collections::BTreeSet;
 
@@ -29,6 +26,8 @@ pub struct Statistics {
     pub complete: bool,
     /// The first and last b of each stretch that is covered.
     pub covered: Vec<[u64; 2]>,
+    #[serde(skip)]
+    pub(crate) coverage: Coverage,
     /// The rows that the table has over what is covered, before any condition.
     pub rows: u128,
     pub(crate) stored_rows: u64,
@@ -83,11 +82,6 @@ impl Statistics {
         self.powers_of_ten.iter().chain(self.checkpoints.last().filter(is_new))
     }
 
-    pub(crate) fn covered_text(&self) -> String {
-        let stretches: Vec<String> = self.covered.iter().map(|[first, last]| format!("[{first}, {last}]")).collect();
-        if stretches.is_empty() { "nothing yet".into() } else { first_few(&stretches, 5) }
-    }
-
     /// `unknown` are the coach counts whose least b the summary may have wrong.
     pub(crate) fn new(summary: &Summary, unknown: &[Sought], settings: &Settings, coverage: &Coverage) -> Self {
         let Summary { primes, composites, .. } = summary;
@@ -109,6 +103,7 @@ impl Statistics {
             to: coverage.range.last,
             complete: coverage.is_complete(),
             covered: coverage.covered.iter().map(|range| [range.first, range.last]).collect(),
+            coverage: coverage.clone(),
             rows: summary.table_rows(settings.table),
             stored_rows: coverage.stored_rows,
             odd_primes,

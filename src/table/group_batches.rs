@@ -17,7 +17,6 @@ pub(crate) enum Wide {
     /// Every reader takes this exactly. A larger value is an error.
     Digits38,
     /// It holds every value. DuckDB would read it as a float, so it serves only for printing.
-    #[allow(dead_code)]
     Digits76,
 }
 

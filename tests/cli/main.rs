@@ -5,6 +5,7 @@ mod bench;
 mod config;
 mod damage;
 mod formats;
+mod groups;
 mod handling;
 mod library;
 mod oeis;
@@ -12,6 +13,7 @@ mod order;
 mod paper;
 #[cfg(unix)]
 mod resume;
+mod rows;
 mod stats;
 mod support;
 mod sweep;
