@@ -1,26 +1,39 @@
 //! `quasiorder order`.
 
 use super::{
+    advice::explained,
     console::{Out, note},
-    json::{Exact, Object},
+    list::{Entry, LineBlocks, ListReader, Pick},
+    order_row::{Answer, Calculator},
+    paths::user_path,
+    query_args::parse_threads,
 };
 use crate::{
-    error::{Error, Result},
+    control::Threads,
+    error::{Error, ErrorKind, Result},
     expr::{parse_integer, parse_u64},
-    order::Orders,
-    table::{Column, Row, Table},
-    text::{decoded, quoted},
+    text::{decoded, quoted, units::counted},
 };
 use num_bigint::BigInt;
-use std::io::{BufRead, IsTerminal, Read};
-
-const LONGEST_LINE: u64 = 1 << 16;
+use rayon::{ThreadPool, prelude::*};
+use std::{
+    fs::File,
+    io::{IsTerminal, Read},
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Odd numbers from 3 to 2^20000; without any, one is read from each line of standard input
+    /// Odd numbers from 3 to 2^20000; without any, a list is read from standard input
     #[arg(allow_negative_numbers = true)]
     b: Vec<String>,
+    /// Read the list from this file: numbers, a b-file, CSV, or a list from PARI/GP or the OEIS
+    #[arg(long, value_name = "FILE", value_parser = user_path(), conflicts_with = "b")]
+    file: Option<PathBuf>,
+    /// The column of a table to read, by its name or counted from 1; or `all` for every number
+    #[arg(long, value_name = "NAME|N", conflicts_with = "b")]
+    column: Option<Pick>,
     /// Print one JSON object on each line
     #[arg(long)]
     json: bool,
@@ -28,121 +41,155 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", value_parser = parse_integer)]
     factor: Vec<BigInt>,
     /// Give up on a b past 64 bits after this many seconds of factoring
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = parse_u64)]
-    budget: u64,
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = parse_seconds)]
+    budget: Duration,
+    /// Threads to compute with [default: as many as this process may use]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    threads: Option<usize>,
 }
 
-fn parse_b(text: &str) -> Result<BigInt> {
-    let b = parse_integer(text)?;
-    if b < BigInt::from(3) || !b.bit(0) {
-        return Err(Error::usage(format!("b must be odd and at least 3, but it is {}", quoted(text))));
-    }
-    Ok(b)
+fn parse_seconds(text: &str) -> Result<Duration> {
+    let whole = parse_u64(text).map(|seconds| seconds as f64);
+    let seconds =
+        whole.or_else(|error| text.trim().parse().ok().filter(|&seconds: &f64| seconds >= 0.0).ok_or(error))?;
+    Ok(Duration::from_secs_f64(seconds.min(1e9)))
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let numbers = args.b.iter().map(|text| parse_b(text)).collect::<Result<Vec<_>>>()?;
-    Out::with(|out| {
-        let mut printer = Printer { out, args, needs_header: !args.json };
-        if numbers.is_empty() {
-            return printer.read_lines();
+    let entries = entries_of_arguments(&args.b)?;
+    let calculator = Calculator { json: args.json, known_factors: args.factor.clone(), budget: args.budget };
+    let pool = args.threads.map_or(Ok(Threads::default()), Threads::new)?.pool()?;
+    let mut printer = Printer { header: calculator.header(), calculator, pool, failures: 0, worst: ErrorKind::Failed };
+    Out::with(|out| match &args.file {
+        _ if !args.b.is_empty() => printer.print(out, entries),
+        Some(path) if path != Path::new("-") => {
+            let file =
+                File::open(path).map_err(|cause| Error::usage(format!("cannot read {}: {cause}", path.display())))?;
+            let pick = if is_named_like_a_b_file(path) { Pick::Position(1) } else { Pick::Unsaid };
+            printer.read(out, file, args.column.clone().unwrap_or(pick), &path.display().to_string())
         }
-        numbers
-            .iter()
-            .zip(&args.b)
-            .try_for_each(|(b, text)| printer.row(b).map_err(|error| error.at(format!("b = {}", quoted(text)))))
-    })
-}
-
-struct Printer<'a> {
-    out: &'a mut Out,
-    args: &'a Args,
-    needs_header: bool,
-}
-
-impl Printer<'_> {
-    fn read_lines(&mut self) -> Result<()> {
-        if std::io::stdin().is_terminal() {
-            note("reading one odd b from each line; Ctrl-D ends");
-        }
-        let unreadable = |cause| Error::failed(format!("cannot read standard input: {cause}"));
-        let (mut input, mut line) = (decoded(std::io::stdin()).map_err(unreadable)?, Vec::new());
-        for number in 1u64.. {
-            // A program that waits for each answer before it asks again must get it.
-            if !input.buffer().contains(&b'\n') {
-                self.out.flush()?;
+        _ => {
+            if std::io::stdin().is_terminal() {
+                note("reading b from each line; Ctrl-D ends");
             }
-            line.clear();
-            if input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).map_err(unreadable)? == 0 {
-                break;
-            }
-            let text = String::from_utf8_lossy(&line);
-            // Spreadsheets put "1,000,001" in quotes, and joined files have marks in their midst.
-            let text = text
-                .split('#')
-                .next()
-                .unwrap_or_default()
-                .trim_matches(|c: char| c.is_whitespace() || "\"\u{feff}\x1a".contains(c));
-            let outcome = match text {
-                _ if line.len() as u64 == LONGEST_LINE => {
-                    Err(Error::usage(format!("it is longer than {LONGEST_LINE} bytes")))
-                }
-                "" => Ok(()),
-                _ => parse_b(text).and_then(|b| self.row(&b)),
-            };
-            outcome.map_err(|error| error.at(format_args!("line {number}")))?;
+            printer.read(out, std::io::stdin(), args.column.clone().unwrap_or(Pick::Unsaid), "standard input")
         }
-        Ok(())
+    })?;
+    match printer.failures {
+        0 => Ok(()),
+        count => Err(Error::new(printer.worst, format!("{} could not be answered", counted(count, "item")))),
     }
+}
 
-    fn row(&mut self, b: &BigInt) -> Result<()> {
-        let columns = Table::Orders.columns();
-        let (values, probable) = match u64::try_from(b).map(Orders::of) {
-            Ok(row) => {
-                let text = |&column| {
-                    if column == Column::IsPrime { row.is_prime.to_string() } else { row.get(column).to_string() }
-                };
-                (columns.iter().map(text).collect(), false)
-            }
-            Err(_) => self.big_row(b)?,
-        };
-        if std::mem::take(&mut self.needs_header) {
-            writeln!(self.out, "{}", Column::list(columns, "\t"))?;
-        }
-        if self.args.json {
-            let fields = columns.iter().zip(&values).map(|(column, value)| (column.name(), Exact(value.as_str())));
-            self.out.json_line(&Object(fields.chain(probable.then_some(("probable", Exact("true")))).collect()))?;
+/// As the OEIS names them: b003558.txt.
+fn is_named_like_a_b_file(path: &Path) -> bool {
+    let number = path.file_name().and_then(|name| name.to_str()?.strip_prefix('b')?.strip_suffix(".txt"));
+    number.is_some_and(|number| number.len() == 6 && number.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// An argument is one number if it reads as one, and else a list. Its line is 0.
+fn entries_of_arguments(arguments: &[String]) -> Result<Vec<(u64, Entry)>> {
+    let is_fragment = |(at, text): (usize, &String)| {
+        let operators = ['+', '-', '−', '–', '*', '×', '/', '^'];
+        let continues =
+            text.starts_with(operators) || (text.len() == 3 && text.starts_with('0') && text.parse::<u8>().is_ok());
+        (at > 0 && continues) || (at + 1 < arguments.len() && text.ends_with(operators))
+    };
+    if arguments.iter().enumerate().any(is_fragment) {
+        let text = quoted(&arguments.join(" "));
+        return Err(Error::usage(format!(
+            "{text} came as several arguments; put an expression in quotes, or write it without spaces"
+        )));
+    }
+    let (mut entries, mut reader) = (Vec::new(), ListReader::new(Pick::All));
+    for text in arguments {
+        let is_list = parse_integer(text).is_err() && text.contains([',', '[', ']', ' ', '\n']);
+        if is_list {
+            text.lines().try_for_each(|line| reader.read(line))?;
+            entries.extend(reader.take_entries().into_iter().map(|(_, entry)| (0, entry)));
         } else {
-            writeln!(self.out, "{}", values.join("\t"))?;
+            entries.push((0, Entry::Number(text.clone())));
         }
-        if probable {
-            self.out.flush()?;
-            note(format_args!(
-                "note: the row of {} rests on a probable prime past 64 bits (Baillie-PSW test)",
-                quoted(&values[0])
-            ));
+    }
+    Ok(entries)
+}
+
+struct Printer {
+    calculator: Calculator,
+    pool: ThreadPool,
+    /// Empty once it is printed.
+    header: String,
+    failures: u64,
+    /// Bad usage, if any item was that.
+    worst: ErrorKind,
+}
+
+/// An entry on its way to its answer.
+type Item<'a> = (u64, &'a Entry, Option<Result<BigInt>>);
+
+impl Printer {
+    fn read(&mut self, out: &mut Out, input: impl Read, pick: Pick, name: &str) -> Result<()> {
+        let unreadable = |cause| Error::usage(format!("cannot read {name}: {cause}"));
+        let (mut blocks, mut reader) = (LineBlocks::new(decoded(input).map_err(unreadable)?), ListReader::new(pick));
+        while let Some(block) = blocks.next_block().map_err(unreadable)? {
+            let outcome = block.lines().try_for_each(|line| reader.read(line));
+            self.print(out, reader.take_entries())?;
+            outcome?;
+        }
+        reader.finish()
+    }
+
+    /// Answers on all threads, and prints in order. A program that waits for its answers gets them.
+    fn print(&mut self, out: &mut Out, entries: Vec<(u64, Entry)>) -> Result<()> {
+        let number = |entry: &Entry| if let Entry::Number(text) = entry { Some(parse_integer(text)) } else { None };
+        let items: Vec<Item> =
+            self.pool.install(|| entries.par_iter().map(|(line, entry)| (*line, entry, number(entry))).collect());
+        let is_slow = |(.., b): &Item| matches!(b, Some(Ok(b)) if b.bits() > 64);
+        for run in items.chunk_by(|a, b| is_slow(a) == is_slow(b)) {
+            // A slow b holds up as few others as can be.
+            for batch in run.chunks(if is_slow(&run[0]) { self.pool.current_num_threads() } else { 1 << 15 }) {
+                let answer = |(_, entry, b): &Item| match (entry, b) {
+                    (Entry::Number(text), Some(b)) => Some(b.clone().and_then(|b| {
+                        self.calculator.answer(&b).map_err(|error| error.at(format_args!("b = {}", quoted(text))))
+                    })),
+                    (Entry::Bad(cause), _) => Some(Err(Error::usage(cause))),
+                    _ => None,
+                };
+                let answers: Vec<_> = self.pool.install(|| batch.par_iter().map(answer).collect());
+                batch
+                    .iter()
+                    .zip(answers)
+                    .try_for_each(|(&(line, entry, _), answer)| self.report(out, line, entry, answer))?;
+                out.flush()?;
+            }
         }
         Ok(())
     }
 
-    /// The values as text, and whether they are only probable.
-    #[cfg(feature = "gmp")]
-    fn big_row(&mut self, b: &BigInt) -> Result<(Vec<String>, bool)> {
-        let convert = |n: &BigInt| rug::Integer::from_digits(&n.to_u64_digits().1, rug::integer::Order::Lsf);
-        let hints: Vec<_> = self.args.factor.iter().map(convert).collect();
-        self.out.flush()?;
-        let row = crate::order::BigOrders::of(
-            &convert(b),
-            &hints,
-            std::time::Duration::from_secs(self.args.budget.min(1 << 32)),
-        )?;
-        let values: [&dyn ToString; 7] =
-            [b, &row.is_prime, &row.phi, &row.mult_order, &row.quasi_order, &row.sign, &row.coach_count];
-        Ok((values.map(ToString::to_string).into(), row.probable))
-    }
-
-    #[cfg(not(feature = "gmp"))]
-    fn big_row(&mut self, _: &BigInt) -> Result<(Vec<String>, bool)> {
-        Err(Error::usage("a b past 64 bits needs GMP, and this build was made without the gmp feature"))
+    fn report(&mut self, out: &mut Out, line: u64, entry: &Entry, answer: Option<Result<Answer>>) -> Result<()> {
+        let (kind, message) = match (answer, entry) {
+            (Some(Ok(answer)), _) => {
+                writeln!(out, "{}{}", std::mem::take(&mut self.header), answer.line)?;
+                let Entry::Number(text) = entry else { return Ok(()) };
+                if !answer.is_probable {
+                    return Ok(());
+                }
+                (
+                    "note",
+                    format!("the row of {} rests on a probable prime past 64 bits (Baillie-PSW test)", quoted(text)),
+                )
+            }
+            (Some(Err(error)), _) => {
+                self.failures += 1;
+                if error.kind() == ErrorKind::Usage {
+                    self.worst = ErrorKind::Usage;
+                }
+                ("error", explained(&error))
+            }
+            (None, Entry::Number(text) | Entry::Bad(text) | Entry::Note(text)) => ("note", text.clone()),
+        };
+        out.flush()?;
+        note(if line == 0 { format!("{kind}: {message}") } else { format!("{kind}: line {line}: {message}") });
+        Ok(())
     }
 }

@@ -37,7 +37,11 @@ impl BigOrders {
         let factoring = BigFactoring { hints: &hints, deadline: Instant::now() + budget };
         let mut probable = false;
         let mut factor = |n: &Integer, what: &str| {
-            let factors = factoring.factor(n).map_err(|Unsplit(rest)| gave_up(what, &rest, budget))?;
+            let factors = factoring.factor(n).map_err(|Unsplit(rest)| {
+                let error = gave_up(what, &rest, budget);
+                known_order
+                    .map_or(error.clone(), |order| error.at(format_args!("the order is {order}, but φ is unknown")))
+            })?;
             probable |= factors.keys().any(|p| p.to_u64().is_none());
             Ok::<_, Error>(factors)
         };

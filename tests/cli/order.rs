@@ -1,4 +1,5 @@
-use crate::support::{Sandbox, reference, windows_spellings};
+use crate::support::{Sandbox, data, reference, windows_spellings};
+use std::io::{BufRead, BufReader, Write};
 
 #[test]
 fn every_hard_case() {
@@ -27,14 +28,62 @@ fn standard_input_may_come_from_windows() {
     for input in windows_spellings("7\n\n 65 \n2^31-1") {
         assert_eq!(sandbox.run_with_input("order", &input).stdout, expected);
     }
-    for bad in [&b"7\r\n\r\n8\r\n9\r\n"[..], b"7\n\n\xff\xfa\n"] {
+    for (bad, rows) in [(&b"7\r\n\r\n8\r\n9\r\n"[..], 2), (b"7\n\n\xff\xfa\n", 1)] {
         let output = sandbox.run_with_input("order --json", bad);
         assert!(
             output.code == Some(2)
                 && output.stderr.starts_with("error: line 3: ")
-                && output.stdout.lines().count() == 1
+                && output.stdout.lines().count() == rows
         );
     }
+}
+
+fn first_column(text: &str) -> Vec<&str> {
+    text.lines().skip(1).flat_map(|line| line.split('\t').next()).collect()
+}
+
+#[test]
+fn a_bad_item_is_reported_and_the_rest_are_answered() {
+    for (line, input, rows, code, word) in [
+        ("order", "2\n3\n5\n", &["3", "5"][..], 2, "line 1: b = \"2\""),
+        ("order", "65\n#N/A\n17\n", &["65", "17"], 2, "line 2"),
+        ("order", "26,101\n27,103\n", &["26101", "27103"], 0, "comma"),
+        ("order", "1 3\n2 5\n3 7\n", &[], 2, "--column"),
+        ("order --column b", "n,b\n1,65\n2,17\n", &["65", "17"], 0, ""),
+        ("order 7 10^19/9 9", "", &["7", "9"], 2, "not exact"),
+        ("order [3, 5, 7] 9,11", "", &["3", "5", "7", "9", "11"], 0, ""),
+        ("order 2^67 - 1", "", &[], 2, "in quotes"),
+        ("order 1 000 003", "", &[], 2, "in quotes"),
+        #[cfg(feature = "gmp")]
+        ("order 2^929-1 65 --budget 0.5", "", &["65"], 1, "the order is 929, but φ is unknown"),
+    ] {
+        let output = Sandbox::new().run_with_input(line, input.as_bytes());
+        assert_eq!((&first_column(&output.stdout)[..], output.code), (rows, Some(code)), "{line} {input}");
+        assert!(output.stderr.contains(word), "{line} {input}: {}", output.stderr);
+    }
+}
+
+#[test]
+fn a_line_is_answered_while_the_pipe_stays_open() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.command("order --json").spawn().unwrap();
+    let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (text, start) in [("7\n", "{\"b\":7,"), ("9\r", "{\"b\":9,"), ("\n11\n", "{\"b\":11,")] {
+        input.write_all(text.as_bytes()).unwrap();
+        assert!(lines.next().unwrap().unwrap().starts_with(start));
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_long_list_keeps_its_order_and_a_b_file_is_known_by_its_name() {
+    let sandbox = Sandbox::new();
+    let table = sandbox.ok("rows 3e5");
+    std::fs::write(sandbox.path("table.tsv"), &table).unwrap();
+    assert!(sandbox.ok("order --file table.tsv --threads 4") == table);
+    std::fs::copy(data("oeis/b216371.txt"), sandbox.path("b216371.txt")).unwrap();
+    assert_eq!(first_column(&sandbox.ok("order --file b216371.txt"))[..6], ["3", "5", "7", "11", "13", "19"]);
 }
 
 #[cfg(feature = "gmp")]

@@ -1,0 +1,106 @@
+//! The parts of one line.
+
+use crate::expr::parse_integer;
+
+/// The first of these that a line has separates its fields.
+const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
+
+/// Cuts at `delimiter` outside quotes and brackets. Several spaces count as one.
+pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
+    let (mut is_quoted, mut depth) = (false, 0u32);
+    let is_cut = |c| {
+        match c {
+            '"' => is_quoted = !is_quoted,
+            '(' | '[' | '{' if !is_quoted => depth += 1,
+            ')' | ']' | '}' if !is_quoted => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        c == delimiter && !is_quoted && depth == 0
+    };
+    line.split(is_cut).filter(|field| delimiter != ' ' || !field.is_empty()).map(unquoted).collect()
+}
+
+pub(super) fn delimiter_of(line: &str) -> char {
+    DELIMITERS
+        .into_iter()
+        .find(|&delimiter| line.contains(delimiter) && split(line, delimiter).len() > 1)
+        .unwrap_or(' ')
+}
+
+/// Without the spaces around it, and the marks of a file's start and end, which joined files have in their midst.
+pub(super) fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\x1a')
+}
+
+/// Spreadsheets put "1,000,001" in quotes, and keep long numbers as text by ="…" or a leading '.
+pub(super) fn unquoted(field: &str) -> &str {
+    let field = trimmed(field);
+    let inner = field.strip_prefix("=\"").unwrap_or(field).trim_matches(['"', '\'', '“', '”', '‘', '’']);
+    if inner.contains('"') { field } else { inner.trim() }
+}
+
+/// Whether it could be the name of a column, or a word of a title.
+pub(super) fn is_word(field: &str) -> bool {
+    field.starts_with(|c: char| c.is_alphabetic() || c == '_') && !field.contains('[') && parse_integer(field).is_err()
+}
+
+/// Such as the "003" of 1,000,003.
+pub(super) fn has_leading_zero(field: &str) -> bool {
+    field.starts_with('0') && field.as_bytes().get(1).is_some_and(u8::is_ascii_digit)
+}
+
+/// Whether `mark` stands between two digits.
+pub(super) fn joins_digits(text: &str, mark: u8) -> bool {
+    text.as_bytes().windows(3).any(|three| three[1] == mark && three[0].is_ascii_digit() && three[2].is_ascii_digit())
+}
+
+/// What a spreadsheet writes for a cell that has no value, or is too narrow for it.
+fn is_spreadsheet_error(text: &str) -> bool {
+    let cell = text.split(DELIMITERS).next().unwrap_or_default();
+    let is_name = |c: char| c.is_ascii_uppercase() || "#/0".contains(c);
+    ["#N/A", "#NV", "#N/D", "#N/B"].contains(&cell)
+        || (cell.len() > 3 && cell.strip_suffix(['!', '?']).is_some_and(|name| name.chars().all(is_name)))
+}
+
+/// The text before its comment, or why that is unclear. In `31#+1` the # is a primorial.
+pub(super) fn without_comment(text: &str) -> Result<&str, &'static str> {
+    let starts_comment = |&(at, _): &(usize, &str)| {
+        let after = text[at + 1..].trim_start();
+        let is_primorial = text[..at].ends_with(|c: char| c.is_ascii_digit() || c == ')')
+            && !after.starts_with(|c: char| c.is_alphabetic() || c == '#');
+        !is_primorial && !is_spreadsheet_error(&text[at..])
+    };
+    let Some((at, _)) = text.match_indices('#').find(starts_comment) else { return Ok(text) };
+    if at + 1 < text.len() && parse_integer(text).is_ok() {
+        return Err("the # may start a comment or be a primorial; write a primorial as 31#, without a space");
+    }
+    Ok(text[..at].trim_end())
+}
+
+/// Whether a spreadsheet has cut it down to a few digits, as in 1.23457E+11.
+pub(super) fn looks_rounded(field: &str) -> bool {
+    let Some((mantissa, exponent)) = field.split_once("E+") else { return false };
+    let decimals = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+    exponent.parse().is_ok_and(|exponent: usize| decimals < exponent)
+}
+
+/// Without what a program prints before a list: `%1 = `, `v = `, `List(`, R's `[1] `, or the OEIS's `%S A000040 `.
+pub(super) fn without_label(line: &str) -> &str {
+    let is_position = |label: &str| {
+        label
+            .strip_prefix('[')
+            .and_then(|label| label.strip_suffix(']'))
+            .is_some_and(|digits| digits.parse::<u64>().is_ok())
+    };
+    match line.split_once(' ') {
+        Some((label, rest)) if is_position(label) => return rest.trim_start(),
+        Some(("%S" | "%T" | "%U", rest)) => return rest.split_once(' ').map_or("", |(_, terms)| terms),
+        _ => {}
+    }
+    let opening = line.find(['[', '{']).filter(|&at| line[..at].trim_end().ends_with(['=', '(']));
+    match (opening, line.strip_prefix('%').and_then(|rest| rest.split_once(" = "))) {
+        (Some(at), _) => &line[at..],
+        (None, Some((number, value))) if number.parse::<u64>().is_ok() => value,
+        _ => line,
+    }
+}
