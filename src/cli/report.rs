@@ -1,7 +1,11 @@
 //! `quasiorder report`.
 
-use super::{console::save, monitor::noting, paths::user_path};
-use crate::{Dataset, error::Result, render::report};
+use super::{
+    console::{require_format, save},
+    monitor::noting,
+    paths::user_path,
+};
+use crate::{Dataset, Monitor, error::Result, render::report, stats::GroupOverview};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -17,5 +21,15 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<()> {
     // The page may be passed on, so it gets the folder's name and not its whole path.
     let name = args.dir.file_name().unwrap_or(args.dir.as_os_str()).to_string_lossy();
-    save(&args.out, "html", &report(&Dataset::open(&args.dir)?.statistics(&noting())?, &name)?)
+    require_format(&args.out, "html")?;
+    let dataset = Dataset::open(&args.dir)?;
+    let query = dataset.query();
+    let mut overview = None;
+    // The statistics come first, so that a run which ends meanwhile cannot pass partial groups off as whole.
+    let statistics = dataset.statistics(&noting())?;
+    if !query.settings.grouping.is_empty() {
+        overview = Some(GroupOverview::new(&query.settings.grouping, dataset.groups(&Monitor::new())?.rows())?);
+    }
+    let page = report(&statistics, overview.as_ref().map(|overview| (&query, overview)), &name)?;
+    save(&args.out, "html", &page)
 }

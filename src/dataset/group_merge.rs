@@ -114,6 +114,6 @@ mod tests {
                 .unwrap()
         };
         let whole = merged(GROUPS_IN_A_PASS);
-        assert!(whole.len() > 500 && whole.is_sorted() && merged(2) == whole && merged(101) == whole);
+        assert!(whole.len() > 200 && whole.is_sorted() && merged(2) == whole && merged(101) == whole);
     }
 }

@@ -155,6 +155,7 @@ impl Chart {
             .light_line_style(TRANSPARENT)
             .label_style(font)
             .draw()?;
+        let has_legend = self.series.iter().any(|(name, ..)| !name.is_empty());
         for (name, colour, shape) in self.series {
             let colour = COLOURS[colour % COLOURS.len()];
             let (line, dot) = (
@@ -186,6 +187,9 @@ impl Chart {
                 };
                 drawn.label(name).legend(key);
             }
+        }
+        if !has_legend {
+            return Ok(());
         }
         chart
             .configure_series_labels()

@@ -2,6 +2,7 @@
 
 mod bench_plot;
 mod chart;
+mod group_plots;
 mod polygon;
 mod report;
 mod stats_plots;

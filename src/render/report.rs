@@ -1,7 +1,16 @@
 //! The report: one HTML page that needs nothing else.
 
-use super::{chart::to_svg, stats_plots as plots};
-use crate::{error::Result, stats::Statistics, text::units::grouped};
+use super::{
+    chart::{Chart, to_svg},
+    group_plots::group_plots,
+    stats_plots as plots,
+};
+use crate::{
+    error::Result,
+    stats::{GroupOverview, Statistics},
+    table::Query,
+    text::units::grouped,
+};
 
 const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:860px;margin:2em auto;padding:0 1em}\
 h1{font-size:1.5em}figure{margin:2.5em 0}svg{max-width:100%;height:auto}figcaption{color:#444}\
@@ -12,8 +21,27 @@ fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
+fn figure(chart: Chart, reading: &str) -> Result<String> {
+    Ok(format!("<figure>\n{}<figcaption>{}</figcaption></figure>\n", to_svg(vec![chart])?, escaped(reading)))
+}
+
+fn group_section(query: &Query, overview: &GroupOverview) -> Result<String> {
+    let (shown, all) = (overview.first_groups.len(), grouped(overview.group_count));
+    let mut section = format!("<h2>Groups</h2>\n<p><code>{}</code></p>\n", escaped(&query.to_string()));
+    for (chart, reading) in group_plots(overview) {
+        section += &figure(chart, &reading)?;
+    }
+    section += &format!("<p>The first {shown} of {all} groups:</p>\n<table><tr>");
+    section.extend(overview.column_names.iter().map(|name| format!("<th>{}", escaped(name))));
+    for group in &overview.first_groups {
+        section += "</tr>\n<tr>";
+        section.extend(group.iter().map(|value| format!("<td>{value}")));
+    }
+    Ok(section + "</tr></table>\n<h2>All b, whatever the condition</h2>\n")
+}
+
 /// `name` is the dataset's, as the user gave it.
-pub(crate) fn report(stats: &Statistics, name: &str) -> Result<String> {
+pub(crate) fn report(stats: &Statistics, groups: Option<(&Query, &GroupOverview)>, name: &str) -> Result<String> {
     let kind = if stats.primes_only { "primes" } else { "odd b" };
     let title = format!("Coaches of the {kind} from {} to {}", grouped(stats.from), grouped(stats.to));
     let mut page = format!(
@@ -26,6 +54,9 @@ pub(crate) fn report(stats: &Statistics, name: &str) -> Result<String> {
             "<p class=\"unfinished\"><b>This dataset is unfinished.</b> The figures cover only {}.</p>\n",
             stats.coverage
         );
+    }
+    if let Some((query, overview)) = groups {
+        page += &group_section(query, overview)?;
     }
     page += &format!(
         "<p>The <code>{}</code> table of <code>{}</code> covers {} odd primes, of which {} have one coach (OEIS A216371) and {} have more \
@@ -60,7 +91,7 @@ pub(crate) fn report(stats: &Statistics, name: &str) -> Result<String> {
         plots::spread,
     ];
     for (chart, reading) in all.iter().filter_map(|plot| plot(stats)) {
-        page += &format!("<figure>\n{}<figcaption>{reading}</figcaption></figure>\n", to_svg(vec![chart])?);
+        page += &figure(chart, reading)?;
     }
     Ok(page + "</body></html>\n")
 }

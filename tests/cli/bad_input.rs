@@ -65,8 +65,8 @@ fn bad_usage_names_its_cause_and_writes_nothing() {
 fn an_expression_without_a_value_stops_the_run_and_names_the_b() {
     for (options, cause) in [
         ("1e4 --where 1//(b-1001)=0", "b = 1001: it divides by 0"),
-        ("100 --where b/3>0", "b = 5: the division is not exact"),
-        ("2^32-100 2^32+100 --where b^4//2>0 --table tours", "b = 4294967197: it overflows 128 bits"),
+        ("5 --where b/3>0", "b = 5: the division is not exact"),
+        ("2^42-99 2^42+1 --group-by b^3*2>0", "b = 4398046511105: it overflows 128 bits"),
     ] {
         Sandbox::new().fails(&format!("sweep {options}"), 1, cause);
     }

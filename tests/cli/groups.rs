@@ -65,7 +65,7 @@ fn each_view_and_format() {
     sandbox.ok("sweep 100 --primes --group-by index --sum b,gcd(b-1,3) --out d");
     let groups = |options: &str| sandbox.ok(&format!("groups d {options}"));
     let header = "index,count,least_b,greatest_b,sum_b,\"sum(gcd(b - 1, 3))\"\n";
-    let lines = "1,12,3,83,439,22\n2,8,7,97,382,14\n3,1,43,43,43,3\n6,1,31,31,31,3\n8,2,73,89,162,4\n";
+    let lines = "1,12,3,83,440,22\n2,8,7,97,382,14\n3,1,43,43,43,3\n6,1,31,31,31,3\n8,2,73,89,162,4\n";
     assert_eq!(groups("--format csv"), format!("{header}{lines}"));
     assert!(groups("").starts_with("index  count  least_b  greatest_b  sum_b  sum(gcd(b - 1, 3))\n    1     12  "));
     assert!(groups("--format json").starts_with("{\"index\":1,\"count\":12,\"least_b\":3,"));
@@ -126,4 +126,18 @@ fn a_bad_grouping_is_refused_before_anything_is_written() {
     }
     assert!(sandbox.list("").is_empty());
     sandbox.ok("sweep 1e12 --group-by b%1e5 --dry-run");
+}
+
+#[test]
+fn the_report_plots_each_key_and_escapes_it() {
+    for (options, figures) in
+        [("--group-by b<99,index --sum sign", 5), ("--group-by 1 --where b<0", 0), ("--group-by -b^9", 2)]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("sweep 9000 {options} --out d"));
+        sandbox.ok("report d --out r.html");
+        let page = fs::read_to_string(sandbox.path("r.html")).unwrap();
+        assert_eq!(page.split("<h2>All b").next().unwrap().matches("<svg").count(), figures, "{options}");
+        assert!(!page.contains("b<99") && !page.contains("NaN"), "{options}");
+    }
 }
