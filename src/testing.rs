@@ -25,7 +25,7 @@ pub fn odd(bits: u32) -> impl Strategy<Value = u64> {
     word(bits).prop_map(|n| (n | 1).max(3))
 }
 
-pub fn base_primes(bound: u64) -> PrimeList {
+pub fn sieving_primes(bound: u64) -> PrimeList {
     PrimeList::up_to(bound, &Control::default()).unwrap()
 }
 

@@ -53,13 +53,13 @@ pub(crate) struct PrimeBitmap {
 }
 
 impl PrimeBitmap {
-    /// Marks the primes of `range`. If `base` stops short of its square root, what the sieve
+    /// Marks the primes of `range`. If `sieving_primes` stops short of its square root, what the sieve
     /// leaves is tested one by one.
     #[inline(always)]
-    pub fn sieve(&mut self, range: OddRange, base: &PrimeList, depth: u64) {
+    pub fn sieve(&mut self, range: OddRange, sieving_primes: &PrimeList, depth: u64) {
         self.presieve(range);
         let bound = depth.min(range.last.isqrt());
-        let passes = self.passes::<0>(base, PRESIEVED, bound);
+        let passes = self.passes::<0>(sieving_primes, PRESIEVED, bound);
         let words = &mut self.words[..];
         for (mut multiples, primes) in passes {
             for p in primes {
@@ -73,7 +73,8 @@ impl PrimeBitmap {
         }
         // The sieving primes have crossed themselves out.
         let presieved = (range.first..=range.last.min(PRESIEVED)).filter(|&n| n != 2 && is_prime(n));
-        let sieved = (range.first <= bound).then(|| base.between(range.first - 1, bound)).into_iter().flatten();
+        let sieved =
+            (range.first <= bound).then(|| sieving_primes.between(range.first - 1, bound)).into_iter().flatten();
         for bit in presieved.chain(sieved).map(|p| (p - self.origin) as usize / 2) {
             words[bit / 64] |= 1 << (bit % 64);
         }
@@ -121,14 +122,15 @@ impl PrimeBitmap {
     /// prime has more than 4,100 members in a pass.
     pub fn passes<'a, const RESIDUE: u64>(
         &self,
-        base: &'a PrimeList,
+        sieving_primes: &'a PrimeList,
         above: u64,
         depth: u64,
     ) -> impl Iterator<Item = (Progressions<RESIDUE>, Primes<'a>)> + use<'a, RESIDUE> {
         const SMALL: u64 = 1 << 13;
         let (origin, end) = (self.origin, 64 * self.words.len() - PADDING);
         let small = if end > STRETCH { SMALL } else { above };
-        let pass = move |bits, above, up_to| (Progressions::new(origin, bits, end), base.between(above, up_to));
+        let pass =
+            move |bits, above, up_to| (Progressions::new(origin, bits, end), sieving_primes.between(above, up_to));
         (0..end)
             .step_by(STRETCH)
             .map(move |start| pass(start..end.min(start + STRETCH), above, small.min(depth)))
@@ -163,7 +165,7 @@ impl PrimeBitmap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{base_primes, config, odd, plain};
+    use crate::testing::{config, odd, plain, sieving_primes};
     use proptest::prelude::*;
 
     proptest! {
@@ -173,7 +175,7 @@ mod tests {
         fn the_set_bits_are_the_primes(first in odd(63), width in 0..6000u64, depth in 64..100_000u64) {
             let range = OddRange::within(first, first + width).unwrap();
             let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
-            bitmap.sieve(range, &base_primes(depth), depth);
+            bitmap.sieve(range, &sieving_primes(depth), depth);
             bitmap.set_bits(&mut bits);
             let found: Vec<u64> = bits.iter().map(|&bit| bitmap.origin + 2 * u64::from(bit)).collect();
             prop_assert_eq!(found, range.iter().filter(|&n| plain::is_prime(n)).collect::<Vec<_>>());

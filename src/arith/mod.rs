@@ -1,6 +1,5 @@
 //! Modular arithmetic, primes, factoring and SIMD lanes.
 
-mod base_primes;
 #[cfg(feature = "gmp")]
 mod big_factor;
 mod bitmap;
@@ -16,6 +15,7 @@ mod prime_list;
 mod progression;
 mod range;
 mod rho;
+mod sieving_primes;
 mod unit_powers;
 mod wide;
 

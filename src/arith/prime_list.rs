@@ -1,4 +1,4 @@
-//! The base primes of a sieve.
+//! The sieving primes of a sieve.
 
 /// The odd primes up to a bound below 2^32, in one byte each: half the gap to the one before.
 /// No gap below 2^32 exceeds 336.

@@ -118,10 +118,10 @@ fn numbers(input: Input, range: OddRange, count: usize) -> Result<Vec<u64>> {
     if input == Input::Odd {
         return Ok(range.iter().take(count).collect());
     }
-    let base = PrimeList::up_to(DEPTH.min(range.last.isqrt()), &Control::default())?;
+    let sieving_primes = PrimeList::up_to(DEPTH.min(range.last.isqrt()), &Control::default())?;
     let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
     let primes = range.parts((32 * count as u64).clamp(1 << 12, 1 << 20)).flat_map(|block| {
-        bitmap.sieve(block, &base, DEPTH);
+        bitmap.sieve(block, &sieving_primes, DEPTH);
         bitmap.set_bits(&mut bits);
         bits.iter().map(|&bit| bitmap.origin + 2 * u64::from(bit)).collect::<Vec<_>>()
     });

@@ -31,14 +31,14 @@ struct Block {
 }
 
 impl IndexTable {
-    /// `base` reaches the square root of `bound` ≥ 3.
-    pub fn new(bound: u64, base: &PrimeList, kernel: Kernel, control: &Control) -> Result<Self> {
+    /// `sieving_primes` reaches the square root of `bound` ≥ 3.
+    pub fn new(bound: u64, sieving_primes: &PrimeList, kernel: Kernel, control: &Control) -> Result<Self> {
         let build = |window: &mut PrimeWindow, number: u64| {
             control.check()?;
             let (start, end) = (number * BLOCK, bound.min((number + 1) * BLOCK - 1));
             let mut block = Block { cells: vec![(0, 0); (end - start) as usize / 64 + 1], indices: Vec::new() };
             if let Some(range) = OddRange::within(start.max(3), end) {
-                window.compute(range, base, u64::MAX);
+                window.compute(range, sieving_primes, u64::MAX);
                 block.indices.extend(window.results(0).map(|(p, index)| {
                     block.cells[(p - start) as usize / 64].0 |= 1 << (p / 2 % 32);
                     narrow(index)

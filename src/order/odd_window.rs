@@ -33,9 +33,15 @@ pub(super) struct OddTables {
 }
 
 impl OddTables {
-    /// `SMALL_BOUND` ≤ `depth` ≤ `table_bound` < 2^32, and `base` reaches `depth` and √`table_bound`.
-    pub fn new(base: &PrimeList, depth: u64, table_bound: u64, kernel: Kernel, control: &Control) -> Result<Self> {
-        let indices = IndexTable::new(table_bound, base, kernel, control)?;
+    /// `SMALL_BOUND` ≤ `depth` ≤ `table_bound` < 2^32, and `sieving_primes` reaches `depth` and √`table_bound`.
+    pub fn new(
+        sieving_primes: &PrimeList,
+        depth: u64,
+        table_bound: u64,
+        kernel: Kernel,
+        control: &Control,
+    ) -> Result<Self> {
+        let indices = IndexTable::new(table_bound, sieving_primes, kernel, control)?;
         Ok(Self { depth, indices })
     }
 }
@@ -80,7 +86,7 @@ impl OddWindow {
     pub fn new(
         window: OddRange,
         tables: &OddTables,
-        base: &PrimeList,
+        sieving_primes: &PrimeList,
         kernel: Kernel,
         control: &Control,
     ) -> Result<Self> {
@@ -97,7 +103,7 @@ impl OddWindow {
         Ok(Self {
             kernel,
             window,
-            cofactor_indices: large_cofactor_indices(window, tables, base, kernel, control)?,
+            cofactor_indices: large_cofactor_indices(window, tables, sieving_primes, kernel, control)?,
             rows_done: 0,
             buckets: Vec::new(),
             segment: Box::new(segment),
@@ -106,13 +112,13 @@ impl OddWindow {
     }
 
     /// Appends the next batch of rows, or returns `false` at the end of the window.
-    pub fn next_rows(&mut self, tables: &OddTables, base: &PrimeList, rows: &mut Vec<Orders>) -> bool {
+    pub fn next_rows(&mut self, tables: &OddTables, sieving_primes: &PrimeList, rows: &mut Vec<Orders>) -> bool {
         if self.rows_done == self.window.count() {
             return false;
         }
         let rest = OddRange { first: self.window.nth(self.rows_done), ..self.window };
         if self.rows_done.is_multiple_of(DEAL) {
-            with_lanes!(self.kernel, self.deal_medium_primes(rest.split_off(DEAL).0, tables, base));
+            with_lanes!(self.kernel, self.deal_medium_primes(rest.split_off(DEAL).0, tables, sieving_primes));
         }
         let (segment, first_row) = (&mut *self.segment, self.rows_done as usize % SEGMENT);
         if first_row == 0 {
@@ -130,11 +136,11 @@ impl OddWindow {
     }
 
     #[inline(always)]
-    fn deal_medium_primes(&mut self, range: OddRange, tables: &OddTables, base: &PrimeList) {
+    fn deal_medium_primes(&mut self, range: OddRange, tables: &OddTables, sieving_primes: &PrimeList) {
         let count = range.count() as usize;
         self.buckets.resize(count.div_ceil(SEGMENT), Vec::new());
         self.buckets.iter_mut().for_each(Vec::clear);
-        for prime in base.between(SMALL_BOUND, tables.depth.min(range.last.isqrt())) {
+        for prime in sieving_primes.between(SMALL_BOUND, tables.depth.min(range.last.isqrt())) {
             let mut row = first_multiple(range.first, prime);
             if row >= count {
                 continue;
@@ -164,7 +170,7 @@ impl OddWindow {
 fn large_cofactor_indices(
     window: OddRange,
     tables: &OddTables,
-    base: &PrimeList,
+    sieving_primes: &PrimeList,
     kernel: Kernel,
     control: &Control,
 ) -> Result<Vec<u16>> {
@@ -179,7 +185,7 @@ fn large_cofactor_indices(
             .flat_map(|range| range.parts(block_size(range.last).min(1 << 22)))
         {
             control.check()?;
-            primes.compute(block, base, depth_for(block).min(tables.depth));
+            primes.compute(block, sieving_primes, depth_for(block).min(tables.depth));
             for (q, index) in primes.results(0) {
                 indices[((m * q - window.first) / 2) as usize] = narrow(index);
             }

@@ -34,7 +34,7 @@ pub(super) struct PrimeWindow {
 
 /// The most odd numbers to give to one call of `compute` near `height`.
 ///
-/// Each base prime costs two divisions a block, which a longer block spreads thinner, while a
+/// Each sieving prime costs two divisions a block, which a longer block spreads thinner, while a
 /// shorter one stays in cache.
 pub(super) fn block_size(height: u64) -> u64 {
     (2 * height.isqrt()).next_power_of_two().clamp(1 << 18, 1 << 25)
@@ -55,14 +55,14 @@ impl PrimeWindow {
         }
     }
 
-    /// Sieves `block` by the primes up to `depth` ≥ 64, which `base` must hold. What a shallow
+    /// Sieves `block` by the primes up to `depth` ≥ 64, which `sieving_primes` must hold. What a shallow
     /// sieve leaves open is settled number by number.
-    pub fn compute(&mut self, block: OddRange, base: &PrimeList, depth: u64) {
-        with_lanes!(self.kernel, self.find_primes(block, base, depth));
+    pub fn compute(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64) {
+        with_lanes!(self.kernel, self.find_primes(block, sieving_primes, depth));
         with_lanes!(self.kernel, self.test_tiny_divisors());
         // (p − 1)/2 has at most one prime factor above its square root.
         let enough = (block.last / 2).isqrt();
-        with_lanes!(self.kernel, self.test_sieved_divisors(base, depth.min(enough)));
+        with_lanes!(self.kernel, self.test_sieved_divisors(sieving_primes, depth.min(enough)));
         if depth >= enough {
             with_lanes!(self.kernel, self.test_prime_cofactors());
         } else {
@@ -86,8 +86,8 @@ impl PrimeWindow {
     }
 
     #[inline(always)]
-    fn find_primes(&mut self, block: OddRange, base: &PrimeList, depth: u64) {
-        self.bitmap.sieve(block, base, depth);
+    fn find_primes(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64) {
+        self.bitmap.sieve(block, sieving_primes, depth);
         self.bitmap.set_bits(&mut self.bits);
         let mut rank = 0;
         self.ranks.clear();
@@ -126,10 +126,10 @@ impl PrimeWindow {
     }
 
     #[inline(always)]
-    fn test_sieved_divisors(&mut self, base: &PrimeList, depth: u64) {
+    fn test_sieved_divisors(&mut self, sieving_primes: &PrimeList, depth: u64) {
         let (origin, words, ranks) = (self.bitmap.origin, &self.bitmap.words[..], &self.ranks[..]);
         let (hits, slots, unfactored) = (&mut *self.hits, &mut *self.hit_slots, &mut self.unfactored[..]);
-        for (mut progressions, mut divisors) in self.bitmap.passes::<1>(base, 64, depth) {
+        for (mut progressions, mut divisors) in self.bitmap.passes::<1>(sieving_primes, 64, depth) {
             let mut count = ENOUGH_HITS;
             while count >= ENOUGH_HITS {
                 count = scan(words, &mut progressions, &mut divisors, hits);

@@ -22,8 +22,8 @@ pub(crate) struct Sieve {
 
 enum Tables {
     Direct,
-    Primes { base: PrimeList, depth: u64 },
-    Odd { base: PrimeList, tables: OddTables },
+    Primes { sieving_primes: PrimeList, depth: u64 },
+    Odd { sieving_primes: PrimeList, tables: OddTables },
 }
 
 impl Sieve {
@@ -36,12 +36,12 @@ impl Sieve {
         let shared = match tuning {
             Tuning::Direct => Tables::Direct,
             Tuning::Sieved { depth, .. } if primes_only => {
-                Tables::Primes { base: PrimeList::up_to(depth, control)?, depth }
+                Tables::Primes { sieving_primes: PrimeList::up_to(depth, control)?, depth }
             }
             Tuning::Sieved { depth, table_bound } => {
-                let base = PrimeList::up_to(depth.max(table_bound.isqrt()), control)?;
-                let tables = OddTables::new(&base, depth, table_bound, kernel, control)?;
-                Tables::Odd { base, tables }
+                let sieving_primes = PrimeList::up_to(depth.max(table_bound.isqrt()), control)?;
+                let tables = OddTables::new(&sieving_primes, depth, table_bound, kernel, control)?;
+                Tables::Odd { sieving_primes, tables }
             }
         };
         Ok(Arc::new(Self { kernel, primes_only, shared }))
@@ -98,22 +98,22 @@ impl OrdersStream {
                 let Some(part) = OddRange::take_part(&mut self.rest, BATCH as u64) else { return Ok(false) };
                 self.rows.extend(part.iter().filter(|&b| !primes_only || is_prime(b)).map(Orders::of));
             }
-            Tables::Primes { base, depth } => {
+            Tables::Primes { sieving_primes, depth } => {
                 let (window, taken) = self.primes.get_or_insert_with(|| (PrimeWindow::new(*kernel), 0));
                 if *taken == window.len() {
                     let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else { return Ok(false) };
-                    window.compute(block, base, depth_for(block).min(*depth));
+                    window.compute(block, sieving_primes, depth_for(block).min(*depth));
                     *taken = 0;
                 }
                 self.rows.extend(window.results(*taken).take(BATCH).map(|(p, index)| Orders::of_prime(p, index)));
                 *taken += self.rows.len();
             }
-            Tables::Odd { base, tables } => {
-                if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, base, &mut self.rows)) {
+            Tables::Odd { sieving_primes, tables } => {
+                if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, sieving_primes, &mut self.rows)) {
                     self.odd = None;
                     let most = Tuning::efficient_count(height).saturating_mul(2).min(1 << 24);
                     let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(false) };
-                    self.odd = Some(OddWindow::new(window, tables, base, *kernel, control)?);
+                    self.odd = Some(OddWindow::new(window, tables, sieving_primes, *kernel, control)?);
                 }
             }
         }

@@ -20,9 +20,9 @@ const ODD_SHORT: &[(f64, f64)] = &[(6.0, 200.0), (12.0, 900.0), (15.0, 2800.0), 
 const PRIMES_LONG: &[(f64, f64)] = &[(6.0, 9.0), (12.0, 9.5), (14.7, 12.0), (14.8, 26.0), (17.0, 55.0), (19.0, 110.0)];
 const PRIMES_SHORT: &[(f64, f64)] = &[(6.0, 20.0), (12.0, 60.0), (15.0, 170.0), (19.0, 330.0)];
 
-/// The bound up to which base primes are worth sieving `range` by.
+/// The bound up to which sieving primes are worth sieving `range` by.
 ///
-/// A base prime costs nanoseconds, and a number that the sieve leaves open costs a microsecond.
+/// A sieving prime costs nanoseconds, and a number that the sieve leaves open costs a microsecond.
 pub(super) fn depth_for(range: OddRange) -> u64 {
     range.last.isqrt().min(range.count().saturating_mul(64)).max(SMALL_BOUND)
 }
@@ -65,7 +65,7 @@ impl Tuning {
     }
 
     /// The fewest odd numbers that a thread should take at a time near `height`, lest the set-up
-    /// for each base prime outweigh the rows.
+    /// for each sieving prime outweigh the rows.
     pub fn efficient_count(height: u64) -> u64 {
         (8 * height.isqrt()).clamp(1 << 18, 1 << 24)
     }

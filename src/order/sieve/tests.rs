@@ -70,7 +70,7 @@ fn reference_windows_with_the_deepest_sieve() {
         all.retain(|row| row.is_prime);
         // A block's depth follows its length, so the complete sieve is called for directly.
         let mut window = PrimeWindow::new(Kernel::fastest());
-        window.compute(range, &crate::testing::base_primes(depth), depth);
+        window.compute(range, &crate::testing::sieving_primes(depth), depth);
         assert!(window.results(0).map(|(p, index)| Orders::of_prime(p, index)).eq(all), "{range}");
     }
 }
@@ -117,7 +117,7 @@ fn a_complete_sieve_across_each_change_of_arithmetic() {
         expected.iter().for_each(|row| assert!(plain::proves(row), "{row:?}"));
         assert!(rows(range, false, sieved(depth, depth), Kernel::fastest()) == expected, "{middle}");
         let mut window = PrimeWindow::new(Kernel::fastest());
-        window.compute(range, &crate::testing::base_primes(depth), depth);
+        window.compute(range, &crate::testing::sieving_primes(depth), depth);
         assert!(
             window
                 .results(0)

@@ -1,4 +1,4 @@
-//! Listing the primes up to a bound, by a sieve whose own base primes are listed the same way.
+//! Listing the primes up to a bound, by a sieve whose own sieving primes are listed the same way.
 
 use super::{OddRange, PrimeBitmap, PrimeList};
 use crate::{control::Control, error::Result};
@@ -11,13 +11,13 @@ impl PrimeList {
         let mut list = Self::default();
         let Some(range) = OddRange::within(3, bound) else { return Ok(list) };
         let root = bound.isqrt();
-        let base = if root > 64 { Self::up_to(root, control)? } else { Self::default() };
+        let sieving_primes = if root > 64 { Self::up_to(root, control)? } else { Self::default() };
         for wave in range.parts(16 * BLOCK) {
             control.check()?;
             let blocks: Vec<OddRange> = wave.parts(BLOCK).collect();
             let sieve = |&block: &OddRange| {
                 let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
-                bitmap.sieve(block, &base, root);
+                bitmap.sieve(block, &sieving_primes, root);
                 bitmap.set_bits(&mut bits);
                 (bitmap.origin, bits)
             };
@@ -31,12 +31,12 @@ impl PrimeList {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::base_primes;
+    use crate::testing::sieving_primes;
 
     #[test]
     fn counts_match_the_prime_counting_function() {
         for (bound, pi) in [(2, 1), (3, 2), (100, 25), (4489, 609), (1_000_000, 78_498), (100_000_000, 5_761_455)] {
-            assert_eq!(base_primes(bound).between(0, u64::MAX).count(), pi - 1, "{bound}");
+            assert_eq!(sieving_primes(bound).between(0, u64::MAX).count(), pi - 1, "{bound}");
         }
     }
 }
