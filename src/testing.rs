@@ -21,6 +21,10 @@ pub fn word(bits: u32) -> impl Strategy<Value = u64> {
     })
 }
 
+/// Small, negative and large bases, and perfect powers.
+pub const BASES: [i64; 14] =
+    [2, 3, 10, -2, -3, 4, -4, 27, 64, 1_000_003, 3_486_784_401, -(1 << 50) + 27, 614_889_782_588_491_410, i64::MAX];
+
 pub fn odd(bits: u32) -> impl Strategy<Value = u64> {
     word(bits).prop_map(|n| (n | 1).max(3))
 }
@@ -40,16 +44,21 @@ pub fn reference(name: &str) -> Vec<Vec<String>> {
 }
 
 pub mod plain {
-    pub(crate) use crate::proof::{gcd, is_prime, pow};
-    use crate::{order::Orders, sums::CycleRow};
+    pub(crate) use crate::proof::{gcd, is_prime, pow, residue};
+    use crate::{arith::Base, order::Orders, sums::CycleRow};
 
-    pub fn proves(row: &Orders) -> bool {
-        crate::proof::prove_orders(row).is_ok()
+    pub fn proves(row: &Orders, base: Base) -> bool {
+        crate::proof::prove_orders(row, base).is_ok()
+    }
+
+    pub fn orders(b: u64) -> Orders {
+        orders_in(b, Base::TWO)
     }
 
     /// The row of b straight from the definitions.
-    pub fn orders(b: u64) -> Orders {
-        let powers = || std::iter::successors(Some(2 % b), move |x| Some(2 * x % b)).zip(1..);
+    pub fn orders_in(b: u64, base: Base) -> Orders {
+        let a = residue(base, b);
+        let powers = || std::iter::successors(Some(a), move |x| Some(a * x % b)).zip(1..);
         let (power, quasi_order) = powers().find(|&(x, _)| x == 1 || x == b - 1).unwrap();
         let mult_order = powers().find(|&(x, _)| x == 1).unwrap().1;
         let phi = (1..b).filter(|&a| gcd(a, b) == 1).count() as u64;

@@ -62,7 +62,6 @@ impl Factors {
     }
 
     /// Each squarefree divisor d with μ(d).
-    #[cfg(feature = "gmp")]
     pub fn squarefree_divisors(&self) -> Vec<(u64, i8)> {
         let mut divisors = vec![(1, 1)];
         for p in self.primes() {

@@ -97,20 +97,34 @@ impl Kernel {
 ///
 /// `with_lanes!(kernel, code)` compiles plain code once for each kernel, which gives it that
 /// CPU's bit instructions. Only what is `#[inline(always)]` is compiled for the kernel.
+///
+/// The compiled code is a function within the one that uses the macro, so a profile shows it as
+/// `caller::avx2`, or the like.
 macro_rules! with_lanes {
     ($kernel:expr, $simd:ident => $vector:expr, $scalar:expr) => {
         match $kernel {
             $crate::arith::Kernel::Scalar => $scalar,
             #[cfg(target_arch = "x86_64")]
-            $crate::arith::Kernel::Avx2($simd) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $vector),
+            $crate::arith::Kernel::Avx2($simd) => $crate::arith::with_lanes!(@compiled avx2, Avx2, $simd, $vector),
             #[cfg(target_arch = "x86_64")]
-            $crate::arith::Kernel::Avx512($simd) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $vector),
+            $crate::arith::Kernel::Avx512($simd) => $crate::arith::with_lanes!(@compiled avx512, Avx512, $simd, $vector),
             #[cfg(target_arch = "aarch64")]
-            $crate::arith::Kernel::Neon($simd) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $vector),
+            $crate::arith::Kernel::Neon($simd) => $crate::arith::with_lanes!(@compiled neon, Neon, $simd, $vector),
         }
     };
     ($kernel:expr, $code:expr) => {
         $crate::arith::with_lanes!($kernel, simd => $code, $code)
     };
+    (@compiled $name:ident, $level:ident, $simd:ident, $vector:expr) => {{
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn $name(_simd: $level, job: impl FnOnce()) {
+                job()
+            }
+        );
+        let mut result = None;
+        $name($simd, #[inline(always)] || result = Some($vector));
+        result.expect("the job has run")
+    }};
 }
 pub(crate) use with_lanes;

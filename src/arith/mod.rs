@@ -1,5 +1,6 @@
 //! Modular arithmetic, primes, factoring and SIMD lanes.
 
+mod base;
 #[cfg(feature = "gmp")]
 mod big_factor;
 mod bitmap;
@@ -14,11 +15,13 @@ mod primality;
 mod prime_list;
 mod progression;
 mod range;
+mod residue_lanes;
 mod rho;
 mod sieving_primes;
 mod unit_powers;
 mod wide;
 
+pub(crate) use base::Base;
 #[cfg(feature = "gmp")]
 pub(crate) use big_factor::{BigFactoring, Unsplit};
 pub(crate) use bitmap::PrimeBitmap;

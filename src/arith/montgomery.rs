@@ -54,12 +54,6 @@ impl Montgomery {
         self.sub(a, self.modulus - b)
     }
 
-    /// One step of left-to-right powering of 2: x² or 2x².
-    #[inline(always)]
-    pub fn square_and_double(self, x: u64, double: bool) -> u64 {
-        self.mul(x, select_unpredictable(double, self.add(x, x), x))
-    }
-
     pub fn pow(self, mut base: u64, mut exponent: u64) -> u64 {
         let mut power = self.one;
         while exponent != 0 {

@@ -2,7 +2,7 @@
 
 use super::{
     Kernel, Montgomery,
-    unit_powers::{FLOAT_BITS, ROUNDER},
+    residue_lanes::{FLOAT_BITS, ROUNDER},
     with_lanes,
 };
 
@@ -16,7 +16,7 @@ pub(crate) fn raise_all(kernel: Kernel, ring: Montgomery, exponent: u64, values:
     }
 }
 
-/// Exact for the reason given at `FLOAT_BITS`.
+/// The product of `residue_lanes.rs`, in a form that the compiler puts in lanes by itself.
 #[inline(always)]
 fn raise_in_doubles(modulus: f64, exponent: u64, values: &mut [u64]) {
     const LANES: usize = 32;
