@@ -4,7 +4,7 @@ pub mod parts;
 mod sum_methods;
 
 use crate::{
-    arith::{OddRange, PrimeBitmap, PrimeList},
+    arith::{Base, OddRange, PrimeBitmap, PrimeList},
     control::Control,
     error::{Error, Result},
     order::{ALGORITHMS, Algorithm, Orders, Window},
@@ -65,6 +65,7 @@ pub(crate) struct Timing {
 /// Each window starts at a random number of that many bits. Every algorithm starts at the same
 /// place, and a faster one just goes further.
 pub(crate) fn compare(
+    base: Base,
     input: Input,
     bits: u32,
     algorithms: &[&Algorithm],
@@ -79,12 +80,15 @@ pub(crate) fn compare(
     let mut random = fastrand::Rng::with_seed(seed ^ u64::from(bits) << 32);
     for _ in 0..windows {
         let start = (1 << (bits - 1)) + random.u64(..1 << (bits - 2));
-        let numbers = numbers(input, OddRange { first: start | 1, last: u64::MAX >> (64 - bits) }, longest)?;
+        let numbers = numbers(base, input, OddRange { first: start | 1, last: u64::MAX >> (64 - bits) }, longest)?;
         // The longest list of results so far, and whose it is.
         let (mut agreed, mut witness) = (Vec::new(), "");
         for (algorithm, times, count) in &mut runs {
-            let window =
-                Window { numbers: &numbers[..length(algorithm).min(numbers.len())], primes_only: input != Input::Odd };
+            let window = Window {
+                numbers: &numbers[..length(algorithm).min(numbers.len())],
+                primes_only: input != Input::Odd,
+                base,
+            };
             let started = Instant::now();
             let results = (algorithm.run)(&window)?;
             times.push(started.elapsed().as_nanos() as f64 / window.numbers.len().max(1) as f64);
@@ -113,10 +117,10 @@ pub(crate) fn compare(
 }
 
 /// The first `count` inputs in `range`, or all that it has.
-fn numbers(input: Input, range: OddRange, count: usize) -> Result<Vec<u64>> {
+fn numbers(base: Base, input: Input, range: OddRange, count: usize) -> Result<Vec<u64>> {
     const DEPTH: u64 = 1 << 21;
     if input == Input::Odd {
-        return Ok(range.iter().take(count).collect());
+        return Ok(range.iter().filter(|&b| base.is_coprime_to(b)).take(count).collect());
     }
     let sieving_primes = PrimeList::up_to(DEPTH.min(range.last.isqrt()), &Control::default())?;
     let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
@@ -125,7 +129,10 @@ fn numbers(input: Input, range: OddRange, count: usize) -> Result<Vec<u64>> {
         bitmap.set_bits(&mut bits);
         bits.iter().map(|&bit| bitmap.origin + 2 * u64::from(bit)).collect::<Vec<_>>()
     });
-    Ok(primes.filter(|&p| input == Input::Primes || Orders::of(p).coach_count == 2).take(count).collect())
+    Ok(primes
+        .filter(|&p| base.residue(p) != 0 && (input == Input::Primes || Orders::of(p).coach_count == 2))
+        .take(count)
+        .collect())
 }
 
 #[cfg(test)]
@@ -134,14 +141,14 @@ mod tests {
 
     #[test]
     fn every_algorithm_equals_plain_doubling() {
-        let numbers: Vec<u64> = (3..2500).step_by(2).collect();
-        let expected: Vec<u64> = numbers.iter().map(|&b| crate::testing::plain::orders(b).quasi_order).collect();
-        for algorithm in ALGORITHMS {
-            assert!(
-                (algorithm.run)(&Window { numbers: &numbers, primes_only: false }).unwrap() == expected,
-                "{}",
-                algorithm.name
-            );
+        for base in [2, 10, -3].map(|base| Base::new(base).unwrap()) {
+            let numbers: Vec<u64> = (3..2500).step_by(2).filter(|&b| base.is_coprime_to(b)).collect();
+            let expected: Vec<u64> =
+                numbers.iter().map(|&b| crate::testing::plain::orders_in(b, base).quasi_order).collect();
+            for algorithm in ALGORITHMS.iter().filter(|algorithm| base == Base::TWO || !algorithm.needs_base_two) {
+                let found = (algorithm.run)(&Window { numbers: &numbers, primes_only: false, base }).unwrap();
+                assert!(found == expected, "{} in base {base}", algorithm.name);
+            }
         }
     }
 
@@ -149,11 +156,12 @@ mod tests {
     fn a_disagreement_is_an_error() {
         let wrong = Algorithm {
             name: "wrong",
+            needs_base_two: false,
             about: "",
             cost: |_| 1e6,
-            run: |window| window.each(|b| Orders::of(b).mult_order),
+            run: |window| window.each(|b, _| Orders::of(b).mult_order),
         };
-        let error = compare(Input::Primes, 12, &[&ALGORITHMS[0], &wrong], 1, 0).unwrap_err();
+        let error = compare(Base::TWO, Input::Primes, 12, &[&ALGORITHMS[0], &wrong], 1, 0).unwrap_err();
         assert!(error.to_string().starts_with("wrong and doubling disagree at b = "));
     }
 }

@@ -1,7 +1,7 @@
 //! The engine's inner parts as closures, for the Criterion benchmarks, which can reach nothing private.
 
 use crate::{
-    arith::{Kernel, OddRange, select_unit_powers},
+    arith::{Base, Kernel, OddRange, select_unit_powers},
     control::Control,
     dataset::RowGroupEncoder,
     error::{Error, Result},
@@ -36,7 +36,7 @@ pub fn all() -> Result<Vec<Part>> {
             let moduli: Vec<u64> = (0..1024).map(|i| (1 << bits) - 1 - 2 * i).collect();
             let exponents: Vec<u64> = moduli.iter().map(|n| n / 3).collect();
             parts.push(part("kernel", format!("{}/{bits} bits", kernel.name()), 1024, move || {
-                select_unit_powers(kernel, &moduli, &exponents, black_box(&mut Vec::new()));
+                select_unit_powers(kernel, Base::TWO, &moduli, &exponents, black_box(&mut Vec::new()));
                 Ok(())
             }));
         }
@@ -47,7 +47,7 @@ pub fn all() -> Result<Vec<Part>> {
         ] {
             let range = OddRange { first, last: first + 100_000_000 };
             let (sieve, window) =
-                (Sieve::new(range, primes_only, kernel, &Control::default())?, range.split_off(1 << 21).0);
+                (Sieve::new(Base::TWO, range, primes_only, kernel, &Control::default())?, range.split_off(1 << 21).0);
             parts.push(part("sieve", format!("{}/{name}", kernel.name()), window.count(), move || {
                 sieve.for_each(window, &Control::default(), |rows| _ = black_box(rows))
             }));

@@ -10,12 +10,14 @@ use crate::{
 pub(super) const SUM_METHODS: &[Algorithm] = &[
     Algorithm {
         name: "walk",
+        needs_base_two: true,
         about: "the SIMD walk",
         cost: |b| 5000.0 + 0.04 * b,
         run: |window| digests(window, Method::Walk),
     },
     Algorithm {
         name: "series",
+        needs_base_two: true,
         about: "the L-series",
         cost: |b| if b > 2e15 { f64::MAX } else { 1e5 + 8.0 * b.sqrt() },
         run: |window| digests(window, Method::Series),

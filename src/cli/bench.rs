@@ -4,9 +4,10 @@ use super::{
     choice::one_of,
     console::{Out, note, require_format, save},
     paths::user_path,
+    query_args::parse_base,
 };
 use crate::{
-    arith::Kernel,
+    arith::{Base, Kernel},
     bench::{Input, Timing, compare},
     control::Threads,
     error::{Error, Result},
@@ -29,6 +30,9 @@ pub(super) struct Args {
     /// What to time
     #[arg(long, value_parser = one_of::<Input>(), value_delimiter = ',', default_value = "primes,odd,sums")]
     inputs: Vec<Input>,
+    /// The order of this number instead of 2; the coach walk and the sums have no other base
+    #[arg(long, value_name = "A", default_value = "2", allow_hyphen_values = true, value_parser = parse_base)]
+    base: Base,
     /// Picks the numbers
     #[arg(long, default_value = "1", value_parser = parse_u64)]
     seed: u64,
@@ -75,13 +79,14 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let (mut timings, mut skipped) = (Vec::new(), Vec::new());
     for &(input, ..) in Input::ALL.iter().filter(|(input, ..)| args.inputs.contains(input)) {
         let is_chosen = |algorithm: &&Algorithm| {
-            args.algorithms.is_empty() || args.algorithms.iter().any(|name| name == algorithm.name)
+            (args.base == Base::TWO || !algorithm.needs_base_two)
+                && (args.algorithms.is_empty() || args.algorithms.iter().any(|name| name == algorithm.name))
         };
         let chosen: Vec<&Algorithm> = input.algorithms().iter().filter(is_chosen).collect();
         for &bits in sizes.iter().filter(|_| !chosen.is_empty()) {
             note(format_args!("timing {} at {bits} bits", input.name()));
             // On the pool's one thread, nothing is handed from thread to thread while the clock runs.
-            let timed = pool.install(|| compare(input, bits, &chosen, args.windows, args.seed))?;
+            let timed = pool.install(|| compare(args.base, input, bits, &chosen, args.windows, args.seed))?;
             let hopeless =
                 chosen.iter().filter(|algorithm| timed.iter().all(|timing| timing.algorithm != algorithm.name));
             skipped.extend(hopeless.map(|algorithm| (input, bits, algorithm.name)));
@@ -89,7 +94,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         }
     }
     if timings.is_empty() && skipped.is_empty() {
-        return Err(Error::usage("none of these algorithms serves these inputs"));
+        return Err(Error::usage("none of these algorithms serves these inputs in this base"));
     }
     let printed =
         Out::with(|out| if args.json { json(out, args, &timings, &skipped) } else { text(out, &timings, &skipped) });
@@ -105,7 +110,7 @@ fn json(out: &mut Out, args: &Args, timings: &[Timing], skipped: &[Skipped]) -> 
         .iter()
         .map(|(input, bits, name)| serde_json::json!({ "input": input, "bits": bits, "algorithm": name }))
         .collect();
-    out.json(&serde_json::json!({ "seed": args.seed, "kernel": Kernel::fastest().name().to_string(), "timings": timings, "skipped": skipped }))
+    out.json(&serde_json::json!({ "seed": args.seed, "base": args.base, "kernel": Kernel::fastest().name().to_string(), "timings": timings, "skipped": skipped }))
 }
 
 fn text(out: &mut Out, timings: &[Timing], skipped: &[Skipped]) -> Result<()> {

@@ -91,7 +91,7 @@ fn parse_toml(text: &str) -> Result<toml::Table> {
 /// Puts a bare number in quotes. TOML would refuse `2^32`, and would round `1e18` through a float.
 fn quote_number(line: &str) -> String {
     if let Some((key, rest)) = line.split_once('=')
-        && ["from", "to", "threads", "shard"].contains(&key.trim().trim_matches(['"', '\'']))
+        && ["from", "to", "base", "threads", "shard"].contains(&key.trim().trim_matches(['"', '\'']))
         && let value = rest.split('#').next().unwrap_or_default().trim()
         && !value.is_empty()
         && !value.contains(['"', '\'', '[', '{'])

@@ -6,9 +6,10 @@ use super::{
     list::{Entry, LineBlocks, ListReader, Pick},
     order_row::{Answer, Calculator},
     paths::user_path,
-    query_args::parse_threads,
+    query_args::{parse_base, parse_threads},
 };
 use crate::{
+    arith::Base,
     control::Threads,
     error::{Error, ErrorKind, Result},
     expr::{parse_integer, parse_u64},
@@ -25,7 +26,7 @@ use std::{
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Odd numbers from 3 to 2^20000; without any, a list is read from standard input
+    /// Numbers from 3 to 2^20000 that are coprime to the base; without any, a list is read from standard input
     #[arg(allow_negative_numbers = true)]
     b: Vec<String>,
     /// Read the list from this file: numbers, a b-file, CSV, or a list from PARI/GP or the OEIS
@@ -34,6 +35,9 @@ pub(super) struct Args {
     /// The column of a table to read, by its name or counted from 1; or `all` for every number
     #[arg(long, value_name = "NAME|N", conflicts_with = "b")]
     column: Option<Pick>,
+    /// The order of A instead of 2
+    #[arg(long, value_name = "A", default_value = "2", allow_hyphen_values = true, value_parser = parse_base)]
+    base: Base,
     /// Print one JSON object on each line
     #[arg(long)]
     json: bool,
@@ -57,7 +61,8 @@ fn parse_seconds(text: &str) -> Result<Duration> {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let entries = entries_of_arguments(&args.b)?;
-    let calculator = Calculator { json: args.json, known_factors: args.factor.clone(), budget: args.budget };
+    let calculator =
+        Calculator { base: args.base, json: args.json, known_factors: args.factor.clone(), budget: args.budget };
     let pool = args.threads.map_or(Ok(Threads::default()), Threads::new)?.pool()?;
     let mut printer = Printer { header: calculator.header(), calculator, pool, failures: 0, worst: ErrorKind::Failed };
     Out::with(|out| match &args.file {

@@ -2,14 +2,16 @@
 
 use super::json::{Exact, Object};
 use crate::{
+    arith::Base,
     error::{Error, Result},
-    order::Orders,
+    order::{Orders, require_modulus},
     table::{Column, Row, Table},
 };
 use num_bigint::BigInt;
 use std::time::Duration;
 
 pub(super) struct Calculator {
+    pub base: Base,
     pub json: bool,
     pub known_factors: Vec<BigInt>,
     pub budget: Duration,
@@ -27,11 +29,9 @@ impl Calculator {
     }
 
     pub fn answer(&self, b: &BigInt) -> Result<Answer> {
-        if *b < BigInt::from(3) || !b.bit(0) {
-            return Err(Error::usage("b must be odd and at least 3"));
-        }
+        require_modulus(b, self.base)?;
         let columns = Table::Orders.columns();
-        let (values, is_probable): (Vec<String>, _) = match u64::try_from(b).map(Orders::of) {
+        let (values, is_probable): (Vec<String>, _) = match u64::try_from(b).map(|b| Orders::in_base(b, self.base)) {
             Ok(row) => {
                 let text = |&column| {
                     if column == Column::IsPrime {
@@ -59,7 +59,7 @@ impl Calculator {
     fn big_row(&self, b: &BigInt) -> Result<(Vec<String>, bool)> {
         let convert = |n: &BigInt| rug::Integer::from_digits(&n.to_u64_digits().1, rug::integer::Order::Lsf);
         let hints: Vec<_> = self.known_factors.iter().map(convert).collect();
-        let row = crate::order::BigOrders::of(&convert(b), &hints, self.budget)?;
+        let row = crate::order::BigOrders::of(&convert(b), self.base, &hints, self.budget)?;
         let values: [&dyn ToString; 7] =
             [b, &row.is_prime, &row.phi, &row.mult_order, &row.quasi_order, &row.sign, &row.coach_count];
         Ok((values.map(ToString::to_string).into(), row.probable))

@@ -1,7 +1,12 @@
 //! The flags that make a `Query`.
 
 use super::choice::one_of;
-use crate::{Error, KernelName, Method, Query, Table, error::Result, expr::parse_u64};
+use crate::{
+    Error, KernelName, Method, Query, Table,
+    arith::Base,
+    error::Result,
+    expr::{parse_i64, parse_u64},
+};
 use clap::{Arg, ArgAction};
 use std::any::TypeId;
 
@@ -18,6 +23,10 @@ pub(super) fn parse_threads(text: &str) -> Result<usize> {
     Ok(parse_u64(text)?.try_into().unwrap_or(usize::MAX))
 }
 
+pub(super) fn parse_base(text: &str) -> Result<Base> {
+    Base::new(parse_i64(text)?)
+}
+
 /// None has a default here, so that a flag which is left out yields to a config file.
 #[derive(clap::Args)]
 pub(super) struct QueryArgs {
@@ -30,6 +39,9 @@ pub(super) struct QueryArgs {
     /// Prime b only
     #[arg(long)]
     primes: Option<bool>,
+    /// The order of A instead of 2, for the b coprime to A; orders only
+    #[arg(long, value_name = "A", allow_hyphen_values = true, value_parser = parse_base)]
+    base: Option<Base>,
     /// Only these columns, as in b,coach_count
     #[arg(long, value_name = "NAMES")]
     pub columns: Option<Vec<String>>,
@@ -62,6 +74,7 @@ impl QueryArgs {
         let to = parse_u64(to).map_err(|error| error.at("TO"))?;
         let from = parse_u64(from).map_err(|error| error.at("FROM"))?;
         let mut query = Query::new(self.table.unwrap_or_default(), from, to)?
+            .base(self.base.unwrap_or_default().value())?
             .kernel(self.kernel.unwrap_or_default())?
             .method(self.method.unwrap_or_default())?;
         if self.primes == Some(true) {

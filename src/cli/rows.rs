@@ -2,7 +2,7 @@
 
 use super::{
     choice::one_of,
-    console::{Out, WAS_TERMINAL, is_closed_pipe, unwritten, when_reader_leaves},
+    console::{Out, WAS_TERMINAL, is_closed_pipe, note, unwritten, when_reader_leaves},
     monitor::noting,
     query_args::{QueryArgs, as_switch},
     tabular::{Lines, write_aligned, write_b_file},
@@ -67,6 +67,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
             return Err(Error::usage("--format arrow is binary; send it to a pipe or a file"));
         }
         _ => {}
+    }
+    if !query.settings.base.odd_primes().is_empty() {
+        note(format_args!("rows{}", query.settings.base_remark()));
     }
     let monitor = noting();
     let canceller = monitor.clone();

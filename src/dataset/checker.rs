@@ -93,15 +93,17 @@ impl Checker<'_> {
     /// Checks that the counts add up, and proves some of the b that the summary names.
     fn summary(&self, summary: &Summary, receipt: &Receipt) -> Result<(), String> {
         let settings = &self.dataset.manifest.settings;
-        if !settings.primes && summary.b_count() != receipt.range.count() {
-            return Err(format!("its summary covers {} b, not {}", summary.b_count(), receipt.range.count()));
+        let expected = settings.base.count_coprime(receipt.range);
+        if !settings.primes && summary.b_count() != expected {
+            return Err(format!("its summary covers {} b, not {expected}", summary.b_count()));
         }
         let unfiltered = summary.table_rows(settings.table);
         if settings.filter.is_empty() && settings.stores_rows() && unfiltered != u128::from(receipt.rows) {
             return Err(format!("it has {} rows, but its summary counts {unfiltered}", receipt.rows));
         }
         for (b, is_prime, coach_count) in fastrand::choose_multiple(summary.claims(), self.share.min(64)) {
-            let row = receipt.range.contains(b).then(|| Orders::of(b | 1));
+            let row = (receipt.range.contains(b) && settings.base.is_coprime_to(b))
+                .then(|| Orders::in_base(b, settings.base));
             match row.filter(|row| (row.b, row.is_prime, row.coach_count) == (b, is_prime, coach_count)) {
                 Some(row) => self.prover.orders(&row)?,
                 None => return Err(format!("its summary is wrong about b = {b}")),

@@ -105,7 +105,7 @@ impl FinishedChunk {
                 receipt.file = Some(record.clone());
                 let read_back = match settings.stores_rows() {
                     true => StoredFile::open(draft.path(), settings, &receipt)
-                        .and_then(|file| file.prove_sample(ROWS_READ_BACK, &Prover::quick())),
+                        .and_then(|file| file.prove_sample(ROWS_READ_BACK, &Prover::quick(settings.base))),
                     false => check_digest(draft.path(), &record),
                 };
                 read_back.map_err(|cause| {

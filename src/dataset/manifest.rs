@@ -2,6 +2,7 @@
 
 use super::{Grid, sealed};
 use crate::{
+    arith::Base,
     error::{Error, Result},
     table::{Encoding, Named, Settings},
 };
@@ -67,11 +68,14 @@ impl Manifest {
 
     /// A digest of the settings, which ties each receipt to them. Its recipe is part of the format.
     pub(super) fn fingerprint(&self) -> String {
-        let Settings { table, primes, columns, filter, decimal_sums, encoding, grouping } = &self.settings;
+        let Settings { table, primes, columns, filter, decimal_sums, encoding, base, grouping } = &self.settings;
         let columns = crate::table::Column::list(columns, ",");
         let mut text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(filter.clone()).join(","));
         if *encoding != Encoding::Compact {
             text += &format!("|{encoding}");
+        }
+        if *base != Base::TWO {
+            text += &format!("|base {base}");
         }
         if !grouping.is_empty() {
             text += &format!("|{}|{}", Named::list(&grouping.keys), Named::list(&grouping.sums));

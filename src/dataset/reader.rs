@@ -136,10 +136,10 @@ fn prove_row(
     let stored =
         |column| settings.columns.iter().position(|&other| other == column).map(|at| value(batch.column(at), row));
     let b = stored(Column::B).unwrap_or(0) as u64;
-    if !range.contains(b) || b.is_multiple_of(2) {
+    if !range.contains(b) || b.is_multiple_of(2) || !settings.base.is_coprime_to(b) {
         return Err(format!("b = {b} does not belong in {range}"));
     }
-    let orders = Orders::of(b);
+    let orders = Orders::in_base(b, settings.base);
     prover.orders(&orders)?;
     let field = |column| stored(column).unwrap_or(1);
     let cycle = CycleRow {

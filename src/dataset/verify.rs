@@ -70,8 +70,7 @@ impl Dataset {
     /// the verdict.
     pub fn verify(&self, effort: Verification, monitor: &Monitor) -> Result<Verdict> {
         let control = Control::new(monitor);
-        let prover = Prover::patient(
-            effort.walk_limit,
+        let prover = Prover::new(self.manifest.settings.base, effort.walk_limit).patient(
             SPARE_STEPS,
             if effort.full { u64::MAX } else { SPARE_WORK },
             control.uncounted(),

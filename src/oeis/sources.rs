@@ -1,7 +1,7 @@
 //! Endless supplies of terms, which stop when the sink has enough.
 
 use crate::{
-    arith::{Kernel, MAX_SWEEP_B, OddRange},
+    arith::{Base, Kernel, MAX_SWEEP_B, OddRange},
     control::Control,
     error::Result,
     order::{Orders, Sieve},
@@ -45,7 +45,7 @@ fn batches(
 ) -> Result<()> {
     let (control, mut range) = (Control::default(), OddRange { first: 3, last: 999 });
     while sink.wanted > 0 {
-        let mut stream = Sieve::new(range, primes_only, Kernel::fastest(), &control)?.stream(range);
+        let mut stream = Sieve::new(Base::TWO, range, primes_only, Kernel::fastest(), &control)?.stream(range);
         while sink.wanted > 0
             && let Some(rows) = stream.next_rows(&control)?
         {

@@ -1,15 +1,18 @@
 //! The `orders` row of a b of any size, on GMP.
 
 use crate::{
-    arith::{BigFactoring, Unsplit},
+    arith::{Base, BigFactoring, Unsplit},
     error::{Error, Remedy, Result},
 };
-use rug::{Integer, ops::Pow};
+use rug::{
+    Integer,
+    ops::{Pow, RemRoundingAssign},
+};
 use std::time::{Duration, Instant};
 
 /// Past this size a single primality test takes several seconds.
 const MOST_BITS: u32 = 20_000;
-/// Orders up to here are found by doubling, and need no factors of p − 1.
+/// Orders up to here are found by stepping, and need no factors of p − 1.
 const SMALL_ORDER: u32 = 100_000;
 
 pub(crate) struct BigOrders {
@@ -24,16 +27,16 @@ pub(crate) struct BigOrders {
 }
 
 impl BigOrders {
-    /// For an odd b ≥ 3. `hints` may share factors with b, or with p − 1 for a prime p of b.
-    pub fn of(b: &Integer, hints: &[Integer], budget: Duration) -> Result<Self> {
+    /// For b ≥ 3 coprime to the base. `hints` may share factors with b, or with p − 1 for a prime p of b.
+    pub fn of(b: &Integer, base: Base, hints: &[Integer], budget: Duration) -> Result<Self> {
         if b.significant_bits() > MOST_BITS {
             return Err(Error::usage(format!("b has {} bits, and the limit is {MOST_BITS}", b.significant_bits())));
         }
-        let known_order = b.to_u64().is_none().then(|| small_order(b)).flatten();
-        // The primes of b whose order divides d are those of gcd(b, 2^d − 1).
+        let known_order = b.to_u64().is_none().then(|| small_order(base, b)).flatten();
+        // The primes of b whose order divides d are those of gcd(b, a^d − 1).
         let divisors = known_order.into_iter().flat_map(|order| (2..order).filter(move |d| order % d == 0));
         let hints: Vec<Integer> =
-            hints.iter().cloned().chain(divisors.map(|d| power_of_two(&d.into(), b) - 1u8)).collect();
+            hints.iter().cloned().chain(divisors.map(|d| power(base, &d.into(), b) - 1u8)).collect();
         let factoring = BigFactoring { hints: &hints, deadline: Instant::now() + budget };
         let mut probable = false;
         let mut factor = |n: &Integer, what: &str| {
@@ -53,31 +56,31 @@ impl BigOrders {
                 continue;
             }
             let mut order = p.clone() - 1u8;
-            if let Some(small) = p.to_u64().is_none().then(|| small_order(&p)).flatten() {
+            if let Some(small) = p.to_u64().is_none().then(|| small_order(base, &p)).flatten() {
                 order = small.into();
             } else {
                 for prime in factor(&order, "p - 1 for a prime p of b")?.into_keys() {
-                    while order.is_divisible(&prime) && power_of_two(&Integer::from(&order / &prime), &p) == 1 {
+                    while order.is_divisible(&prime) && power(base, &Integer::from(&order / &prime), &p) == 1 {
                         order /= &prime;
                     }
                 }
             }
             let modulus = p.clone().pow(exponent);
-            let mut power = power_of_two(&order, &modulus);
+            let mut residue = power(base, &order, &modulus);
             // With true primes, the order gains fewer factors p than the exponent.
             for _ in 1..exponent {
-                if power != 1 {
-                    (power, order) = (power.pow_mod(&p, &modulus).unwrap_or_default(), order * &p);
+                if residue != 1 {
+                    (residue, order) = (residue.pow_mod(&p, &modulus).unwrap_or_default(), order * &p);
                 }
             }
             mult_order.lcm_mut(&order);
         }
 
         let half = Integer::from(&mult_order >> 1);
-        let negative = mult_order.is_even() && power_of_two(&half, b) + 1u8 == *b;
+        let negative = mult_order.is_even() && power(base, &half, b) + 1u8 == *b;
         let quasi_order = if negative { half } else { mult_order.clone() };
         let (coach_count, rest) = phi.clone().div_rem(quasi_order.clone() * 2u8);
-        if rest != 0 || power_of_two(&mult_order, b) != 1 {
+        if rest != 0 || power(base, &mult_order, b) != 1 {
             return Err(Error::failed(
                 "the order fails its check, so a probable prime was composite; please report this b",
             ));
@@ -105,18 +108,16 @@ fn gave_up(what: &str, rest: &Integer, budget: Duration) -> Error {
     .with(Remedy::HelpFactoring)
 }
 
-fn power_of_two(exponent: &Integer, modulus: &Integer) -> Integer {
+fn power(base: Base, exponent: &Integer, modulus: &Integer) -> Integer {
     // It fails only for a negative exponent.
-    Integer::from(2).pow_mod(exponent, modulus).unwrap_or_default()
+    Integer::from(base.value()).pow_mod(exponent, modulus).unwrap_or_default()
 }
 
-fn small_order(modulus: &Integer) -> Option<u32> {
+fn small_order(base: Base, modulus: &Integer) -> Option<u32> {
     let mut power = Integer::from(1);
     (1..=SMALL_ORDER).find(|_| {
-        power <<= 1;
-        if power >= *modulus {
-            power -= modulus;
-        }
+        power *= base.value();
+        power.rem_euc_assign(modulus);
         power == 1
     })
 }

@@ -1,10 +1,16 @@
 //! The order of one unit, by descent: start from a multiple of it, and divide out primes while the power stays 1.
 
-use crate::arith::{Factors, Montgomery, factor, lcm};
+use crate::arith::{Base, Factors, Montgomery, factor, lcm};
 
 /// The order of a unit modulo any m ≥ 1.
 pub(crate) fn order_modulo(unit: u64, m: u64) -> u64 {
     factor(m).iter().fold(1, |order, &(p, exponent)| lcm(order, prime_power_order(unit, p, exponent)))
+}
+
+/// The order of the base modulo p^`exponent`, or 1 if p divides the base. The multiples of such a p
+/// pass through the sieve like any b, and are dropped at its end.
+pub(super) fn order_or_one(base: Base, p: u64, exponent: u32) -> u64 {
+    if base.residue(p) == 0 { 1 } else { prime_power_order(base.residue(p.pow(exponent)), p, exponent) }
 }
 
 /// The order of a unit modulo p^`exponent`.

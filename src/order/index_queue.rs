@@ -1,13 +1,14 @@
 //! From the prime factors of p − 1 to the index (p − 1)/order, for many primes p at once.
 //!
-//! ℓ^j divides the index exactly when 2^((p − 1)/ℓ^j) ≡ 1. So each pair (p, ℓ) is one test, and
+//! ℓ^j divides the index exactly when a^((p − 1)/ℓ^j) ≡ 1. So each pair (p, ℓ) is one test, and
 //! the few that pass lead to a test of the next power.
 
-use crate::arith::{Kernel, POWER_GROUP, factor, select_unit_powers};
+use super::squares::Squares;
+use crate::arith::{Base, Kernel, POWER_GROUP, factor, select_unit_powers};
 
 const CAPACITY: usize = 8 * POWER_GROUP;
 
-/// Is 2^`exponent` ≡ 1 modulo `prime`? If so, the index in `slot` gains the factor `divisor`.
+/// Is a^`exponent` ≡ 1 modulo `prime`? If so, the index in `slot` gains the factor `divisor`.
 #[derive(Clone, Copy)]
 pub(super) struct Test {
     pub slot: u32,
@@ -26,6 +27,8 @@ struct Columns {
 
 pub(super) struct IndexQueue {
     kernel: Kernel,
+    base: Base,
+    squares: Option<Squares>,
     queue: Box<Columns>,
     queued: usize,
     passed: Vec<u32>,
@@ -35,10 +38,12 @@ pub(super) struct IndexQueue {
 }
 
 impl IndexQueue {
-    pub fn new(kernel: Kernel) -> Self {
+    pub fn new(base: Base, kernel: Kernel) -> Self {
         let queue = Columns { slots: [0; _], primes: [0; _], exponents: [0; _], divisors: [0; _] };
         Self {
             kernel,
+            base,
+            squares: Squares::new(base),
             queue: Box::new(queue),
             queued: 0,
             passed: Vec::new(),
@@ -48,17 +53,23 @@ impl IndexQueue {
     }
 
     /// Starts over with these primes, one a slot, and sees to the divisor ℓ = 2.
-    ///
-    /// 2 is a square exactly modulo p ≡ ±1 (mod 8), so only p ≡ 1 needs a test.
     #[inline(always)]
     pub fn start(&mut self, primes: impl Iterator<Item = u64> + Clone) {
         self.indices.clear();
-        self.indices.extend(primes.clone().map(|p| 2 - ((p ^ p >> 1) >> 1 & 1)));
-        self.extend_if(
-            primes
-                .zip(0..)
-                .map(|(prime, slot)| (prime % 8 == 1, Test { slot, prime, exponent: prime / 4, divisor: 2 })),
-        );
+        let Some(squares) = self.squares.take() else {
+            self.indices.extend(primes.clone().map(|_| 1));
+            return self.extend(primes.zip(0..).map(|(prime, slot)| Test {
+                slot,
+                prime,
+                exponent: prime / 2,
+                divisor: 2,
+            }));
+        };
+        self.indices.extend(primes.clone().map(|p| 1 + u64::from(squares.has_square_base(p))));
+        self.extend_if(primes.zip(0..).map(|(prime, slot)| {
+            ((prime % 4 == 1) & squares.has_square_base(prime), Test { slot, prime, exponent: prime / 4, divisor: 2 })
+        }));
+        self.squares = Some(squares);
     }
 
     /// Queues the tests that are marked `true`, without a branch on the mark.
@@ -89,12 +100,17 @@ impl IndexQueue {
     #[inline(never)]
     fn run(&mut self, count: usize) {
         let (queue, padded) = (&mut *self.queue, count.next_multiple_of(POWER_GROUP));
-        // The padding fails: 2^1 is not 1 modulo anything above 1.
-        queue.primes[count..padded].fill(1 << 13 | 1);
+        queue.primes[count..padded].fill(1 << 15 | 1);
         queue.exponents[count..padded].fill(1);
         self.passed.clear();
-        select_unit_powers(self.kernel, &queue.primes[..padded], &queue.exponents[..padded], &mut self.passed);
-        for &at in &self.passed {
+        select_unit_powers(
+            self.kernel,
+            self.base,
+            &queue.primes[..padded],
+            &queue.exponents[..padded],
+            &mut self.passed,
+        );
+        for &at in self.passed.iter().take_while(|&&at| (at as usize) < count) {
             let at = at as usize % CAPACITY;
             let (slot, exponent, divisor) = (queue.slots[at], queue.exponents[at], queue.divisors[at]);
             self.indices[slot as usize] *= divisor;

@@ -2,7 +2,7 @@
 
 use super::prime_window::PrimeWindow;
 use crate::{
-    arith::{Kernel, OddRange, PrimeList},
+    arith::{Base, Kernel, OddRange, PrimeList},
     control::Control,
     error::Result,
 };
@@ -32,7 +32,7 @@ struct Block {
 
 impl IndexTable {
     /// `sieving_primes` reaches the square root of `bound` ≥ 3.
-    pub fn new(bound: u64, sieving_primes: &PrimeList, kernel: Kernel, control: &Control) -> Result<Self> {
+    pub fn new(base: Base, bound: u64, sieving_primes: &PrimeList, kernel: Kernel, control: &Control) -> Result<Self> {
         let build = |window: &mut PrimeWindow, number: u64| {
             control.check()?;
             let (start, end) = (number * BLOCK, bound.min((number + 1) * BLOCK - 1));
@@ -51,8 +51,10 @@ impl IndexTable {
             }
             Ok(block)
         };
-        let blocks =
-            (0..=bound / BLOCK).into_par_iter().map_init(|| PrimeWindow::new(kernel), build).collect::<Result<_>>()?;
+        let blocks = (0..=bound / BLOCK)
+            .into_par_iter()
+            .map_init(|| PrimeWindow::new(base, kernel), build)
+            .collect::<Result<_>>()?;
         Ok(Self { bound, blocks })
     }
 

@@ -1,4 +1,4 @@
-//! The order of 2: for one b, and for every b of a range.
+//! The order of a base: for one b, and for every b of a range.
 
 mod algorithms;
 #[cfg(feature = "gmp")]
@@ -12,6 +12,7 @@ mod prime_window;
 mod row;
 mod sieve;
 mod small_powers;
+mod squares;
 mod tiny_primes;
 mod tuning;
 
@@ -20,6 +21,7 @@ pub(crate) use algorithms::{ALGORITHMS, Algorithm, Window};
 pub(crate) use big::BigOrders;
 pub(crate) use descent::order_modulo;
 pub use modulus::Modulus;
+pub(crate) use modulus::require_modulus;
 pub(crate) use row::Orders;
 pub(crate) use sieve::{OrdersStream, Sieve};
 pub(crate) use tuning::Tuning;

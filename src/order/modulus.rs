@@ -2,9 +2,11 @@
 
 use super::{Orders, descent::prime_power_order};
 use crate::{
-    arith::{factor, lcm},
+    arith::{Base, factor, lcm},
     error::{Error, Result},
 };
+
+use num_bigint::BigInt;
 
 /// An odd number b ≥ 3, with its row of the `orders` table.
 ///
@@ -69,15 +71,34 @@ impl Modulus {
     }
 }
 
+/// Fails unless b has a row in this base.
+pub(crate) fn require_modulus(b: &BigInt, base: Base) -> Result<()> {
+    match u64::try_from(b.magnitude() % base.size()) {
+        Ok(rest) if *b >= BigInt::from(3) && base.is_coprime_to(rest) => Ok(()),
+        _ if base == Base::TWO => Err(Error::usage("b must be odd and at least 3")),
+        _ => Err(Error::usage(format!("b must be at least 3 and coprime to the base {base}"))),
+    }
+}
+
 impl Orders {
-    /// The row of one odd b ≥ 3.
+    /// The row of one odd b ≥ 3, in base 2.
     pub fn of(b: u64) -> Self {
-        let factors = factor(b);
+        Self::in_base(b, Base::TWO)
+    }
+
+    /// The row of one b ≥ 3 that is coprime to the base.
+    pub fn in_base(b: u64, base: Base) -> Self {
+        let (factors, unit) = (factor(b), base.residue(b));
         let (mut mult_order, mut least_twos) = (1, u32::MAX);
         for &(p, exponent) in factors.iter() {
-            let order = prime_power_order(2, p, exponent);
+            let order = prime_power_order(unit, p, exponent);
             mult_order = lcm(mult_order, order);
-            least_twos = least_twos.min(order.trailing_zeros());
+            // Modulo 2, −1 is every power. Modulo 4, 8, …, it is the odd powers of −1 and no other.
+            least_twos = least_twos.min(match p {
+                2 if exponent == 1 => u32::MAX,
+                2 => (unit.trailing_ones() >= exponent).into(),
+                _ => order.trailing_zeros(),
+            });
         }
         Self::new(b, factors.phi(), mult_order, least_twos)
     }

@@ -6,7 +6,7 @@
 
 use super::{
     Orders,
-    descent::prime_power_order,
+    descent::order_or_one,
     index_queue::IndexQueue,
     index_table::{IndexTable, UNKNOWN, narrow},
     prime_window::{PrimeWindow, block_size},
@@ -14,7 +14,9 @@ use super::{
     tuning::{BATCH, depth_for},
 };
 use crate::{
-    arith::{Kernel, OddRange, PrimeList, exact_quotient, factor_rough, first_multiple, lcm, with_lanes},
+    arith::{
+        Base, Kernel, MAX_SWEEP_B, OddRange, PrimeList, exact_quotient, factor_rough, first_multiple, lcm, with_lanes,
+    },
     control::Control,
     error::Result,
 };
@@ -28,21 +30,28 @@ const LEAST_WINDOW: u64 = 512;
 
 /// What all threads share.
 pub(super) struct OddTables {
+    base: Base,
     depth: u64,
+    small_powers: Vec<SmallPower>,
     indices: IndexTable,
 }
 
 impl OddTables {
     /// `SMALL_BOUND` ≤ `depth` ≤ `table_bound` < 2^32, and `sieving_primes` reaches `depth` and √`table_bound`.
     pub fn new(
+        base: Base,
         sieving_primes: &PrimeList,
         depth: u64,
         table_bound: u64,
         kernel: Kernel,
         control: &Control,
     ) -> Result<Self> {
-        let indices = IndexTable::new(table_bound, sieving_primes, kernel, control)?;
-        Ok(Self { depth, indices })
+        let indices = IndexTable::new(base, table_bound, sieving_primes, kernel, control)?;
+        Ok(Self { base, depth, small_powers: SmallPower::up_to(MAX_SWEEP_B, base), indices })
+    }
+
+    fn small_powers_up_to(&self, height: u64) -> &[SmallPower] {
+        &self.small_powers[..self.small_powers.partition_point(|small| small.power <= height)]
     }
 }
 
@@ -107,7 +116,7 @@ impl OddWindow {
             rows_done: 0,
             buckets: Vec::new(),
             segment: Box::new(segment),
-            tests: IndexQueue::new(kernel),
+            tests: IndexQueue::new(tables.base, kernel),
         })
     }
 
@@ -125,9 +134,9 @@ impl OddWindow {
             let range = rest.split_off(SEGMENT as u64).0;
             let hits = &self.buckets[(self.rows_done % DEAL) as usize / SEGMENT];
             let known = &self.cofactor_indices[self.rows_done as usize..][..range.count() as usize];
-            with_lanes!(self.kernel, segment.take_sieved_primes(range, hits));
+            with_lanes!(self.kernel, segment.take_sieved_primes(range, hits, tables));
             with_lanes!(self.kernel, segment.take_cofactors(known, tables, &mut self.tests));
-            with_lanes!(self.kernel, segment.merge_orders(range));
+            with_lanes!(self.kernel, segment.merge_orders(range, tables));
         }
         let batch = rest.split_off(BATCH as u64).0;
         segment.append_rows(first_row, batch, rows);
@@ -146,7 +155,7 @@ impl OddWindow {
                 continue;
             }
             let order = match tables.indices.get(prime) {
-                UNKNOWN => prime_power_order(2, prime, 1) as u32,
+                UNKNOWN => order_or_one(tables.base, prime, 1) as u32,
                 index => (prime as u32 - 1) / u32::from(index),
             };
             let mut deal = |row: usize, order| {
@@ -175,7 +184,7 @@ fn large_cofactor_indices(
     control: &Control,
 ) -> Result<Vec<u16>> {
     let mut indices = vec![UNKNOWN; window.count() as usize];
-    let mut primes = PrimeWindow::new(kernel);
+    let mut primes = PrimeWindow::new(tables.base, kernel);
     // With m at most the depth, the sieve removes all of m, so q is the row's cofactor.
     let largest_multiplier = (window.last / tables.indices.bound).min(window.count() / LEAST_WINDOW).min(tables.depth);
     for m in (1..=largest_multiplier).step_by(2) {
@@ -197,14 +206,14 @@ fn large_cofactor_indices(
 impl Segment {
     /// Takes in the medium primes, and leaves each row's cofactor in `part`.
     #[inline(always)]
-    fn take_sieved_primes(&mut self, range: OddRange, hits: &[Hit]) {
+    fn take_sieved_primes(&mut self, range: OddRange, hits: &[Hit], tables: &OddTables) {
         let count = range.count() as usize;
         self.part.fill(1);
         self.phi.fill(1);
         self.order.fill(1);
         self.least_twos.fill(u8::MAX);
         self.irregular.clear();
-        for small in SmallPower::up_to(range.last) {
+        for small in tables.small_powers_up_to(range.last) {
             let (prime, phi_factor, twos) = (small.prime, small.phi_factor, small.order.trailing_zeros() as u8);
             for_multiples(
                 range,
@@ -328,12 +337,12 @@ impl Segment {
 
     /// Merges the orders, those of the small primes last.
     #[inline(always)]
-    fn merge_orders(&mut self, range: OddRange) {
+    fn merge_orders(&mut self, range: OddRange, tables: &OddTables) {
         for &(row, order) in &self.unmerged {
             let row = row as usize % SEGMENT;
             self.order[row] = lcm(self.order[row], order);
         }
-        for small in SmallPower::up_to(range.last) {
+        for small in tables.small_powers_up_to(range.last) {
             for_multiples(
                 range,
                 small.power,
@@ -342,7 +351,12 @@ impl Segment {
             );
         }
         for &row in &self.irregular {
-            let alone = Orders::of(range.nth(row as u64));
+            let b = range.nth(row as u64);
+            if !tables.base.is_coprime_to(b) {
+                (self.phi[row], self.order[row], self.least_twos[row]) = (2, 1, 0);
+                continue;
+            }
+            let alone = Orders::in_base(b, tables.base);
             let least_twos = if alone.sign < 0 { alone.mult_order.trailing_zeros() as u8 } else { 0 };
             (self.phi[row], self.order[row], self.least_twos[row]) = (alone.phi, alone.mult_order, least_twos);
         }

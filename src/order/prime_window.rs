@@ -1,11 +1,12 @@
-//! The index of 2 modulo every prime of a block, from one sieve for p and one for p − 1.
+//! The index of the base modulo every prime of a block, from one sieve for p and one for p − 1.
 
 use super::{
     index_queue::{IndexQueue, Test},
     tiny_primes::{TINY_PRIMES, select_congruent},
 };
 use crate::arith::{
-    Divisor, Kernel, OddRange, PrimeBitmap, PrimeList, Primes, Progressions, exact_quotient, factor_rough, with_lanes,
+    Base, Divisor, Kernel, OddRange, PrimeBitmap, PrimeList, Primes, Progressions, exact_quotient, factor_rough,
+    with_lanes,
 };
 
 /// Primes that are searched for tiny divisors at a time.
@@ -41,8 +42,8 @@ pub(super) fn block_size(height: u64) -> u64 {
 }
 
 impl PrimeWindow {
-    pub fn new(kernel: Kernel) -> Self {
-        let tests = IndexQueue::new(kernel);
+    pub fn new(base: Base, kernel: Kernel) -> Self {
+        let tests = IndexQueue::new(base, kernel);
         Self {
             kernel,
             bitmap: PrimeBitmap::default(),
@@ -75,7 +76,7 @@ impl PrimeWindow {
         self.bits.len()
     }
 
-    /// Each prime p of the block from slot `first` on, with (p − 1)/order.
+    /// Each prime p of the block from slot `first` on, with (p − 1)/order. A prime that divides the base has some divisor of p − 1 instead.
     #[inline(always)]
     pub fn results(&self, first: usize) -> impl ExactSizeIterator<Item = (u64, u64)> + '_ {
         let origin = self.bitmap.origin;

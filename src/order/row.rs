@@ -17,7 +17,7 @@ pub(crate) struct Orders {
 impl Orders {
     /// `least_twos` is the least 2-adic valuation among the orders modulo the primes of b.
     ///
-    /// The greatest is that of `mult_order`. A power of 2 is −1 exactly when the two are equal
+    /// The greatest is that of `mult_order`. A power of the base is −1 exactly when the two are equal
     /// and positive.
     #[inline(always)]
     pub fn new(b: u64, phi: u64, mult_order: u64, least_twos: u32) -> Self {

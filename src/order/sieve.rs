@@ -7,7 +7,7 @@ use super::{
     tuning::{BATCH, depth_for},
 };
 use crate::{
-    arith::{Kernel, OddRange, PrimeList, is_prime},
+    arith::{Base, Divisor, Kernel, OddRange, PrimeList, is_prime},
     control::Control,
     error::Result,
 };
@@ -15,6 +15,9 @@ use std::sync::Arc;
 
 /// The tables that all threads share while they sweep parts of one range.
 pub(crate) struct Sieve {
+    base: Base,
+    /// The odd primes of the base.
+    excluded: Vec<Divisor>,
     kernel: Kernel,
     primes_only: bool,
     shared: Tables,
@@ -28,11 +31,17 @@ enum Tables {
 
 impl Sieve {
     /// Prepares to sweep `range`, or any parts of it.
-    pub fn new(range: OddRange, primes_only: bool, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
-        Self::tuned(primes_only, Tuning::for_range(range, primes_only), kernel, control)
+    pub fn new(base: Base, range: OddRange, primes_only: bool, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
+        Self::tuned(base, primes_only, Tuning::for_range(range, primes_only), kernel, control)
     }
 
-    pub fn tuned(primes_only: bool, tuning: Tuning, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
+    pub fn tuned(
+        base: Base,
+        primes_only: bool,
+        tuning: Tuning,
+        kernel: Kernel,
+        control: &Control,
+    ) -> Result<Arc<Self>> {
         let shared = match tuning {
             Tuning::Direct => Tables::Direct,
             Tuning::Sieved { depth, .. } if primes_only => {
@@ -40,11 +49,12 @@ impl Sieve {
             }
             Tuning::Sieved { depth, table_bound } => {
                 let sieving_primes = PrimeList::up_to(depth.max(table_bound.isqrt()), control)?;
-                let tables = OddTables::new(&sieving_primes, depth, table_bound, kernel, control)?;
+                let tables = OddTables::new(base, &sieving_primes, depth, table_bound, kernel, control)?;
                 Tables::Odd { sieving_primes, tables }
             }
         };
-        Ok(Arc::new(Self { kernel, primes_only, shared }))
+        let excluded = base.odd_primes().into_iter().map(Divisor::new).collect();
+        Ok(Arc::new(Self { base, excluded, kernel, primes_only, shared }))
     }
 
     pub fn stream(self: &Arc<Self>, range: OddRange) -> OrdersStream {
@@ -91,15 +101,19 @@ impl OrdersStream {
 
     /// Adds rows or starts on a new part of the range. Returns `false` at its end.
     fn advance(&mut self, control: &Control) -> Result<bool> {
-        let Sieve { kernel, primes_only, shared } = &*self.sieve;
+        let Sieve { base, excluded, kernel, primes_only, shared } = &*self.sieve;
         let height = self.rest.map_or(0, |rest| rest.last);
         match shared {
             Tables::Direct => {
                 let Some(part) = OddRange::take_part(&mut self.rest, BATCH as u64) else { return Ok(false) };
-                self.rows.extend(part.iter().filter(|&b| !primes_only || is_prime(b)).map(Orders::of));
+                self.rows.extend(
+                    part.iter()
+                        .filter(|&b| base.is_coprime_to(b) && (!primes_only || is_prime(b)))
+                        .map(|b| Orders::in_base(b, *base)),
+                );
             }
             Tables::Primes { sieving_primes, depth } => {
-                let (window, taken) = self.primes.get_or_insert_with(|| (PrimeWindow::new(*kernel), 0));
+                let (window, taken) = self.primes.get_or_insert_with(|| (PrimeWindow::new(*base, *kernel), 0));
                 if *taken == window.len() {
                     let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else { return Ok(false) };
                     window.compute(block, sieving_primes, depth_for(block).min(*depth));
@@ -117,8 +131,20 @@ impl OrdersStream {
                 }
             }
         }
+        if self.rows.first().is_some_and(|row| !primes_only || row.b <= base.size()) {
+            excluded.iter().for_each(|&prime| drop_multiples(&mut self.rows, prime));
+        }
         Ok(true)
     }
+}
+
+fn drop_multiples(rows: &mut Vec<Orders>, prime: Divisor) {
+    let mut kept = 0;
+    for at in 0..rows.len() {
+        rows[kept] = rows[at];
+        kept += usize::from(prime.divide(rows[at].b).is_none());
+    }
+    rows.truncate(kept);
 }
 
 #[cfg(test)]

@@ -1,8 +1,7 @@
 //! The powers of the small primes, each with a table that replaces its gcds.
 
-use super::descent::prime_power_order;
-use crate::arith::{MAX_SWEEP_B, gcd, is_prime};
-use std::sync::LazyLock;
+use super::descent::order_or_one;
+use crate::arith::{Base, gcd, is_prime};
 
 /// Primes up to here have their own tables. Larger ones divide too few rows to pay for one.
 pub(super) const SMALL_BOUND: u64 = 1024;
@@ -13,7 +12,7 @@ pub(super) struct SmallPower {
     pub prime: u64,
     /// φ(p^j)/φ(p^(j − 1)).
     pub phi_factor: u64,
-    /// The order of 2 modulo `power`.
+    /// The order modulo `power`.
     pub order: u64,
     /// ⌊(2^64 − 1)/order⌋.
     reciprocal: u64,
@@ -22,19 +21,16 @@ pub(super) struct SmallPower {
 }
 
 impl SmallPower {
-    /// Every power up to `height` of every odd prime up to `SMALL_BOUND`.
-    pub fn up_to(height: u64) -> &'static [Self] {
-        static ALL: LazyLock<Vec<SmallPower>> = LazyLock::new(|| {
-            let powers = |prime| (1..=MAX_SWEEP_B.ilog(prime)).map(move |exponent| SmallPower::new(prime, exponent));
-            let mut all: Vec<_> = (3..=SMALL_BOUND).filter(|&n| is_prime(n)).flat_map(powers).collect();
-            all.sort_by_key(|small| small.power);
-            all
-        });
-        &ALL[..ALL.partition_point(|small| small.power <= height)]
+    /// Every power up to `height` of every odd prime up to `SMALL_BOUND`, in increasing order.
+    pub fn up_to(height: u64, base: Base) -> Vec<Self> {
+        let powers = |prime| (1..=height.ilog(prime)).map(move |exponent| Self::new(prime, exponent, base));
+        let mut all: Vec<_> = (3..=SMALL_BOUND).filter(|&n| is_prime(n)).flat_map(powers).collect();
+        all.sort_by_key(|small| small.power);
+        all
     }
 
-    fn new(prime: u64, exponent: u32) -> Self {
-        let order = prime_power_order(2, prime, exponent);
+    fn new(prime: u64, exponent: u32, base: Base) -> Self {
+        let order = order_or_one(base, prime, exponent);
         let mut missing_part = Vec::new();
         if order <= SMALL_BOUND {
             missing_part = (0..order).map(|r| (order / gcd(r, order)) as u16).collect::<Vec<_>>().repeat(2);

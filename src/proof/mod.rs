@@ -12,7 +12,7 @@ mod prover;
 
 pub(crate) use cycle::prove_cycle;
 pub(crate) use orders::prove_orders;
-pub(crate) use plain::is_prime;
+pub(crate) use plain::{gcd, is_prime};
 #[cfg(test)]
-pub(crate) use plain::{gcd, pow};
+pub(crate) use plain::{pow, residue};
 pub(crate) use prover::Prover;

@@ -2,9 +2,12 @@
 
 use super::{
     disproof::{Disproof, require},
-    plain::{is_prime, pow},
+    plain::{is_prime, pow, residue},
 };
-use crate::{arith::factor, order::Orders};
+use crate::{
+    arith::{Base, factor},
+    order::Orders,
+};
 
 /// The distinct primes of n ≥ 1, checked.
 pub(super) fn certified_primes(n: u64) -> Result<Vec<u64>, Disproof> {
@@ -20,19 +23,19 @@ pub(super) fn certified_primes(n: u64) -> Result<Vec<u64>, Disproof> {
     Ok(primes)
 }
 
-pub(crate) fn prove_orders(row: &Orders) -> Result<(), Disproof> {
+pub(crate) fn prove_orders(row: &Orders, base: Base) -> Result<(), Disproof> {
     let Orders { b, quasi_order: k, .. } = *row;
-    require(b >= 3 && b % 2 == 1 && (1..=b / 2).contains(&k), "b or quasi_order is out of range")?;
+    require(b >= 3 && (1..=b / 2).contains(&k), "b or quasi_order is out of range")?;
     let primes = certified_primes(b)?;
     require(row.is_prime == (primes == [b]), "is_prime is wrong")?;
     require(row.phi == primes.iter().fold(b, |phi, p| phi / p * (p - 1)), "phi is wrong")?;
 
-    let sign_at = |exponent| match pow(2, exponent, b) {
+    let sign_at = |exponent| match pow(residue(base, b), exponent, b) {
         1 => 1,
         power if power == b - 1 => -1,
         _ => 0,
     };
-    require(row.sign != 0 && sign_at(k) == row.sign, "2^quasi_order is not the stated sign")?;
+    require(row.sign != 0 && sign_at(k) == row.sign, "the power to quasi_order is not the stated sign")?;
     // The exponents that give ±1 are the multiples of the least one.
     require(certified_primes(k)?.iter().all(|p| sign_at(k / p) == 0), "a proper divisor of quasi_order gives ±1 too")?;
     require(row.mult_order == if row.sign < 0 { 2 * k } else { k }, "mult_order is wrong")?;
@@ -50,7 +53,7 @@ mod tests {
     #[test]
     fn true_rows_pass_and_every_altered_row_fails() {
         for row in (3..600).step_by(2).map(plain::orders) {
-            assert_eq!(prove_orders(&row), Ok(()));
+            assert_eq!(prove_orders(&row, Base::TWO), Ok(()));
             let altered = [
                 Orders { is_prime: !row.is_prime, ..row },
                 Orders { phi: 2 * row.phi, coach_count: 2 * row.coach_count, ..row },
@@ -65,7 +68,7 @@ mod tests {
                     ..row
                 },
             ];
-            assert!(altered.iter().all(|wrong| prove_orders(wrong).is_err()), "{row:?}");
+            assert!(altered.iter().all(|wrong| prove_orders(wrong, Base::TWO).is_err()), "{row:?}");
         }
     }
 }

@@ -1,5 +1,11 @@
 //! Schoolbook arithmetic.
 
+use crate::arith::Base;
+
+pub(crate) fn residue(base: Base, modulus: u64) -> u64 {
+    i128::from(base.value()).rem_euclid(modulus.into()) as u64
+}
+
 fn mul(a: u64, b: u64, modulus: u64) -> u64 {
     (u128::from(a) * u128::from(b) % u128::from(modulus)) as u64
 }

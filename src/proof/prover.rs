@@ -2,6 +2,7 @@
 
 use super::{long_cycles::confirm_by_character, prove_cycle, prove_orders};
 use crate::{
+    arith::Base,
     control::Control,
     order::Orders,
     sums::{CycleRow, Method, Selection, Solver, series_serves},
@@ -14,6 +15,7 @@ const CONFIRMATION_COST: f64 = 4.0;
 /// Proves rows and counts them. Its errors name the row.
 #[derive(Debug, Default)]
 pub(crate) struct Prover {
+    base: Base,
     /// Every cycle up to this length is walked.
     walk_limit: u64,
     /// Steps to spend on longer ones, first come first served.
@@ -28,23 +30,23 @@ pub(crate) struct Prover {
 }
 
 impl Prover {
-    pub fn new(walk_limit: u64) -> Self {
-        Self { walk_limit, ..Self::default() }
+    pub fn new(base: Base, walk_limit: u64) -> Self {
+        Self { base, walk_limit, ..Self::default() }
     }
 
     /// With time to spare for longer cycles.
-    pub fn patient(walk_limit: u64, spare_steps: u64, spare_work: u64, control: Control) -> Self {
-        Self { spare_steps: spare_steps.into(), spare_work: spare_work.into(), control, ..Self::new(walk_limit) }
+    pub fn patient(self, spare_steps: u64, spare_work: u64, control: Control) -> Self {
+        Self { spare_steps: spare_steps.into(), spare_work: spare_work.into(), control, ..self }
     }
 
     /// For the checks within a sweep: a fraction of a millisecond a row.
-    pub fn quick() -> Self {
-        Self::new(100_000)
+    pub fn quick(base: Base) -> Self {
+        Self::new(base, 100_000)
     }
 
     pub fn orders(&self, row: &Orders) -> Result<(), String> {
         self.rows.fetch_add(1, Relaxed);
-        prove_orders(row).map_err(|cause| format!("b = {}: {cause}", row.b))
+        prove_orders(row, self.base).map_err(|cause| format!("b = {}: {cause}", row.b))
     }
 
     /// Some cycles of one b, whose `orders` row must be proved too.
@@ -97,8 +99,8 @@ mod tests {
     fn a_wrong_sum_of_a_long_cycle_is_found_only_with_time_to_spare() {
         let cycles = Solver::new(Selection::ALL).cycles(Orders::of(1_000_000_123), &Control::default()).unwrap();
         let wrong = [CycleRow { cycle_sum: cycles[1].cycle_sum + 12 * 1_000_000_123, ..cycles[1] }];
-        let patient = || Prover::patient(0, 0, 1, Control::default());
-        assert!(Prover::new(0).cycles(&wrong).is_ok() && patient().cycles(&cycles).is_ok());
+        let patient = || Prover::default().patient(0, 1, Control::default());
+        assert!(Prover::default().cycles(&wrong).is_ok() && patient().cycles(&cycles).is_ok());
         assert!(patient().cycles(&wrong).unwrap_err().contains("cycle 2 differs"));
     }
 }

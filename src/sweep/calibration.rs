@@ -64,8 +64,8 @@ fn time_sieve(query: &Query, control: &Control) -> Result<f64> {
     /// What that window's primes take on the model's machine.
     const MODELLED: f64 = 11.5e6;
     // Past the doubles' reach every kernel is the scalar one, and the model knows that.
-    let kernel = if query.range.last >> 49 == 0 { query.kernel } else { Kernel::fastest() };
-    let sieve = Sieve::new(WINDOW, true, kernel, control)?;
+    let kernel = if query.range.last >> 51 == 0 { query.kernel } else { Kernel::fastest() };
+    let sieve = Sieve::new(query.settings.base, WINDOW, true, kernel, control)?;
     let mut best = f64::MAX;
     for _ in 0..5 {
         let started = Instant::now();

@@ -1,6 +1,7 @@
 //! A few proofs from every piece of a sweep.
 
 use crate::{
+    arith::Base,
     error::{Error, Remedy, Result},
     order::Orders,
     proof::Prover,
@@ -33,8 +34,8 @@ impl<T: Copy> SpotCheck<T> {
     }
 }
 
-pub(super) fn prove_spots(orders: &SpotCheck<Orders>, cycles: &SpotCheck<CycleRow>) -> Result<()> {
-    let prover = Prover::new(20_000);
+pub(super) fn prove_spots(base: Base, orders: &SpotCheck<Orders>, cycles: &SpotCheck<CycleRow>) -> Result<()> {
+    let prover = Prover::new(base, 20_000);
     let orders = orders.rows.iter().flatten().try_for_each(|row| prover.orders(row));
     let cycles = cycles
         .rows
@@ -52,8 +53,10 @@ mod tests {
     fn a_wrong_row_is_a_mismatch() {
         let mut spots = SpotCheck::new();
         spots.offer(&[Orders::of(65)]);
-        assert!(prove_spots(&spots, &SpotCheck::new()).is_ok());
+        assert!(prove_spots(Base::TWO, &spots, &SpotCheck::new()).is_ok());
         spots.offer(&[Orders { coach_count: 2, ..Orders::of(67) }]);
-        assert!(prove_spots(&spots, &SpotCheck::new()).unwrap_err().to_string().contains("b = 67: coach_count"));
+        assert!(
+            prove_spots(Base::TWO, &spots, &SpotCheck::new()).unwrap_err().to_string().contains("b = 67: coach_count")
+        );
     }
 }

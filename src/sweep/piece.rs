@@ -83,7 +83,7 @@ impl<'a> Piece<'a> {
             }
         }
         self.encoder.end_group(&mut row_groups)?;
-        prove_spots(&watcher.orders, &watcher.cycles)?;
+        prove_spots(self.query.settings.base, &watcher.orders, &watcher.cycles)?;
         watcher.report_up_to(watcher.range.last);
         let summary = std::mem::take(&mut watcher.tally).finish();
         Ok((row_groups, Some(Totals { summary, groups: std::mem::take(&mut self.groups) })))

@@ -2,6 +2,7 @@
 
 use super::Shard;
 use crate::{
+    arith::Base,
     table::{Column, Encoding, Grouping, Named, Query},
     text::units::{compact, counted},
 };
@@ -79,6 +80,9 @@ impl Sweep {
     fn default_name(&self) -> String {
         let Query { settings, bounds: [from, to], .. } = &self.query;
         let mut name = format!("{}_{}_{}", settings.table, compact(*from), compact(*to));
+        if settings.base != Base::TWO {
+            name += &format!("_base{}", settings.base);
+        }
         name += if settings.primes { "_primes" } else { "" };
         name += if settings.summary_only() { "_summary" } else { "" };
         name += if settings.encoding == Encoding::Plain { "_plain" } else { "" };

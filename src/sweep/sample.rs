@@ -35,7 +35,7 @@ impl Sample {
         let count = affordable(affordable(1).max(1)).clamp(least, 1 << 20).min(stretch.count());
         let window = OddRange { first: stretch.nth((stretch.count() - count) / 2), ..stretch }.split_off(count).0;
         let (on_orders, mut rows) = (filter.screen(Stage::Orders), Vec::new());
-        let mut stream = Sieve::new(window, *primes, Kernel::fastest(), control)?.stream(window);
+        let mut stream = Sieve::new(query.settings.base, window, *primes, Kernel::fastest(), control)?.stream(window);
         while let Some(batch) = stream.next_rows(control)? {
             on_orders.copy_passing(batch, &mut rows)?;
         }

@@ -27,18 +27,23 @@ pub(super) fn self_test(query: &Query, control: &Control) -> Result<()> {
 }
 
 fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
-    let (prover, kernel) = (Prover::quick(), query.kernel);
+    let (base, kernel) = (query.settings.base, query.kernel);
+    let prover = Prover::quick(base);
     let failed =
         |path: &str, cause| mismatch(&format!("the self-test of {path} with the {} kernel", kernel.name()), cause);
     for (path, primes_only) in [("the sieve of primes", true), ("the sieve of odd b", false)] {
-        let sieve = Sieve::tuned(primes_only, TUNING, kernel, control)?;
+        let sieve = Sieve::tuned(base, primes_only, TUNING, kernel, control)?;
         // Known ground, and the sweep's own height.
         for last in [1_000_001, query.range.last.max(2_000_001)] {
             let window = OddRange { first: last - if primes_only { 2000 } else { 1100 }, last };
             let mut rows = Vec::new();
             sieve.for_each(window, control, |batch| rows.extend_from_slice(batch))?;
             tamper.orders(path, &mut rows);
-            if !rows.iter().map(|row| row.b).eq(window.iter().filter(|&b| !primes_only || proof::is_prime(b))) {
+            if !rows
+                .iter()
+                .map(|row| row.b)
+                .eq(window.iter().filter(|&b| proof::gcd(b, base.size()) == 1 && (!primes_only || proof::is_prime(b))))
+            {
                 return Err(failed(path, format!("{window}: these are not its b")));
             }
             // Far up, a proof takes tens of microseconds.

@@ -2,7 +2,7 @@
 
 use super::{Named, Settings, Table, Wide};
 use crate::{
-    arith::{Kernel, KernelName, OddRange},
+    arith::{Base, Kernel, KernelName, OddRange},
     control::Threads,
     error::{Error, Result},
     sums::{LARGEST_SERIES_B, Method},
@@ -59,6 +59,21 @@ impl Query {
     pub fn primes_only(mut self) -> Self {
         self.settings.primes = true;
         self
+    }
+
+    /// Computes the orders of `base` instead of 2. The b that share a factor with it have no row.
+    ///
+    /// # Errors
+    /// Unless 2 ≤ |`base`| < 2^63. Only `orders` takes another base than 2.
+    pub fn base(mut self, base: i64) -> Result<Self> {
+        self.settings.base = Base::new(base)?;
+        if base != 2 && self.settings.table != Table::Orders {
+            let table = self.settings.table;
+            return Err(Error::usage(format!(
+                "the table {table} exists in base 2 alone: its cycles q → |b − 2q| and their tours come from doubling"
+            )));
+        }
+        Ok(self)
     }
 
     /// Keeps the rows that meet `condition`, as well as all earlier conditions.
@@ -163,6 +178,7 @@ impl std::fmt::Display for Query {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let Settings { table, primes, filter, grouping, .. } = &self.settings;
         write!(f, "{table} for {} in {}", if *primes { "primes" } else { "odd b" }, self.range)?;
+        write!(f, "{}", self.settings.base_remark())?;
         if !filter.is_empty() {
             write!(f, " where {filter}")?;
         }

@@ -1,7 +1,11 @@
 //! What decides a dataset's rows, apart from its range.
 
 use super::{Column, Filter, Grouping, Named, Stage, Table};
-use crate::{sums::Selection, text::choices};
+use crate::{
+    arith::Base,
+    sums::Selection,
+    text::{choices, units::first_few},
+};
 use arrow::datatypes::{Field, Schema, SchemaRef};
 use serde::{Deserialize, Serialize};
 
@@ -42,6 +46,8 @@ pub(crate) struct Settings {
     pub decimal_sums: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub encoding: Encoding,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub base: Base,
     /// With this there are no `columns`.
     #[serde(flatten)]
     pub grouping: Grouping,
@@ -58,6 +64,7 @@ impl Settings {
             filter: Filter::default(),
             decimal_sums,
             encoding: Encoding::Compact,
+            base: Base::TWO,
             grouping: Grouping::default(),
         }
     }
@@ -70,7 +77,7 @@ impl Settings {
 
     /// The whole `orders` table of the same b, which is what a summary counts.
     pub fn orders_behind(&self) -> Self {
-        Self::whole(Table::Orders, self.primes, 0)
+        Self { base: self.base, ..Self::whole(Table::Orders, self.primes, 0) }
     }
 
     pub fn stores_rows(&self) -> bool {
@@ -85,6 +92,7 @@ impl Settings {
     pub fn is_coherent(&self) -> bool {
         let is_known = |column: &Column| self.table.known_columns().any(|known| known == *column);
         self.columns.iter().all(is_known)
+            && (self.table == Table::Orders || self.base == Base::TWO)
             && (self.table != Table::Orders
                 || self.filter.last_stage().max(self.grouping.last_stage()) == Stage::Orders)
     }
@@ -99,12 +107,22 @@ impl Settings {
         if self.table == Table::Cycles { self.filter.selection() } else { Selection::FIRST }
     }
 
+    /// Such as " in base 10, skipping the multiples of 5". Nothing for base 2.
+    pub fn base_remark(&self) -> String {
+        match self.base.odd_primes() {
+            _ if self.base == Base::TWO => String::new(),
+            primes if primes.is_empty() => format!(" in base {}", self.base),
+            primes => format!(" in base {}, skipping the multiples of {}", self.base, first_few(&primes, usize::MAX)),
+        }
+    }
+
     /// Each setting's name and value, as messages show them.
-    pub fn described(&self) -> [(&'static str, String); 9] {
+    pub fn described(&self) -> [(&'static str, String); 10] {
         let yes_no = |flag| if flag { "yes" } else { "no" }.to_string();
         let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
         [
             ("table", self.table.to_string()),
+            ("base", self.base.to_string()),
             ("primes", yes_no(self.primes)),
             ("summary-only", yes_no(self.summary_only())),
             ("columns", or_none(Column::list(&self.columns, ","))),

@@ -40,7 +40,7 @@ impl Engine {
         let Settings { table, primes, filter, .. } = &query.settings;
         Ok(Arc::new(Self {
             table: *table,
-            sieve: Sieve::new(range, *primes, query.kernel, control)?,
+            sieve: Sieve::new(query.settings.base, range, *primes, query.kernel, control)?,
             solver: Solver { kernel: query.kernel, method: query.method, selection: query.settings.selection() },
             on_orders: filter.screen(Stage::Orders),
             on_seeds: filter.screen(Stage::Seeds),

@@ -1,14 +1,17 @@
 //! What an algorithm of the benchmark takes and gives.
 
-use crate::arith::OddRange;
+use crate::arith::{Base, OddRange};
 
 /// Consecutive odd numbers, or consecutive primes.
 pub(crate) struct Window<'a> {
     pub numbers: &'a [u64],
     pub primes_only: bool,
+    /// It is coprime to all the numbers.
+    pub base: Base,
 }
 
 pub(crate) struct Algorithm {
+    pub needs_base_two: bool,
     pub name: &'static str,
     pub about: &'static str,
     /// Roughly the nanoseconds for one b of this size. It sets how many b are timed, and where the
@@ -19,8 +22,8 @@ pub(crate) struct Algorithm {
 }
 
 impl Window<'_> {
-    pub fn each(&self, value: impl Fn(u64) -> u64) -> crate::error::Result<Vec<u64>> {
-        Ok(self.numbers.iter().map(|&b| value(b)).collect())
+    pub fn each(&self, value: impl Fn(u64, Base) -> u64) -> crate::error::Result<Vec<u64>> {
+        Ok(self.numbers.iter().map(|&b| value(b, self.base)).collect())
     }
 
     pub(super) fn range(&self) -> Option<OddRange> {

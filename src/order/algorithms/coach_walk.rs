@@ -3,7 +3,7 @@
 use super::Algorithm;
 
 pub(super) const ALGORITHM: Algorithm =
-    Algorithm { name: "coach", about: "add up the lower row of the first coach", cost: |b| 0.3 * b, run: |window| window.each(quasi_order) };
+    Algorithm { name: "coach", needs_base_two: true, about: "add up the lower row of the first coach", cost: |b| 0.3 * b, run: |window| window.each(|b, _| quasi_order(b)) };
 
 fn quasi_order(b: u64) -> u64 {
     let (mut a, mut sum) = (1, 0);

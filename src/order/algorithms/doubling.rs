@@ -1,14 +1,22 @@
-//! The definition: double until ±1. It takes k steps.
+//! The definition: multiply by the base until ±1. It takes k steps.
 
 use super::Algorithm;
+use crate::arith::{Base, Montgomery};
 
-pub(super) const ALGORITHM: Algorithm =
-    Algorithm { name: "doubling", about: "double until the power is ±1", cost: |b| 0.4 * b, run: |window| window.each(quasi_order) };
+pub(super) const ALGORITHM: Algorithm = Algorithm {
+    name: "doubling",
+    needs_base_two: false,
+    about: "multiply by the base until the power is ±1",
+    cost: |b| 0.4 * b,
+    run: |window| window.each(quasi_order),
+};
 
-fn quasi_order(b: u64) -> u64 {
-    let (mut power, mut steps) = (2, 1);
-    while power != 1 && power != b - 1 {
-        power = (2 * power).min((2 * power).wrapping_sub(b));
+fn quasi_order(b: u64, base: Base) -> u64 {
+    let ring = Montgomery::new(b);
+    let unit = ring.encode(base.residue(b));
+    let (mut power, mut steps) = (unit, 1);
+    while power != ring.one && power != ring.minus_one() {
+        power = if base == Base::TWO { ring.add(power, power) } else { ring.mul(power, unit) };
         steps += 1;
     }
     steps

@@ -4,8 +4,8 @@ use super::Algorithm;
 use crate::order::Orders;
 
 pub(super) const ALGORITHM: Algorithm = Algorithm {
-    name: "lambda",
+    name: "lambda", needs_base_two: false,
     about: "descent by prime powers",
     cost: |b| 150.0 * b.powf(0.09),
-    run: |window| window.each(|b| Orders::of(b).quasi_order),
+    run: |window| window.each(|b, base| Orders::in_base(b, base).quasi_order),
 };

@@ -2,15 +2,15 @@
 
 use super::Algorithm;
 use crate::{
-    arith::{Montgomery, factor},
+    arith::{Base, Montgomery, factor},
     order::descent::descend,
 };
 
 pub(super) const ALGORITHM: Algorithm =
-    Algorithm { name: "phi", about: "descent from φ(b)", cost: |b| 200.0 * b.powf(0.09), run: |window| window.each(quasi_order) };
+    Algorithm { name: "phi", needs_base_two: false, about: "descent from φ(b)", cost: |b| 200.0 * b.powf(0.09), run: |window| window.each(quasi_order) };
 
-fn quasi_order(b: u64) -> u64 {
+fn quasi_order(b: u64, base: Base) -> u64 {
     let (ring, phi) = (Montgomery::new(b), factor(b).phi());
-    let order = descend(ring, 2, phi, &factor(phi));
-    if order.is_multiple_of(2) && ring.pow_of_two(order / 2) == ring.minus_one() { order / 2 } else { order }
+    let order = descend(ring, base.residue(b), phi, &factor(phi));
+    if order.is_multiple_of(2) && ring.pow(ring.encode(base.residue(b)), order / 2) == ring.minus_one() { order / 2 } else { order }
 }

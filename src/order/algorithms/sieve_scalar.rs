@@ -4,7 +4,7 @@ use super::{Algorithm, Window};
 use crate::{arith::Kernel, control::Control, error::Result, order::Sieve};
 
 pub(super) const ALGORITHM: Algorithm = Algorithm {
-    name: "sieve-scalar",
+    name: "sieve-scalar", needs_base_two: false,
     about: "the range sieve, scalar kernel",
     cost,
     run: |window| sieve(window, Kernel::Scalar),
@@ -17,7 +17,7 @@ pub(super) fn cost(b: f64) -> f64 {
 pub(super) fn sieve(window: &Window, kernel: Kernel) -> Result<Vec<u64>> {
     let (control, mut quasi_orders) = (Control::default(), Vec::with_capacity(window.numbers.len()));
     if let Some(range) = window.range() {
-        let sieve = Sieve::new(range, window.primes_only, kernel, &control)?;
+        let sieve = Sieve::new(window.base, range, window.primes_only, kernel, &control)?;
         sieve.for_each(range, &control, |rows| quasi_orders.extend(rows.iter().map(|row| row.quasi_order)))?;
     }
     Ok(quasi_orders)

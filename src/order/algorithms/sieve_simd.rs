@@ -7,4 +7,4 @@ use super::{
 use crate::arith::Kernel;
 
 pub(super) const ALGORITHM: Algorithm =
-    Algorithm { name: "sieve-simd", about: "the range sieve, SIMD kernel", cost, run: |window| sieve(window, Kernel::fastest()) };
+    Algorithm { name: "sieve-simd", needs_base_two: false, about: "the range sieve, SIMD kernel", cost, run: |window| sieve(window, Kernel::fastest()) };

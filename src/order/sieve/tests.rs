@@ -1,10 +1,14 @@
 use super::*;
-use crate::testing::{config, odd, plain, reference};
+use crate::testing::{BASES, config, odd, plain, reference};
 use proptest::prelude::*;
 
 fn rows(range: OddRange, primes_only: bool, tuning: Tuning, kernel: Kernel) -> Vec<Orders> {
+    rows_in(Base::TWO, range, primes_only, tuning, kernel)
+}
+
+fn rows_in(base: Base, range: OddRange, primes_only: bool, tuning: Tuning, kernel: Kernel) -> Vec<Orders> {
     let (control, mut rows) = (Control::default(), Vec::new());
-    let sieve = Sieve::tuned(primes_only, tuning, kernel, &control).unwrap();
+    let sieve = Sieve::tuned(base, primes_only, tuning, kernel, &control).unwrap();
     sieve.for_each(range, &control, |batch| rows.extend(batch)).unwrap();
     rows
 }
@@ -69,7 +73,7 @@ fn reference_windows_with_the_deepest_sieve() {
         assert_eq!(totals(&all)[..], expected, "{range}");
         all.retain(|row| row.is_prime);
         // A block's depth follows its length, so the complete sieve is called for directly.
-        let mut window = PrimeWindow::new(Kernel::fastest());
+        let mut window = PrimeWindow::new(Base::TWO, Kernel::fastest());
         window.compute(range, &crate::testing::sieving_primes(depth), depth);
         assert!(window.results(0).map(|(p, index)| Orders::of_prime(p, index)).eq(all), "{range}");
     }
@@ -114,9 +118,9 @@ fn a_complete_sieve_across_each_change_of_arithmetic() {
         let range = OddRange::within(middle - 3000, middle + 3000).unwrap();
         let depth = range.last.isqrt();
         let expected = rows(range, false, Tuning::Direct, Kernel::Scalar);
-        expected.iter().for_each(|row| assert!(plain::proves(row), "{row:?}"));
+        expected.iter().for_each(|row| assert!(plain::proves(row, Base::TWO), "{row:?}"));
         assert!(rows(range, false, sieved(depth, depth), Kernel::fastest()) == expected, "{middle}");
-        let mut window = PrimeWindow::new(Kernel::fastest());
+        let mut window = PrimeWindow::new(Base::TWO, Kernel::fastest());
         window.compute(range, &crate::testing::sieving_primes(depth), depth);
         assert!(
             window
@@ -137,7 +141,7 @@ fn a_range_cut_at_random_places_gives_the_same_rows() {
         while let Some(range) = rest {
             let (part, bits) = (range, random.u32(1..20));
             let (part, after) = part.split_off(random.u64(1..1 << bits));
-            let sieve = Sieve::new(part, primes_only, Kernel::fastest(), &control).unwrap();
+            let sieve = Sieve::new(Base::TWO, part, primes_only, Kernel::fastest(), &control).unwrap();
             sieve.for_each(part, &control, |batch| joined.extend(batch)).unwrap();
             rest = after;
         }
@@ -145,14 +149,85 @@ fn a_range_cut_at_random_places_gives_the_same_rows() {
     }
 }
 
+#[test]
+fn published_rows_in_other_bases_alone_and_inside_a_sieve() {
+    for line in reference("other_bases.tsv") {
+        let number = |column: usize| line[column].parse::<u64>().unwrap();
+        let (base, Ok(b)) = (Base::new(line[0].parse().unwrap()).unwrap(), line[1].parse::<u64>()) else { continue };
+        let (is_prime, sign) = (line[2] == "1", line[6].parse().unwrap());
+        let expected = Orders {
+            b,
+            is_prime,
+            phi: number(3),
+            mult_order: number(4),
+            quasi_order: number(5),
+            sign,
+            coach_count: number(7),
+        };
+        assert_eq!(Orders::in_base(b, base), expected);
+        let Ok(range) = OddRange::of_sweep(b.saturating_sub(600), b) else { continue };
+        for (tuning, kernel) in
+            TUNINGS[..3].iter().flat_map(|&tuning| Kernel::available().into_iter().map(move |kernel| (tuning, kernel)))
+        {
+            assert_eq!(
+                rows_in(base, range, false, tuning, kernel).contains(&expected),
+                b % 2 == 1,
+                "{base} {b} {tuning:?}"
+            );
+            assert_eq!(
+                rows_in(base, range, true, tuning, kernel).contains(&expected),
+                is_prime,
+                "{base} {b} {tuning:?}"
+            );
+        }
+    }
+}
+
+/// Small bases take every residue, 0 and ±1 among them, modulo the small b.
+#[test]
+fn small_rows_equal_plain_powers_in_every_kind_of_base() {
+    let range = OddRange::within(3, 1300).unwrap();
+    for base in BASES.into_iter().chain(-12..=12).chain([1025, 1031, 1032, 729 * 125 + 1]).flat_map(Base::new) {
+        let expected = |b: u64| (plain::gcd(b, base.size()) == 1).then(|| plain::orders_in(b, base));
+        let mut odd: Vec<Orders> = range.iter().filter_map(expected).collect();
+        assert_eq!(base.count_coprime(range), odd.len() as u64);
+        assert!(
+            TUNINGS[..3].iter().all(|&tuning| rows_in(base, range, false, tuning, Kernel::fastest()) == odd),
+            "{base}"
+        );
+        odd.retain(|row| row.is_prime);
+        assert!(rows_in(base, range, true, TUNINGS[1], Kernel::fastest()) == odd, "{base}");
+        assert!((4..600).step_by(2).filter_map(expected).all(|row| Orders::in_base(row.b, base) == row), "{base}");
+    }
+}
+
+/// Of `BASES`, any word, or next to a multiple of a factor of the window's last b.
+fn base_for(last: u64) -> impl Strategy<Value = Base> {
+    let factors = crate::arith::factor(last);
+    let near_factor =
+        (0..factors.len(), 1..4u32, -1..=1i64, any::<bool>()).prop_map(move |(at, power, offset, is_negative)| {
+            let multiple = factors[at].0.checked_pow(power).filter(|&n| n < 1 << 62).unwrap_or(4) as i64;
+            (multiple + offset) * if is_negative { -1 } else { 1 }
+        });
+    prop_oneof![Just(2), prop::sample::select(&BASES[..]), any::<i64>(), near_factor]
+        .prop_filter_map("no base", |value| Base::new(value).ok())
+}
+
 proptest! {
-    #![proptest_config(config(60))]
+    #![proptest_config(config(200))]
 
     #[test]
-    fn random_windows_are_proved_by_plain_arithmetic(last in odd(63), width in 0..1500u64, choice in 0..4usize, primes_only: bool) {
+    fn random_windows_are_proved_by_plain_arithmetic(
+        (last, base) in odd(63).prop_flat_map(|last| (Just(last), base_for(last))),
+        width in 0..1500u64,
+        choice in 0..4usize,
+        kernel in prop::sample::select(Kernel::available()),
+        primes_only: bool,
+    ) {
         let range = OddRange::of_sweep(last.saturating_sub(width), last).unwrap();
-        let found = rows(range, primes_only, TUNINGS[choice], Kernel::fastest());
-        prop_assert!(found.iter().map(|row| row.b).eq(range.iter().filter(|&b| !primes_only || plain::is_prime(b))));
-        prop_assert!(found.iter().all(plain::proves));
+        let found = rows_in(base, range, primes_only, TUNINGS[choice], kernel);
+        let has_row = |&b: &u64| plain::gcd(b, base.size()) == 1 && (!primes_only || plain::is_prime(b));
+        prop_assert!(found.iter().map(|row| row.b).eq(range.iter().filter(has_row)));
+        prop_assert!(found.iter().all(|row| plain::proves(row, base)));
     }
 }
