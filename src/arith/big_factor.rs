@@ -1,14 +1,12 @@
-//! Factoring past 64 bits, against a deadline: hints, trial division and elliptic curves.
+//! Factoring past 64 bits, against a deadline: hints, trial division, elliptic curves and the quadratic sieve.
 
-use super::{PrimeList, factor};
+use super::{
+    big_ecm::{self, PRIMES, proper_divisor},
+    factor, quadratic_sieve,
+};
 use crate::control::Control;
 use rug::{Integer, integer::IsPrime};
-use std::{collections::BTreeMap, sync::LazyLock, time::Instant};
-
-const LARGEST_BOUND: u64 = 1 << 20;
-
-static PRIMES: LazyLock<PrimeList> =
-    LazyLock::new(|| PrimeList::up_to(LARGEST_BOUND, &Control::default()).unwrap_or_default());
+use std::{collections::BTreeMap, time::Instant};
 
 /// The composite that was still unsplit at the deadline.
 pub(crate) struct Unsplit(pub Integer);
@@ -17,6 +15,7 @@ pub(crate) struct BigFactoring<'a> {
     /// Numbers that may share a factor with what is factored. A wrong one does no harm.
     pub hints: &'a [Integer],
     pub deadline: Instant,
+    pub control: &'a Control,
 }
 
 impl BigFactoring<'_> {
@@ -37,7 +36,7 @@ impl BigFactoring<'_> {
             } else if factors.contains_key(&n) || n.is_probably_prime(25) != IsPrime::No {
                 *factors.entry(n).or_default() += 1;
             } else {
-                let Some(divisor) = self.curves(&n) else { return Err(Unsplit(n)) };
+                let Some(divisor) = self.divisor(&n) else { return Err(Unsplit(n)) };
                 open.extend([n / &divisor, divisor]);
             }
         }
@@ -52,94 +51,15 @@ impl BigFactoring<'_> {
         hinted.or_else(|| n.is_perfect_power().then(|| (2..=n.significant_bits()).find_map(exact_root)).flatten())
     }
 
-    /// Lenstra's method, with bounds that grow from curve to curve.
-    fn curves(&self, n: &Integer) -> Option<Integer> {
-        for attempt in 0u64.. {
-            let sigma = Integer::from(6 + attempt);
-            let (u, v) = (sigma.clone().square() - 5u8, sigma * 4u8);
-            let cube = |x: &Integer| x.clone().square() * x;
-            let denominator = cube(&u) * &v * 16u8;
-            let Ok(inverse) = denominator.clone().invert(n) else {
-                match proper_divisor(&denominator, n) {
-                    None => continue,
-                    found => return found,
-                }
-            };
-            let curve = Curve {
-                n,
-                a24: cube(&(v.clone() - &u)) * (u.clone() * 3u8 + &v) * inverse % n,
-                deadline: self.deadline,
-            };
-            let bound = (200 + 120 * attempt).min(LARGEST_BOUND);
-            if let Some(divisor) = proper_divisor(&curve.run((cube(&u), cube(&v)), bound)?, n) {
-                return Some(divisor);
-            }
+    /// Curves find a small factor far sooner than the sieve, whose time depends on n alone. So they
+    /// get a share of that time, or all there is if the sieve could not finish.
+    fn divisor(&self, n: &Integer) -> Option<Integer> {
+        let (now, sieve_time) = (Instant::now(), quadratic_sieve::expected_time(n));
+        let has_time_to_sieve = sieve_time < 2 * self.deadline.saturating_duration_since(now);
+        if !has_time_to_sieve {
+            return big_ecm::split(n, self.deadline, self.control);
         }
-        None
-    }
-}
-
-fn proper_divisor(x: &Integer, n: &Integer) -> Option<Integer> {
-    Some(Integer::from(x.gcd_ref(n))).filter(|divisor| *divisor != 1 && divisor != n)
-}
-
-/// x and z of a point on a Montgomery curve.
-type Point = (Integer, Integer);
-
-struct Curve<'a> {
-    n: &'a Integer,
-    a24: Integer,
-    deadline: Instant,
-}
-
-impl Curve<'_> {
-    fn double(&self, (x, z): &Point) -> Point {
-        let (sum, difference) = (Integer::from(x + z).square() % self.n, Integer::from(x - z).square() % self.n);
-        let four_xz = Integer::from(&sum - &difference);
-        (sum * &difference % self.n, (difference + &self.a24 * &four_xz) * four_xz % self.n)
-    }
-
-    fn add(&self, p: &Point, q: &Point, difference: &Point) -> Point {
-        let a = Integer::from(&p.0 - &p.1) * Integer::from(&q.0 + &q.1) % self.n;
-        let b = Integer::from(&p.0 + &p.1) * Integer::from(&q.0 - &q.1) % self.n;
-        (Integer::from(&a + &b).square() * &difference.1 % self.n, (a - b).square() * &difference.0 % self.n)
-    }
-
-    fn multiply(&self, p: &Point, multiplier: u64) -> Point {
-        let ladder = |(low, high): (Point, Point), bit: u32| match multiplier >> bit & 1 {
-            0 => (self.double(&low), self.add(&low, &high, p)),
-            _ => (self.add(&low, &high, p), self.double(&high)),
-        };
-        (0..multiplier.ilog2()).rev().fold((p.clone(), self.double(p)), ladder).0
-    }
-
-    fn in_time(&self) -> Option<()> {
-        (Instant::now() < self.deadline).then_some(())
-    }
-
-    /// A number that shares with n each prime for which the curve's order is smooth, or `None` at
-    /// the deadline.
-    fn run(&self, mut point: Point, bound: u64) -> Option<Integer> {
-        const GIANT: u64 = 210;
-        for p in [2].into_iter().chain(PRIMES.between(2, bound)) {
-            self.in_time()?;
-            point = self.multiply(&point, p.pow(bound.ilog(p)));
-        }
-        if proper_divisor(&point.1, self.n).is_some() {
-            return Some(point.1);
-        }
-        let babies: Vec<Point> =
-            (1..GIANT / 2).filter(|&j| super::gcd(j, GIANT) == 1).map(|j| self.multiply(&point, j)).collect();
-        let stride = self.multiply(&point, GIANT);
-        let (mut giant, mut next, mut product) = (stride.clone(), self.double(&stride), Integer::from(1));
-        for _ in 0..50 * bound / GIANT {
-            self.in_time()?;
-            for (x, z) in &babies {
-                product = product * (Integer::from(&giant.0 * z) - &giant.1 * x) % self.n;
-            }
-            let after = self.add(&next, &stride, &giant);
-            giant = std::mem::replace(&mut next, after);
-        }
-        Some(product)
+        big_ecm::split(n, self.deadline.min(now + sieve_time / 8), self.control)
+            .or_else(|| quadratic_sieve::split(n, self.deadline, self.control))
     }
 }

@@ -2,6 +2,8 @@
 
 mod base;
 #[cfg(feature = "gmp")]
+mod big_ecm;
+#[cfg(feature = "gmp")]
 mod big_factor;
 mod bitmap;
 mod double;
@@ -14,6 +16,8 @@ mod powers;
 mod primality;
 mod prime_list;
 mod progression;
+#[cfg(feature = "gmp")]
+mod quadratic_sieve;
 mod range;
 mod residue_lanes;
 mod rho;

@@ -59,7 +59,13 @@ impl Calculator {
     fn big_row(&self, b: &BigInt) -> Result<(Vec<String>, bool)> {
         let convert = |n: &BigInt| rug::Integer::from_digits(&n.to_u64_digits().1, rug::integer::Order::Lsf);
         let hints: Vec<_> = self.known_factors.iter().map(convert).collect();
-        let row = crate::order::BigOrders::of(&convert(b), self.base, &hints, self.budget)?;
+        let row = crate::order::BigOrders::of(
+            &convert(b),
+            self.base,
+            &hints,
+            self.budget,
+            &crate::control::Control::default(),
+        )?;
         let values: [&dyn ToString; 7] =
             [b, &row.is_prime, &row.phi, &row.mult_order, &row.quasi_order, &row.sign, &row.coach_count];
         Ok((values.map(ToString::to_string).into(), row.probable))

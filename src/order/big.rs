@@ -2,6 +2,7 @@
 
 use crate::{
     arith::{Base, BigFactoring, Unsplit},
+    control::Control,
     error::{Error, Remedy, Result},
 };
 use rug::{
@@ -28,20 +29,20 @@ pub(crate) struct BigOrders {
 
 impl BigOrders {
     /// For b ≥ 3 coprime to the base. `hints` may share factors with b, or with p − 1 for a prime p of b.
-    pub fn of(b: &Integer, base: Base, hints: &[Integer], budget: Duration) -> Result<Self> {
+    pub fn of(b: &Integer, base: Base, hints: &[Integer], budget: Duration, control: &Control) -> Result<Self> {
         if b.significant_bits() > MOST_BITS {
             return Err(Error::usage(format!("b has {} bits, and the limit is {MOST_BITS}", b.significant_bits())));
         }
-        let known_order = b.to_u64().is_none().then(|| small_order(base, b)).flatten();
+        let known_order = b.to_u64().is_none().then(|| small_order(base, b, budget)).flatten();
         // The primes of b whose order divides d are those of gcd(b, a^d − 1).
         let divisors = known_order.into_iter().flat_map(|order| (2..order).filter(move |d| order % d == 0));
         let hints: Vec<Integer> =
             hints.iter().cloned().chain(divisors.map(|d| power(base, &d.into(), b) - 1u8)).collect();
-        let factoring = BigFactoring { hints: &hints, deadline: Instant::now() + budget };
+        let factoring = BigFactoring { hints: &hints, deadline: Instant::now() + budget, control };
         let mut probable = false;
         let mut factor = |n: &Integer, what: &str| {
             let factors = factoring.factor(n).map_err(|Unsplit(rest)| {
-                let error = gave_up(what, &rest, budget);
+                let error = control.check().err().unwrap_or_else(|| gave_up(what, &rest, budget));
                 known_order
                     .map_or(error.clone(), |order| error.at(format_args!("the order is {order}, but φ is unknown")))
             })?;
@@ -56,7 +57,7 @@ impl BigOrders {
                 continue;
             }
             let mut order = p.clone() - 1u8;
-            if let Some(small) = p.to_u64().is_none().then(|| small_order(base, &p)).flatten() {
+            if let Some(small) = p.to_u64().is_none().then(|| small_order(base, &p, budget)).flatten() {
                 order = small.into();
             } else {
                 for prime in factor(&order, "p - 1 for a prime p of b")?.into_keys() {
@@ -113,9 +114,11 @@ fn power(base: Base, exponent: &Integer, modulus: &Integer) -> Integer {
     Integer::from(base.value()).pow_mod(exponent, modulus).unwrap_or_default()
 }
 
-fn small_order(base: Base, modulus: &Integer) -> Option<u32> {
+fn small_order(base: Base, modulus: &Integer, budget: Duration) -> Option<u32> {
+    // Where factoring is quick, the search must be quicker.
+    let is_easy = modulus.significant_bits() <= 160 && budget >= Duration::from_secs(1);
     let mut power = Integer::from(1);
-    (1..=SMALL_ORDER).find(|_| {
+    (1..=if is_easy { SMALL_ORDER / 100 } else { SMALL_ORDER }).find(|_| {
         power *= base.value();
         power.rem_euc_assign(modulus);
         power == 1

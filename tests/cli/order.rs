@@ -98,6 +98,9 @@ fn past_64_bits() {
     assert_eq!(fields("order 3^50")[3..], ["478598658461235059180166", "239299329230617529590083", "-1", "1"]);
     assert_eq!(fields("order 1093^2*(2^89-1)^2")[3], (364 * 89 * ((1u128 << 89) - 1)).to_string());
 
+    // 50 digits in two primes, which only the quadratic sieve splits in time.
+    let (p, q) = ("2000000000000000000000003", "30000000000000000000000067");
+    assert_eq!(fields(&format!("order {p}*{q} --budget 600"))[2], "60000000000000000000000192000000000000000000000132");
     let hard = "order (2^127-1)*(2^107-1)*(10^30+57) --budget 0";
     sandbox.fails(hard, 1, "raise --budget, or give a known factor");
     let hinted =

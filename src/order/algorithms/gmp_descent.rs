@@ -1,12 +1,13 @@
 //! Descent by prime powers on GMP's integers: what `order` does past 64 bits.
 
 use super::{Algorithm, Window};
-use crate::{error::Result, order::BigOrders};
+use crate::{control::Control, error::Result, order::BigOrders};
 use std::time::Duration;
 
 pub(super) const ALGORITHM: Algorithm =
     Algorithm { name: "gmp", needs_base_two: false, about: "descent by prime powers, on GMP", cost: |b| 2000.0 * b.powf(0.05), run };
 
 fn run(window: &Window) -> Result<Vec<u64>> {
-    window.numbers.iter().map(|&b| Ok(BigOrders::of(&b.into(), window.base, &[], Duration::from_secs(60))?.quasi_order.to_u64_wrapping())).collect()
+    let control = Control::default();
+    window.numbers.iter().map(|&b| Ok(BigOrders::of(&b.into(), window.base, &[], Duration::from_secs(60), &control)?.quasi_order.to_u64_wrapping())).collect()
 }
