@@ -120,6 +120,10 @@ def check_stats() -> None:
     for key, condition in [("prime_coach_counts", "is_prime"), ("composite_coach_counts", "NOT is_prime")]:
         expect(fields(stats[key], "to", "count"), histogram("coach_count", f"{table} WHERE {condition}"), key)
 
+    ends = [sql(f"SELECT count(*) FROM {table} WHERE is_prime AND phi / mult_order BETWEEN {low} AND {high}")[0]
+            for low, high in fields(stats["prime_indices"], "from", "to")]
+    expect(fields(stats["prime_indices"], "count"), ends, "prime_indices")
+
     one = "coach_count = 1"
     split = (
         f"count_if(is_prime), count_if(is_prime AND {one}), count_if(NOT is_prime), count_if(NOT is_prime AND {one})"
@@ -181,7 +185,7 @@ def check_report() -> None:
     page = subprocess.run(
         [*command, Path("report.html").resolve().as_uri()], capture_output=True, text=True, check=True
     )
-    expect(len(re.findall(r"<figure>\s*<svg.*?</svg>\s*<figcaption>", page.stdout, re.DOTALL)), 7, "plots in Chromium")
+    expect(len(re.findall(r"<figure>\s*<svg.*?</svg>\s*<figcaption>", page.stdout, re.DOTALL)), 8, "plots in Chromium")
 
 
 def main() -> None:

@@ -60,10 +60,11 @@ impl Printer<'_> {
         let kind = if stats.primes_only { "primes" } else { "odd b" };
         writeln!(
             self.out,
-            "{} for {kind} in [{}, {}]: {} rows, {} stored",
+            "{} for {kind} in [{}, {}]{}: {} rows, {} stored",
             stats.table,
             stats.from,
             stats.to,
+            stats.base_remark,
             grouped(stats.rows),
             grouped(stats.stored_rows)
         )?;
@@ -101,7 +102,8 @@ impl Printer<'_> {
                 Some(point.one_coach_share),
             )
         });
-        let title = format!("Primes from {} on with one coach (A216371) and with more (A268923)", stats.from);
+        let (one, more) = (stats.oeis(&[(2, "A216371")]), stats.oeis(&[(2, "A268923")]));
+        let title = format!("Primes from {} on with one coach{one} and with more{more}", stats.from);
         self.section(
             &title,
             &["up to", "odd primes", "one coach", "more", "share", "predicted", "dev"],
@@ -115,7 +117,35 @@ impl Printer<'_> {
             rows.collect(),
             self.most,
         )?;
+        self.indices(stats)?;
         self.counts("Coach counts of composites", "coaches", &stats.composite_coach_counts)
+    }
+
+    fn indices(&mut self, stats: &Statistics) -> Result<()> {
+        let Some(bins) = &stats.prime_indices else {
+            return writeln!(
+                self.out,
+                "\nThe primes are not counted by index, as format 1 wrote some of the receipts."
+            );
+        };
+        let rows = stats.milestones().map(|point| {
+            let counts = [point.label(), grouped(point.odd_primes), grouped(point.primitive_root_primes.unwrap_or(0))];
+            with_share(counts, point.primitive_root_share)
+        });
+        let title = format!(
+            "Primes from {} on with the primitive root {}{}",
+            stats.from,
+            stats.base,
+            stats.primitive_root_entry()
+        );
+        self.section(
+            &title,
+            &["up to", "odd primes", "index 1", "share", "predicted", "dev"],
+            rows.collect(),
+            usize::MAX,
+        )?;
+        let rows = bins.iter().map(|bin| with_share([bin.label(), grouped(bin.count)], bin.share));
+        self.section("Indices of primes", &["index", "primes", "share", "predicted", "dev"], rows.collect(), self.most)
     }
 
     fn counts(&mut self, title: &str, name: &str, bins: &[Bin]) -> Result<()> {
@@ -134,13 +164,16 @@ impl Printer<'_> {
         };
         let rows = splits().filter(|_| stats.odd_primes > 0).map(|split| {
             let (all, one) = (
-                with_share([label(split), grouped(split.primes)], Some(split.prime_share)),
+                with_share([label(split), grouped(split.primes)], split.prime_share),
                 [grouped(split.one_coach_primes)],
             );
-            [all, with_share(one, Some(split.one_coach_share))].concat()
+            [all, with_share(one, split.one_coach_share)].concat()
         });
         let header = ["", "primes", "share", "predicted", "dev", "one coach", "share", "predicted", "dev"];
-        self.section("Primes by class, as shares of all primes", &header, rows.collect(), usize::MAX)?;
+        match stats.by_sign[0].prime_share.is_some() {
+            true => self.section("Primes by class, as shares of all primes", &header, rows.collect(), usize::MAX)?,
+            false => self.section("Primes by class", &["", "primes", "one coach"], rows.collect(), usize::MAX)?,
+        }
         let rows = splits()
             .filter(|_| stats.composites > 0)
             .map(|split| vec![label(split), grouped(split.composites), grouped(split.one_coach_composites)]);
@@ -151,8 +184,17 @@ impl Printer<'_> {
         let rows = stats.least.iter().map(|least| {
             vec![least.coach_count.to_string(), least.b.to_string(), least.prime.map_or("-".into(), |p| p.to_string())]
         });
-        let title = "The least b and least prime covered with each coach count (A372797, if the range starts at 3)";
-        self.section(title, &["coaches", "least b", "least prime"], rows.collect(), self.most)?;
+        let entry = if stats.covered.first().is_some_and(|[first, _]| *first == 3) {
+            stats.oeis(&[(2, "A372797")])
+        } else {
+            String::new()
+        };
+        self.section(
+            &format!("The least b and least prime{entry} covered with each coach count"),
+            &["coaches", "least b", "least prime"],
+            rows.collect(),
+            self.most,
+        )?;
         if !stats.least_unknown.is_empty() {
             let counts = counted(stats.least_unknown.len() as u64, "coach count");
             writeln!(self.out, "\nThe least b is left out for {counts}, until the chunks below are done.")?;

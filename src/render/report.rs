@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    stats::{GroupOverview, Statistics},
+    stats::{Checkpoint, GroupOverview, Share, Statistics},
     table::Query,
     text::units::grouped,
 };
@@ -23,6 +23,16 @@ fn escaped(text: &str) -> String {
 
 fn figure(chart: Chart, reading: &str) -> Result<String> {
     Ok(format!("<figure>\n{}<figcaption>{}</figcaption></figure>\n", to_svg(vec![chart])?, escaped(reading)))
+}
+
+fn share_table(stats: &Statistics, name: &str, counted: fn(&Checkpoint) -> Option<(u64, Share)>) -> String {
+    let mut table =
+        format!("<table><tr><th>up to<th>odd primes<th>{name}<th>share<th>predicted<th>standard errors</tr>\n");
+    for (point, (count, share)) in stats.milestones().filter_map(|point| Some((point, counted(point)?))) {
+        let (primes, count, share) = (grouped(point.odd_primes), grouped(count), share.cells().join("<td>"));
+        table += &format!("<tr><td>{}<td>{primes}<td>{count}<td>{share}</tr>\n", point.label());
+    }
+    table + "</table>\n"
 }
 
 fn group_section(query: &Query, overview: &GroupOverview) -> Result<String> {
@@ -43,7 +53,8 @@ fn group_section(query: &Query, overview: &GroupOverview) -> Result<String> {
 /// `name` is the dataset's, as the user gave it.
 pub(crate) fn report(stats: &Statistics, groups: Option<(&Query, &GroupOverview)>, name: &str) -> Result<String> {
     let kind = if stats.primes_only { "primes" } else { "odd b" };
-    let title = format!("Coaches of the {kind} from {} to {}", grouped(stats.from), grouped(stats.to));
+    let title =
+        format!("Coaches of the {kind} from {} to {}{}", grouped(stats.from), grouped(stats.to), stats.base_remark);
     let mut page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
          <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\
@@ -59,13 +70,15 @@ pub(crate) fn report(stats: &Statistics, groups: Option<(&Query, &GroupOverview)
         page += &group_section(query, overview)?;
     }
     page += &format!(
-        "<p>The <code>{}</code> table of <code>{}</code> covers {} odd primes, of which {} have one coach (OEIS A216371) and {} have more \
-         (A268923). Predictions are conditional on the generalised Riemann hypothesis (GRH); A = {:.10} is Artin's constant.</p>\n",
+        "<p>The <code>{}</code> table of <code>{}</code> covers {} odd primes, of which {} have one coach{} and {} have more{}. \
+         Predictions are conditional on the generalised Riemann hypothesis (GRH); A = {:.10} is Artin's constant.</p>\n",
         stats.table,
         escaped(name),
         grouped(stats.odd_primes),
         grouped(stats.one_coach_primes),
+        stats.oeis(&[(2, "OEIS A216371")]),
         grouped(stats.multi_coach_primes),
+        stats.oeis(&[(2, "A268923")]),
         stats.artin_constant
     );
     if let Some(sums) = stats.sums.as_ref().filter(|sums| !sums.conditions.is_empty()) {
@@ -74,17 +87,20 @@ pub(crate) fn report(stats: &Statistics, groups: Option<(&Query, &GroupOverview)
             escaped(&sums.conditions.join(" and "))
         );
     }
-    page += "<table><tr><th>up to<th>odd primes<th>one coach<th>more<th>share<th>standard errors from 3A/2</tr>\n";
-    for point in stats.milestones() {
-        let [share, _, deviation] = point.one_coach_share.cells();
-        let counts = [point.odd_primes, point.one_coach_primes, point.multi_coach_primes].map(grouped).join("<td>");
-        page += &format!("<tr><td>{}<td>{counts}<td>{share}<td>{deviation}</tr>\n", point.label());
+    page += &share_table(stats, "one coach", |point| Some((point.one_coach_primes, point.one_coach_share)));
+    if stats.prime_indices.is_some() {
+        page += &format!(
+            "<p>The primes with the primitive root {}{} are those with index 1.</p>\n",
+            stats.base,
+            stats.primitive_root_entry()
+        );
+        page += &share_table(stats, "index 1", |point| point.primitive_root_primes.zip(point.primitive_root_share));
     }
-    page += "</table>\n";
     let all = [
         plots::one_coach_share,
         plots::one_coach_deviation,
         plots::coach_counts,
+        plots::indices,
         plots::residues,
         plots::records,
         plots::sum_gcds,

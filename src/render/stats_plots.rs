@@ -36,12 +36,18 @@ pub(super) fn one_coach_share(stats: &Statistics) -> Plot {
     let reach = 1.1 * extent(observed.iter().map(|&(_, share)| (share - limit).abs())).1.max(upper.first()?.1);
     let series = vec![
         ("±2 standard errors".into(), 6, Shape::Area(band)),
-        ("3A/2, the limit under GRH".into(), 1, Shape::Line(vec![(x.range.start, limit), (x.range.end, limit)])),
+        ("the limit under GRH".into(), 1, Shape::Line(vec![(x.range.start, limit), (x.range.end, limit)])),
         ("observed".into(), 0, Shape::Path(observed)),
     ];
     let y = Axis::linear("share of primes up to x", limit - reach..limit + reach);
     Some((
-        Chart { title: "Primes with one coach (A216371)".into(), x, y, series, legend: UpperRight },
+        Chart {
+            title: format!("Primes with one coach{}", stats.oeis(&[(2, "A216371")])),
+            x,
+            y,
+            series,
+            legend: UpperRight,
+        },
         "The blue share should settle on the orange limit, and stay in the grey band about 19 times in 20 if primes behaved like coin tosses.",
     ))
 }
@@ -58,7 +64,7 @@ pub(super) fn one_coach_deviation(stats: &Statistics) -> Plot {
         vec![("±2 standard errors".into(), 6, Shape::Area(band)), ("observed".into(), 0, Shape::Path(observed))];
     Some((
         Chart {
-            title: "Deviation of that share from 3A/2".into(),
+            title: "Deviation of that share from its limit".into(),
             x,
             y: Axis::linear("standard errors", -reach..reach),
             series,
@@ -69,16 +75,22 @@ pub(super) fn one_coach_deviation(stats: &Statistics) -> Plot {
 }
 
 pub(super) fn coach_counts(stats: &Statistics) -> Plot {
-    let bins = || {
-        stats
-            .prime_coach_counts
-            .iter()
-            .filter(|bin| bin.to <= 24)
-            .filter_map(|bin| Some((bin.to as f64 - 1.0, bin.share?)))
-    };
+    let reading = "Each bar is the share of primes with that many coaches, and it agrees with theory where its top meets the dot.";
+    Some((shares_of_primes(&stats.prime_coach_counts, "Coach counts of primes", "coach count")?, reading))
+}
+
+pub(super) fn indices(stats: &Statistics) -> Plot {
+    let reading =
+        "The index is (p − 1)/order, so the bar at 1 is the share of primes that have the base as a primitive root.";
+    Some((shares_of_primes(stats.prime_indices.as_ref()?, "Indices of primes", "index")?, reading))
+}
+
+fn shares_of_primes(all_bins: &[Bin], title: &str, name: &str) -> Option<Chart> {
+    let bins = || all_bins.iter().filter(|bin| bin.to <= 24).filter_map(|bin| Some((bin.to as f64 - 1.0, bin.share?)));
     let observed: Points = bins().filter_map(|(at, share)| Some((at, share.observed?.log10()))).collect();
-    let predicted: Points = bins().map(|(at, share)| (at, share.predicted.log10())).collect();
-    let x = Axis::categories("coach count", (1..=observed.last()?.0 as u64 + 1).map(|count| count.to_string()));
+    let predicted: Points =
+        bins().filter(|(_, share)| share.predicted > 0.0).map(|(at, share)| (at, share.predicted.log10())).collect();
+    let x = Axis::categories(name, (1..=observed.last()?.0 as u64 + 1).map(|count| count.to_string()));
     let y = Axis::logarithmic(
         "share of primes (logarithmic)",
         observed.iter().chain(&predicted).map(|&(_, share)| share - 0.05),
@@ -87,17 +99,17 @@ pub(super) fn coach_counts(stats: &Statistics) -> Plot {
         ("observed".into(), 0, Shape::Bars(observed, 0.7)),
         ("predicted under GRH".into(), 1, Shape::Dots(predicted)),
     ];
-    Some((
-        Chart { title: "Coach counts of primes".into(), x, y, series, legend: UpperRight },
-        "Each bar is the share of primes with that many coaches, and it agrees with theory where its top meets the dot.",
-    ))
+    Some(Chart { title: title.into(), x, y, series, legend: UpperRight })
 }
 
 pub(super) fn residues(stats: &Statistics) -> Plot {
-    stats.one_coach_share.observed?;
+    stats.one_coach_share.observed.and(stats.by_residue[0].prime_share)?;
     let places = || (0..).map(f64::from).zip(&stats.by_residue);
-    let pairs =
-        || places().flat_map(|(at, split)| [(at - 0.18, split.prime_share), (at + 0.18, split.one_coach_share)]);
+    let pairs = || {
+        places().flat_map(|(at, split)| {
+            [at - 0.18, at + 0.18].into_iter().zip(split.prime_share.into_iter().chain(split.one_coach_share))
+        })
+    };
     let bars = |first| pairs().skip(first).step_by(2).map(|(at, share)| (at, share.observed.unwrap_or(0.0))).collect();
     let top = extent(pairs().filter_map(|(_, share)| share.observed)).1.max(0.25);
     let series = vec![
@@ -150,7 +162,7 @@ pub(super) fn records(stats: &Statistics) -> Plot {
     series.drain(..usize::from(stats.primes_only));
     Some((
         Chart { title: "Record coach counts".into(), x, y, series, legend: UpperLeft },
-        "Each dot is a b with more coaches than any before it in the range; the highest come from divisors of 2^k ± 1 with small k.",
+        "Each dot is a b with more coaches than any before it in the range; the highest come from divisors of a^k ± 1 with small k, where a is the base.",
     ))
 }
 

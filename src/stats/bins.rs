@@ -1,6 +1,6 @@
 //! A histogram laid out for readers.
 
-use super::{Share, histogram::Histogram, predicted::coach_count_share};
+use super::{Share, histogram::Histogram};
 use serde::Serialize;
 
 /// How many values lie in `[from, to]`.
@@ -20,11 +20,15 @@ impl Bin {
     }
 }
 
-/// With `all_primes`, each bin also gets its share of them, while that is quick to predict.
-pub(super) fn bins(histogram: &Histogram, all_primes: Option<u64>) -> Vec<Bin> {
-    let bin = |(from, to, count)| {
-        let share = |total| Share::new(count, total, (from..=to).map(coach_count_share).sum());
-        Bin { from, to, count, share: all_primes.filter(|_| to <= 1 << 16).map(share) }
-    };
-    histogram.bins().map(bin).collect()
+pub(super) fn bins<const LAST_SINGLE: u64>(histogram: &Histogram<LAST_SINGLE>) -> Vec<Bin> {
+    histogram.bins().map(|(from, to, count)| Bin { from, to, count, share: None }).collect()
+}
+
+/// Each bin also gets its share of all primes, while that is quick to predict.
+pub(super) fn bins_of_primes<const LAST_SINGLE: u64>(
+    histogram: &Histogram<LAST_SINGLE>,
+    predicted: impl Fn(u64) -> f64,
+) -> Vec<Bin> {
+    let share = |bin: &Bin| Share::new(bin.count, histogram.total(), (bin.from..=bin.to).map(&predicted).sum());
+    bins(histogram).into_iter().map(|bin| Bin { share: (bin.to <= 1 << 16).then(|| share(&bin)), ..bin }).collect()
 }

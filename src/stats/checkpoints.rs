@@ -1,6 +1,6 @@
 //! Running counts of primes at round bounds.
 
-use super::{Coverage, Share, Summary, predicted::coach_count_share};
+use super::{Coverage, Share, Summary, predicted::Prediction};
 use crate::text::units::compact;
 use serde::Serialize;
 
@@ -13,6 +13,9 @@ pub(crate) struct Checkpoint {
     pub one_coach_primes: u64,
     pub multi_coach_primes: u64,
     pub one_coach_share: Share,
+    /// Those of which the base is a primitive root. Format 1 did not count them.
+    pub primitive_root_primes: Option<u64>,
+    pub primitive_root_share: Option<Share>,
 }
 
 impl Checkpoint {
@@ -22,7 +25,7 @@ impl Checkpoint {
 }
 
 /// The running counts at each d·10^e up to the last b covered, and there.
-pub(super) fn checkpoints(summary: &Summary, coverage: &Coverage) -> Vec<Checkpoint> {
+pub(super) fn checkpoints(summary: &Summary, coverage: &Coverage, prediction: &Prediction) -> Vec<Checkpoint> {
     let (Some(head), Some(tail)) = (coverage.covered.first(), coverage.covered.last()) else { return Vec::new() };
     let gapless_to = if head.first == coverage.range.first { head.last + 1 } else { 0 };
     let marks = (1..=18).flat_map(|exponent| (1..=9).map(move |digit| digit * 10u64.pow(exponent)));
@@ -30,13 +33,17 @@ pub(super) fn checkpoints(summary: &Summary, coverage: &Coverage) -> Vec<Checkpo
     let checkpoint = |(up_to, last_mark): (u64, u64)| {
         let below = summary.primes_below.range(..=last_mark).map(|(_, counts)| counts);
         let (one, more) = below.fold((0, 0), |(one, more), counts| (one + counts[0], more + counts[1]));
+        let primitive =
+            summary.has_indices().then(|| summary.primitive_below.range(..=last_mark).map(|(_, count)| count).sum());
         Checkpoint {
             up_to,
             complete: up_to <= gapless_to,
             odd_primes: one + more,
             one_coach_primes: one,
             multi_coach_primes: more,
-            one_coach_share: Share::new(one, one + more, coach_count_share(1)),
+            one_coach_share: Share::new(one, one + more, prediction.coach_count_share(1)),
+            primitive_root_primes: primitive,
+            primitive_root_share: primitive.map(|count| Share::new(count, one + more, prediction.index_share(1))),
         }
     };
     marks.chain([(tail.last + 1, u64::MAX)]).map(checkpoint).collect()

@@ -2,14 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Each value up to here has its own bin. Beyond, a bin runs from 2^j + 1 to 2^(j + 1).
-const LAST_SINGLE: u64 = 256;
-
-/// The counts by bin, without trailing zeros.
+/// The counts by bin, without trailing zeros. Each value up to `LAST_SINGLE`, a power of 2, has its
+/// own bin. Beyond, a bin runs from 2^j + 1 to 2^(j + 1).
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Histogram(Vec<u64>);
+pub(super) struct Histogram<const LAST_SINGLE: u64 = 256>(Vec<u64>);
 
-impl Histogram {
+impl<const LAST_SINGLE: u64> Histogram<LAST_SINGLE> {
     fn bin(value: u64) -> usize {
         (if value <= LAST_SINGLE {
             value - 1
@@ -43,7 +41,7 @@ impl Histogram {
     /// The least value, the greatest value and the count of each bin that is not empty.
     pub fn bins(&self) -> impl Iterator<Item = (u64, u64, u64)> + '_ {
         (1..).zip(&self.0).filter(|&(_, &count)| count > 0).map(|(number, &count)| match number {
-            ..=LAST_SINGLE => (number, number, count),
+            _ if number <= LAST_SINGLE => (number, number, count),
             _ => {
                 let below = LAST_SINGLE << (number - LAST_SINGLE - 1);
                 (below + 1, below.saturating_mul(2), count)
@@ -66,7 +64,7 @@ mod tests {
             (513, 513, 1024),
             (u64::MAX, (1 << 63) + 1, u64::MAX),
         ] {
-            let mut histogram = Histogram::default();
+            let mut histogram = <Histogram>::default();
             histogram.add(value, 3);
             assert_eq!(histogram.bins().collect::<Vec<_>>(), [(from, to, 3)]);
         }

@@ -1,6 +1,7 @@
 //! The b by residue modulo 8 and by sign.
 
 use super::{Share, Summary, predicted::split_shares, summary::Class};
+use crate::arith::Base;
 use serde::Serialize;
 
 pub(super) const RESIDUES: [u64; 4] = [1, 3, 5, 7];
@@ -16,11 +17,12 @@ pub(crate) struct Split {
     pub one_coach_primes: u64,
     pub composites: u64,
     pub one_coach_composites: u64,
-    pub prime_share: Share,
-    pub one_coach_share: Share,
+    /// They are predicted in base 2 only.
+    pub prime_share: Option<Share>,
+    pub one_coach_share: Option<Share>,
 }
 
-pub(super) fn split(summary: &Summary, b_mod_8: Option<u64>, sign: Option<i8>) -> Split {
+pub(super) fn split(summary: &Summary, base: Base, b_mod_8: Option<u64>, sign: Option<i8>) -> Split {
     let cells = || {
         let all = (0..4).flat_map(|residue| (0..2).map(move |sign| (residue, sign)));
         all.filter(|&(r, s)| {
@@ -38,7 +40,8 @@ pub(super) fn split(summary: &Summary, b_mod_8: Option<u64>, sign: Option<i8>) -
         .map(|(r, s)| split_shares(RESIDUES[r], SIGNS[s]))
         .fold((0.0, 0.0), |sum, cell| (sum.0 + cell.0, sum.1 + cell.1));
     let total = summary.primes.coach_counts.total();
-    let (prime_share, one_coach_share) =
-        (Share::new(primes, total, predicted.0), Share::new(one_coach_primes, total, predicted.1));
+    let (prime_share, one_coach_share) = (base == Base::TWO)
+        .then(|| (Share::new(primes, total, predicted.0), Share::new(one_coach_primes, total, predicted.1)))
+        .unzip();
     Split { b_mod_8, sign, primes, one_coach_primes, composites, one_coach_composites, prime_share, one_coach_share }
 }

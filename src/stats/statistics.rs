@@ -2,14 +2,17 @@
 
 use super::{
     Bin, Checkpoint, Coverage, Share, Sought, Split, Summary,
-    bins::bins,
+    bins::{bins, bins_of_primes},
     checkpoints::checkpoints,
-    predicted::{ARTIN, coach_count_share},
+    predicted::{ARTIN, Prediction},
     splits::{RESIDUES, SIGNS, split},
     sum_statistics::{SumStatistics, sum_statistics},
     summary::{merge_least, records_among},
 };
-use crate::table::{Settings, Table};
+use crate::{
+    arith::Base,
+    table::{Settings, Table},
+};
 use serde::Serialize;
 use std::collections::BTreeSet;
 
@@ -19,7 +22,10 @@ use std::collections::BTreeSet;
 #[non_exhaustive]
 pub struct Statistics {
     pub(crate) table: Table,
+    pub(crate) base: Base,
     pub(crate) primes_only: bool,
+    #[serde(skip)]
+    pub(crate) base_remark: String,
     pub(crate) from: u64,
     pub(crate) to: u64,
     /// Whether the whole range is covered. All counts are of what is.
@@ -49,6 +55,8 @@ pub struct Statistics {
     #[serde(skip)]
     pub(crate) checkpoints: Vec<Checkpoint>,
     pub(crate) prime_coach_counts: Vec<Bin>,
+    /// Format 1 did not count them.
+    pub(crate) prime_indices: Option<Vec<Bin>>,
     pub(crate) composite_coach_counts: Vec<Bin>,
     pub(crate) by_residue: Vec<Split>,
     pub(crate) by_sign: Vec<Split>,
@@ -76,6 +84,16 @@ pub(crate) struct Record {
 }
 
 impl Statistics {
+    /// Such as " (A216371)", for the one of `entries` that is about this base, if any.
+    pub(crate) fn oeis(&self, entries: &[(i64, &str)]) -> String {
+        entries.iter().filter(|(base, _)| *base == self.base.value()).map(|(_, entry)| format!(" ({entry})")).collect()
+    }
+
+    /// The OEIS's list of the primes with this base as a primitive root.
+    pub(crate) fn primitive_root_entry(&self) -> String {
+        self.oeis(&[(2, "A001122"), (-2, "A105874"), (10, "A001913, counted in A086018")])
+    }
+
     /// The powers of ten, and the end of what is covered.
     pub(crate) fn milestones(&self) -> impl Iterator<Item = &Checkpoint> {
         let is_new = |last: &&Checkpoint| self.powers_of_ten.last().is_none_or(|power| power.up_to != last.up_to);
@@ -87,9 +105,10 @@ impl Statistics {
         let Summary { primes, composites, .. } = summary;
         let odd_primes = primes.coach_counts.total();
         let one_coach_primes = primes.split.as_flattened().iter().map(|counts| counts[0]).sum();
-        let checkpoints = checkpoints(summary, coverage);
+        let prediction = Prediction::new(settings.base);
+        let checkpoints = checkpoints(summary, coverage, &prediction);
         let is_shown = |point: &Checkpoint| 10u64.pow(point.up_to.ilog10()) == point.up_to;
-        let split = |residue, sign| split(summary, residue, sign);
+        let split = |residue, sign| split(summary, settings.base, residue, sign);
         let records =
             |entries| records_among(entries).into_iter().map(|(b, coach_count)| Record { b, coach_count }).collect();
         let mut least = composites.least.clone();
@@ -98,7 +117,9 @@ impl Statistics {
         least.retain(|coach_count, _| !least_unknown.contains(coach_count));
         Self {
             table: settings.table,
+            base: settings.base,
             primes_only: settings.primes,
+            base_remark: settings.base_remark(),
             from: coverage.range.first,
             to: coverage.range.last,
             complete: coverage.is_complete(),
@@ -114,11 +135,14 @@ impl Statistics {
             sum_coach_count: summary.sum_coach_count,
             predictions: "conditional on GRH",
             artin_constant: *ARTIN,
-            one_coach_share: Share::new(one_coach_primes, odd_primes, coach_count_share(1)),
+            one_coach_share: Share::new(one_coach_primes, odd_primes, prediction.coach_count_share(1)),
             powers_of_ten: checkpoints.iter().filter(|point| is_shown(point)).cloned().collect(),
             checkpoints,
-            prime_coach_counts: bins(&primes.coach_counts, Some(odd_primes)),
-            composite_coach_counts: bins(&composites.coach_counts, None),
+            prime_coach_counts: bins_of_primes(&primes.coach_counts, |count| prediction.coach_count_share(count)),
+            prime_indices: summary
+                .has_indices()
+                .then(|| bins_of_primes(&summary.prime_indices, |index| prediction.index_share(index))),
+            composite_coach_counts: bins(&composites.coach_counts),
             by_residue: RESIDUES.map(|residue| split(Some(residue), None)).into(),
             by_sign: SIGNS.map(|sign| split(None, Some(sign))).into(),
             by_residue_and_sign: RESIDUES

@@ -32,7 +32,7 @@ pub(super) fn sum_statistics(summary: &Summary, settings: &Settings) -> SumStati
     SumStatistics {
         cycles: summary.sum_gcds.total(),
         conditions: settings.filter.up_to(Stage::Seeds).into(),
-        sum_gcd: bins(&summary.sum_gcds, None),
+        sum_gcd: bins(&summary.sum_gcds),
         deviations: summary.deviations.iter().map(bin).collect(),
     }
 }

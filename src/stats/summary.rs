@@ -19,6 +19,11 @@ pub(crate) struct Summary {
     pub(super) sum_gcds: Histogram,
     /// For cycles of b with several coaches: how many have (S − bk/2)/(b·√(k/12)) in [i/4, (i + 1)/4).
     pub(super) deviations: BTreeMap<i8, u64>,
+    /// Format 1 has neither of these: the primes by index, and for each mark those since the last with index 1.
+    #[serde(default)]
+    pub(super) prime_indices: Histogram<32>,
+    #[serde(default)]
+    pub(super) primitive_below: BTreeMap<u64, u64>,
     /// In a receipt of format 2: what the lists of least b leave out. It takes no part in a merge.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     listing: Option<Listing>,
@@ -72,10 +77,17 @@ impl Summary {
             let counts = self.primes_below.entry(mark).or_default();
             *counts = [counts[0] + more[0], counts[1] + more[1]];
         }
+        self.prime_indices.merge(&other.prime_indices);
+        other.primitive_below.iter().for_each(|(&mark, count)| *self.primitive_below.entry(mark).or_default() += count);
         self.sum_coach_count += other.sum_coach_count;
         self.sum_quasi_order += other.sum_quasi_order;
         self.sum_gcds.merge(&other.sum_gcds);
         other.deviations.iter().for_each(|(&bin, count)| *self.deviations.entry(bin).or_default() += count);
+    }
+
+    /// Whether the index of every prime is counted.
+    pub(super) fn has_indices(&self) -> bool {
+        self.prime_indices.total() == self.primes.coach_counts.total()
     }
 
     /// How many b it covers.
@@ -152,6 +164,8 @@ impl Summary {
         match &self.listing {
             Some(listing) => abridged = abridged.listed_from(listing.from),
             None => {
+                abridged.prime_indices = Histogram::default();
+                abridged.primitive_below.clear();
                 abridged.composites.least.retain(|count, _| self.composites.least.contains_key(count));
                 abridged.primes.least.retain(|count, _| self.primes.least.contains_key(count));
             }

@@ -3,31 +3,32 @@
 use super::{Summary, least::LAST_WITH_LEAST, summary::Class};
 use crate::{order::Orders, sums::CycleRow, table::Observer};
 
-/// One counter for each coach count up to `LAST_WITH_LEAST`, then one for each doubling.
-const COUNTERS: usize = 2048;
+/// A row of counters for each coach count up to `LAST_WITH_LEAST`, then one for each doubling.
+const COUNTER_ROWS: usize = LAST_WITH_LEAST as usize + 65;
 
-/// Takes the rows of one range in order of b.
+/// By primality, then b mod 8, then sign (+, −).
+type Counters = [[[u64; 2]; 4]; 2];
+
+/// Takes the rows of one range in order of b. A row adds to one counter, and all counts follow from those.
 pub(crate) struct Tally {
     summary: Summary,
+    counters: Box<[Counters; COUNTER_ROWS]>,
     /// For composites, then primes.
-    counters: Box<[[u64; COUNTERS]; 2]>,
-    /// Indexed by primality, b mod 8, sign and several coaches, in that order of significance.
-    split: [u64; 32],
     record: [u64; 2],
-    /// The next number d·10^e, and the primes with one coach and more before the last such.
+    /// The next number d·10^e.
     mark: u64,
-    marked: [u64; 2],
+    /// Up to the last mark: the primes with one coach, with more, and with index 1.
+    marked: [u64; 3],
 }
 
 impl Default for Tally {
     fn default() -> Self {
         Self {
             summary: Summary::default(),
-            counters: Box::new([[0; _]; 2]),
-            split: [0; _],
+            counters: Box::new([Counters::default(); _]),
             record: [0; 2],
             mark: 0,
-            marked: [0; 2],
+            marked: [0; 3],
         }
     }
 }
@@ -39,13 +40,13 @@ impl Tally {
         for row in rows {
             let (class, count) = (usize::from(row.is_prime), row.coach_count);
             let doubling = LAST_WITH_LEAST + u64::from(64 - (count - 1).leading_zeros());
-            let counter = std::hint::select_unpredictable(count <= LAST_WITH_LEAST, count, doubling);
-            let counter = &mut self.counters[class][counter as usize % COUNTERS];
+            let counters =
+                &mut self.counters[std::hint::select_unpredictable(count <= LAST_WITH_LEAST, count, doubling) as usize];
+            let counter = &mut counters[class][row.b as usize / 2 % 4][usize::from(row.sign < 0)];
             *counter += 1;
             if *counter == 1 || count > self.record[class] {
                 self.note(row);
             }
-            self.split[class << 4 | (row.b as usize & 6) << 1 | (row.sign as usize & 2) | usize::from(count > 1)] += 1;
             coach_counts += u128::from(count);
             quasi_orders += u128::from(row.quasi_order);
         }
@@ -67,22 +68,31 @@ impl Tally {
     }
 
     fn close_mark(&mut self) {
-        let primes = [0, 1].map(|several| self.split[16 + several..].iter().step_by(2).sum::<u64>());
-        if primes != self.marked {
-            self.summary.primes_below.insert(self.mark, [primes[0] - self.marked[0], primes[1] - self.marked[1]]);
-            self.marked = primes;
+        let primes_in = |counters: &Counters| counters[1].as_flattened().iter().sum::<u64>();
+        let primitive = self.counters[1][1].iter().map(|[_, negative]| negative).sum();
+        let counts = [primes_in(&self.counters[1]), self.counters[2..].iter().map(primes_in).sum(), primitive];
+        if counts != self.marked {
+            self.summary.primes_below.insert(self.mark, [counts[0] - self.marked[0], counts[1] - self.marked[1]]);
+            self.summary.primitive_below.insert(self.mark, counts[2] - self.marked[2]);
+            self.marked = counts;
         }
     }
 
     pub fn finish(mut self) -> Summary {
         self.close_mark();
-        let classes: [&mut Class; 2] = [&mut self.summary.composites, &mut self.summary.primes];
-        for ((class, counters), split) in classes.into_iter().zip(&*self.counters).zip(self.split.chunks(16)) {
-            class.split.as_flattened_mut().as_flattened_mut().copy_from_slice(split);
-            for (counter, &count) in (0..).zip(counters).filter(|&(_, &count)| count > 0) {
-                class
-                    .coach_counts
-                    .add(if counter <= LAST_WITH_LEAST { counter } else { 1 << (counter - LAST_WITH_LEAST) }, count);
+        for (at, counters) in (0..).zip(&*self.counters).filter(|(_, counters)| **counters != Counters::default()) {
+            // A doubling is counted at its upper end, which lies in the same bin as all of it.
+            let coach_count = if at <= LAST_WITH_LEAST { at } else { 1 << (at - LAST_WITH_LEAST) };
+            let classes: [&mut Class; 2] = [&mut self.summary.composites, &mut self.summary.primes];
+            for (class, counters) in classes.into_iter().zip(counters) {
+                for (split, &count) in class.split.as_flattened_mut().iter_mut().zip(counters.as_flattened()) {
+                    split[usize::from(coach_count > 1)] += count;
+                    class.coach_counts.add(coach_count, count);
+                }
+            }
+            for &[positive, negative] in &counters[1] {
+                self.summary.prime_indices.add(2 * coach_count, positive);
+                self.summary.prime_indices.add(coach_count, negative);
             }
         }
         self.summary

@@ -32,7 +32,16 @@ fn every_stored_format_opens_resumes_extends_and_verifies() {
         let fresh = format!("fresh-{name}");
         sweep(further, &fresh);
         let table = status["settings"]["table"].as_str().unwrap();
-        assert_eq!(sandbox.json(&format!("stats {name}")), sandbox.json(&format!("stats {fresh}")));
+        let [stats, mut expected] = [name, &fresh].map(|folder| sandbox.json(&format!("stats {folder}")));
+        if name.starts_with("v1") && stats["odd_primes"] != 0 {
+            // Format 1 did not count primes by index.
+            expected["prime_indices"].take();
+            for point in expected["powers_of_ten"].as_array_mut().unwrap() {
+                point["primitive_root_primes"].take();
+                point["primitive_root_share"].take();
+            }
+        }
+        assert_eq!(stats, expected);
         assert!(sandbox.rows(&format!("{name}/{table}")) == sandbox.rows(&format!("{fresh}/{table}")));
     }
 }

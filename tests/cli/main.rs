@@ -11,6 +11,7 @@ mod library;
 mod oeis;
 mod order;
 mod paper;
+mod questions;
 #[cfg(unix)]
 mod resume;
 mod rows;

@@ -92,7 +92,7 @@ fn the_report_is_self_contained_and_escapes_the_users_text() {
     sandbox.ok("sweep 30000 --table tours --where b<1e9 --out <i>&");
     sandbox.ok("report <i>& --out r.html");
     let page = fs::read_to_string(sandbox.path("r.html")).unwrap();
-    assert_eq!((page.matches("<svg").count(), page.matches("<figcaption>").count()), (7, 7));
+    assert_eq!((page.matches("<svg").count(), page.matches("<figcaption>").count()), (8, 8));
     assert!(page.contains("&lt;i&gt;&amp;") && page.contains("b&lt;1000000000") && !page.contains("<i>"));
     assert!(!["src=", "href=", "<script", "NaN", "url("].iter().any(|text| page.contains(text)));
 }

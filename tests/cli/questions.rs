@@ -1,0 +1,123 @@
+//! Questions with answers in the OEIS (CC BY-SA 4.0), each as a user would ask it.
+
+use crate::support::{Sandbox, reference};
+
+/// The second column of a b-file.
+fn terms(b_file: &str) -> String {
+    b_file.lines().filter_map(|line| Some(line.split_once(' ')?.1)).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn lists_of_primes() {
+    const POWER_OF_2: &str = "mult_order=2^logint(mult_order,2)";
+    for (entry, base, condition, expected) in [
+        ("A001122", 2, "index=1", "3 5 11 13 19 29 37 53 59 61 67 83 101"),
+        (
+            "A023394",
+            2,
+            POWER_OF_2,
+            "3 5 17 257 641 65537 114689 274177 319489 974849 2424833 6700417 13631489 26017793 45592577 63766529",
+        ),
+        ("A001220", 2, "powmod(2,b-1,b^2)=1", "1093 3511"),
+        ("A226181", 2, "index=2^valuation(index,2)", "3 5 7 11 13 17 19 23 29 37 41 47 53 59 61 67 71 73"),
+        (
+            "A072982",
+            10,
+            POWER_OF_2,
+            "3 11 17 73 101 137 257 353 449 641 1409 10753 15361 19841 65537 69857 453377 976193",
+        ),
+        ("A045616", 10, "powmod(10,b-1,b^2)=1", "3 487 56598313"),
+        ("A105874", -2, "index=1", "5 7 13 23 29 37 47 53 61 71 79 101 103 149"),
+        ("A385224", -4, "mult_order%2=1", "5 13 29 37 41 53 61 101 109 113 137 149"),
+    ] {
+        let limit = expected.split(' ').count();
+        let line = format!("rows 1e9 --primes --base {base} --where {condition} --format bfile --limit {limit}");
+        assert_eq!(terms(&Sandbox::new().ok(&line)), expected, "{entry}");
+    }
+}
+
+#[test]
+fn the_least_prime_with_each_index_and_the_records() {
+    for (entry, base, view, expected) in [
+        ("A101208", 2, "", "3 7 43 113 251 31 1163 73 397 151 331 1753 4421 631 3061 257"),
+        ("A226216", 2, "--records", "3 7 31 73 127 601 683 1103 1801 2731 5419 8191 43691"),
+        ("A054471", 10, "", "7 3 103 53 11 79 211 41 73 281 353 37 2393 449 3061 1889"),
+        ("A101209", 3, "", "5 11 67 13 41 61 883 313 271 431 5743 193 3511 1583"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("sweep 1e7 --primes --base {base} --group-by index --out d"));
+        let found = terms(&sandbox.ok(&format!("groups d --format bfile {view}")));
+        assert!(found.starts_with(expected), "{entry}: {found}");
+        match entry {
+            "A101208" => assert_eq!(found.split(' ').nth(611), Some("2843353")),
+            "A101209" => assert_eq!(found.split(' ').nth(41), Some("11173")),
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn strong_pseudoprimes_below_each_power_of_ten() {
+    let sandbox = Sandbox::new();
+    let condition = "!is_prime&&(b-1)%mult_order=0&&(mult_order%2=1||sign=-1)";
+    sandbox.ok(&format!("sweep 1e7 --where {condition} --group-by logint(b,10)+1 --out d"));
+    assert_eq!(
+        sandbox.ok("groups d --cumulative --format bfile --columns count"),
+        "4 5\n5 16\n6 46\n7 162\n",
+        "A055552"
+    );
+}
+
+#[test]
+fn full_periods_in_base_10() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep 1e8 --primes --base 10 --summary-only");
+    let stats = sandbox.json("stats sweeps/orders_3_1e8_base10_primes_summary");
+    let counts: Vec<_> =
+        stats["powers_of_ten"].as_array().unwrap().iter().map(|point| point["primitive_root_primes"].clone()).collect();
+    assert_eq!(counts, [1, 9, 60, 467, 3617, 29_500, 248_881, 2_155_288], "A086018");
+    for (power, offset) in (9..).zip([7, 19, 19, 61, 51, 97, 91, 61, 19, 177]) {
+        let first = sandbox
+            .ok(&format!("rows 1e{power} 2e{power} --primes --base 10 --where index=1 --format bfile --limit 1"));
+        assert_eq!(terms(&first), (10u64.pow(power) + offset).to_string(), "A205989");
+    }
+}
+
+#[test]
+fn order_gives_the_published_rows_in_other_bases() {
+    for line in
+        reference("other_bases.tsv").iter().filter(|line| cfg!(feature = "gmp") || line[1].parse::<u64>().is_ok())
+    {
+        let row = Sandbox::new().ok(&format!("order {} --base {} --budget 600", line[1], line[0]));
+        assert_eq!(row.lines().nth(1).unwrap().replace("true", "1").replace("false", "0"), line[1..].join("\t"));
+    }
+}
+
+#[test]
+fn a_base_belongs_to_its_dataset_and_to_orders_alone() {
+    let sandbox = Sandbox::new();
+    std::fs::write(sandbox.path("c.toml"), "to = 9000\nbase = -15\nout = 'd'").unwrap();
+    sandbox.fails("sweep --config c.toml", 0, "in base -15, skipping the multiples of 3, 5");
+    assert_eq!(sandbox.rows("d/orders").len(), 2399);
+    sandbox.ok("verify d");
+    sandbox.ok("verify d --full");
+    sandbox.ok("report d --out r.html");
+    let said = sandbox.ok("stats d") + &std::fs::read_to_string(sandbox.path("r.html")).unwrap();
+    assert!(
+        said.contains("primitive root -15")
+            && !["A216371", "A268923", "A372797", "3A/2", "NaN"].iter().any(|word| said.contains(word))
+    );
+    assert!(String::from_utf8_lossy(sandbox.snapshot("d/orders").values().next().unwrap()).contains("\"base\":-15"));
+    for (line, cause) in [
+        ("sweep 9000 --out d", "base is -15 there and 2 here"),
+        ("sweep 100 --base 3 --table tours", "base 2 alone"),
+        ("rows 100 --base -1", "from 2 to"),
+        ("rows 100 --base -2^63", "from 2 to"),
+        ("order 35 --base 10", "coprime to the base 10"),
+    ] {
+        sandbox.fails(line, 2, cause);
+    }
+    assert!(sandbox.ok("order 100 --base 3").ends_with("\n100\tfalse\t40\t20\t20\t1\t1\n"));
+    #[cfg(feature = "gmp")]
+    assert!(sandbox.ok("order 2^70 --base 3").contains(&format!("\t{0}\t{0}\t1\t1\n", 1u128 << 68)));
+}
