@@ -13,7 +13,7 @@ use crate::{
     control::{Control, Notice, Threads},
     dataset::{Chunk, Damage, Dataset, Manifest, Survey, Workshop},
     error::{Error, Remedy, Result},
-    table::Table,
+    table::{Query, Table},
     text::units::{bytes, counted, duration, grouped},
 };
 use rayon::ThreadPool;
@@ -224,6 +224,15 @@ impl Job {
         Ok(workshop)
     }
 
+    /// So that no tables are built for heights that this job does not reach.
+    fn query_to_last_chunk(&self) -> Query {
+        let mut query = self.sweep.query.clone();
+        if let Some(last) = self.survey.damaged.last().filter(|_| self.only_damaged) {
+            query.range.last = last.chunk.last;
+        }
+        query
+    }
+
     fn announce(&self) {
         self.control.notify(Notice::Info(format!("sweeping {}", self.sweep)));
         for damage in self.survey.damaged.iter().take(10) {
@@ -244,7 +253,7 @@ impl Job {
         self.announce();
         self.control.begin(self.forecast.work(), self.chunks_to_do);
         let (added, outcome) =
-            scheduler::run(&self.sweep.query, &self.dataset, &workshop, self.chunks_left(), &self.pool, &self.control);
+            scheduler::run(&self.query_to_last_chunk(), &self.dataset, &workshop, self.chunks_left(), &self.pool, &self.control);
         let chunks_done = self.survey.done_count() + added.chunks;
         outcome.and_then(|()| self.dataset.tidy()).map_err(|error| {
             let saved = format!("{} of {} are saved", grouped(chunks_done), counted(self.chunk_count(), "chunk"));

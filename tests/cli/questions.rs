@@ -48,10 +48,11 @@ fn the_least_prime_with_each_index_and_the_records() {
         sandbox.ok(&format!("sweep 1e7 --primes --base {base} --group-by index --out d"));
         let found = terms(&sandbox.ok(&format!("groups d --format bfile {view}")));
         assert!(found.starts_with(expected), "{entry}: {found}");
-        match entry {
-            "A101208" => assert_eq!(found.split(' ').nth(611), Some("2843353")),
-            "A101209" => assert_eq!(found.split(' ').nth(41), Some("11173")),
-            _ => {}
+        // The last terms that are published.
+        for (_, line) in [("A101208", "\n612 2843353\n"), ("A101209", "\n42 11173\n")].iter().filter(|(other, _)| *other == entry) {
+            let table = sandbox.ok("groups d --format csv");
+            let pairs: String = table.lines().map(|line| line.split(',').collect::<Vec<_>>()).map(|row| format!("{} {}\n", row[0], row[2])).collect();
+            assert!(pairs.contains(line), "{entry}");
         }
     }
 }
