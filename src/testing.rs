@@ -1,6 +1,9 @@
 //! What the unit tests share: seeded inputs, reference files and plain twins.
 
-use crate::{arith::PrimeList, control::Control};
+use crate::{
+    arith::{Kernel, PrimeList},
+    control::Control,
+};
 use proptest::{prelude::*, test_runner::RngSeed};
 
 pub fn config(cases: u32) -> ProptestConfig {
@@ -30,7 +33,7 @@ pub fn odd(bits: u32) -> impl Strategy<Value = u64> {
 }
 
 pub fn sieving_primes(bound: u64) -> PrimeList {
-    PrimeList::up_to(bound, &Control::default()).unwrap()
+    PrimeList::up_to(bound, Kernel::fastest(), &Control::default()).unwrap()
 }
 
 /// The fields of each line of a table in `tests/data`, without its comments and header.

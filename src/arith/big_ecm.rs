@@ -1,6 +1,6 @@
 //! Lenstra's elliptic-curve method on GMP's integers. `ecm.rs` has it for one word.
 
-use super::PrimeList;
+use super::{Kernel, PrimeList};
 use crate::control::Control;
 use rug::Integer;
 use std::{sync::LazyLock, time::Instant};
@@ -9,7 +9,7 @@ const LARGEST_BOUND: u64 = 1 << 20;
 
 /// They fit in one block of the sieve, so listing them starts no parallel work while this is locked.
 pub(super) static PRIMES: LazyLock<PrimeList> =
-    LazyLock::new(|| PrimeList::up_to(LARGEST_BOUND, &Control::default()).unwrap_or_default());
+    LazyLock::new(|| PrimeList::up_to(LARGEST_BOUND, Kernel::fastest(), &Control::default()).unwrap_or_default());
 
 /// A proper divisor of a composite, with bounds that grow from curve to curve. `None` if time runs out.
 pub(super) fn split(n: &Integer, deadline: Instant, control: &Control) -> Option<Integer> {

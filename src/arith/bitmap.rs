@@ -1,9 +1,14 @@
-//! The sieve of Eratosthenes over one block of odd numbers.
+//! The segmented sieve of Eratosthenes, over one block of odd numbers.
+//!
+//! 1. The multiples of the primes up to 300 are removed a word at a time, by periodic patterns.
+//! 2. Each larger sieving prime steps through the block and clears its multiples. The smaller ones do
+//!    that one *tile* at a time, so that the bits they hit so often stay in cache.
+//! 3. If the sieving primes stop short of the square root, what they leave is tested one by one.
 
 use super::{
-    OddRange, PrimeList, is_prime,
-    prime_list::Primes,
-    progression::{PADDING, Progressions},
+    Kernel, OddRange, PrimeList, is_prime,
+    progression::{FirstMembers, PADDING, Progressions},
+    with_lanes,
 };
 use std::sync::LazyLock;
 
@@ -16,8 +21,9 @@ static CLEAR_BIT: [u64; 64] = {
     masks
 };
 
-/// This many bits stay in the first-level cache.
-const STRETCH: usize = 1 << 17;
+/// The bits of a tile for the first-level cache and for the second, each with the bound on the primes
+/// that have enough members in it.
+const TILES: [(usize, u64); 2] = [(1 << 17, 1 << 13), (1 << 21, 1 << 18)];
 
 /// The multiples of the primes up to here are removed a word at a time.
 const PRESIEVED: u64 = 300;
@@ -43,6 +49,17 @@ static PATTERNS: LazyLock<Vec<Vec<u64>>> = LazyLock::new(|| {
     groups.iter().map(pattern).collect()
 });
 
+/// The tile starts at word `phase` of the pattern.
+#[inline(always)]
+fn apply_pattern(mut tile: &mut [u64], pattern: &[u64], mut phase: usize) {
+    while let Some(words) =
+        tile.split_off_mut(..tile.len().min(pattern.len() - phase)).filter(|words| !words.is_empty())
+    {
+        words.iter_mut().zip(&pattern[phase..]).for_each(|(word, keep)| *word &= keep);
+        phase = 0;
+    }
+}
+
 /// One bit for each odd number of a block, set for the primes. Bit i stands for `origin + 2i`.
 #[derive(Default)]
 pub(crate) struct PrimeBitmap {
@@ -53,24 +70,12 @@ pub(crate) struct PrimeBitmap {
 }
 
 impl PrimeBitmap {
-    /// Marks the primes of `range`. If `sieving_primes` stops short of its square root, what the sieve
-    /// leaves is tested one by one.
-    #[inline(always)]
-    pub fn sieve(&mut self, range: OddRange, sieving_primes: &PrimeList, depth: u64) {
-        self.presieve(range);
+    /// Marks the primes of `range`, which has at most 2^25 numbers.
+    pub fn sieve(&mut self, range: OddRange, sieving_primes: &PrimeList, depth: u64, kernel: Kernel) {
+        self.presieve(range, kernel);
         let bound = depth.min(range.last.isqrt());
-        let passes = self.passes::<0>(sieving_primes, PRESIEVED, bound);
+        self.cross_out(sieving_primes, bound, kernel);
         let words = &mut self.words[..];
-        for (mut multiples, primes) in passes {
-            for p in primes {
-                multiples.for_each(
-                    p,
-                    0,
-                    #[inline(always)]
-                    |bit| words[bit as usize / 64] &= CLEAR_BIT[bit as usize % 64],
-                );
-            }
-        }
         // The sieving primes have crossed themselves out.
         let presieved = (range.first..=range.last.min(PRESIEVED)).filter(|&n| n != 2 && is_prime(n));
         let sieved =
@@ -83,25 +88,38 @@ impl PrimeBitmap {
         }
     }
 
-    #[inline(always)]
-    fn presieve(&mut self, range: OddRange) {
+    fn cross_out(&mut self, sieving_primes: &PrimeList, bound: u64, kernel: Kernel) {
+        let passes = self.passes::<0>(sieving_primes, PRESIEVED, bound, kernel);
+        let words = &mut self.words[..];
+        with_lanes!(
+            kernel,
+            for mut multiples in passes {
+                while multiples.prepare() {
+                    multiples.fold(
+                        (),
+                        |()| false,
+                        #[inline(always)]
+                        |(), bit| words[bit as u32 as usize / 64] &= CLEAR_BIT[bit as usize % 64],
+                    );
+                }
+            }
+        );
+    }
+
+    fn presieve(&mut self, range: OddRange, kernel: Kernel) {
         self.origin = range.first / 128 * 128 + 1;
         let (first_bit, last_bit) = ((range.first - self.origin) / 2, (range.last - self.origin) / 2);
         self.words.clear();
         self.words.resize(last_bit as usize / 64 + 1, u64::MAX);
-        for (stretch, first_word) in
-            self.words.chunks_mut(STRETCH / 64).zip((self.origin / 128..).step_by(STRETCH / 64))
-        {
-            for pattern in PATTERNS.iter() {
-                let (mut rest, mut phase) = (&mut *stretch, (first_word % pattern.len() as u64) as usize);
-                while !rest.is_empty() {
-                    let words;
-                    (words, rest) = rest.split_at_mut(rest.len().min(pattern.len() - phase));
-                    words.iter_mut().zip(&pattern[phase..]).for_each(|(word, keep)| *word &= keep);
-                    phase = 0;
+        const TILE_WORDS: usize = TILES[0].0 / 64;
+        with_lanes!(
+            kernel,
+            for (tile, first_word) in self.words.chunks_mut(TILE_WORDS).zip((self.origin / 128..).step_by(TILE_WORDS)) {
+                for pattern in PATTERNS.iter() {
+                    apply_pattern(tile, pattern, (first_word % pattern.len() as u64) as usize);
                 }
             }
-        }
+        );
         self.words[0] &= !u64::from(self.origin == 1);
         self.words[0] &= u64::MAX << first_bit;
         self.words[last_bit as usize / 64] &= u64::MAX >> (63 - last_bit % 64);
@@ -118,23 +136,23 @@ impl PrimeBitmap {
 
     /// The passes that reach the numbers that are `RESIDUE`, 0 or 1, modulo each prime in (`above`, `depth`].
     ///
-    /// Small primes go through one stretch at a time. With `above` ≥ 64 and at most 2^25 bits, no
-    /// prime has more than 4,100 members in a pass.
+    /// With `above` ≥ 64, no prime has more than 4,100 members in a pass.
     pub fn passes<'a, const RESIDUE: u64>(
         &self,
         sieving_primes: &'a PrimeList,
-        above: u64,
+        mut above: u64,
         depth: u64,
-    ) -> impl Iterator<Item = (Progressions<RESIDUE>, Primes<'a>)> + use<'a, RESIDUE> {
-        const SMALL: u64 = 1 << 13;
+        kernel: Kernel,
+    ) -> impl Iterator<Item = Progressions<'a, RESIDUE>> + use<'a, RESIDUE> {
         let (origin, end) = (self.origin, 64 * self.words.len() - PADDING);
-        let small = if end > STRETCH { SMALL } else { above };
-        let pass =
-            move |bits, above, up_to| (Progressions::new(origin, bits, end), sieving_primes.between(above, up_to));
-        (0..end)
-            .step_by(STRETCH)
-            .map(move |start| pass(start..end.min(start + STRETCH), above, small.min(depth)))
-            .chain([pass(0..end, small, depth)])
+        let tiles = TILES.into_iter().filter(move |&(length, _)| length < end).chain([(end, depth)]);
+        tiles.flat_map(move |(length, bound)| {
+            let primes = sieving_primes.between(std::mem::replace(&mut above, bound), bound.min(depth));
+            (0..end).step_by(length).map(move |start| {
+                let members = FirstMembers::new(primes.clone(), !kernel.is_scalar());
+                Progressions::new(members, origin, start as u64..end.min(start + length) as u64, end as u64)
+            })
+        })
     }
 
     /// Replaces `bits` by the positions of the set bits, in order.
@@ -172,10 +190,10 @@ mod tests {
         #![proptest_config(config(200))]
 
         #[test]
-        fn the_set_bits_are_the_primes(first in odd(63), width in 0..6000u64, depth in 64..100_000u64) {
+        fn the_set_bits_are_the_primes(first in odd(63), width in 0..6000u64, depth in 64..100_000u64, kernel in prop::sample::select(Kernel::available())) {
             let range = OddRange::within(first, first + width).unwrap();
             let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
-            bitmap.sieve(range, &sieving_primes(depth), depth);
+            bitmap.sieve(range, &sieving_primes(depth), depth, kernel);
             bitmap.set_bits(&mut bits);
             let found: Vec<u64> = bits.iter().map(|&bit| bitmap.origin + 2 * u64::from(bit)).collect();
             prop_assert_eq!(found, range.iter().filter(|&n| plain::is_prime(n)).collect::<Vec<_>>());

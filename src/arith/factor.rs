@@ -24,7 +24,7 @@ impl Deref for Factors {
 }
 
 impl Factors {
-    fn multiply(&mut self, prime: u64, exponent: u32) {
+    pub(super) fn multiply(&mut self, prime: u64, exponent: u32) {
         match self.binary_search_by_key(&prime, |&(p, _)| p) {
             Ok(at) => self.powers[at].1 += exponent,
             Err(at) => {
@@ -35,7 +35,7 @@ impl Factors {
         }
     }
 
-    fn multiply_rough(&mut self, n: u64, bound: u64) {
+    pub(super) fn multiply_rough(&mut self, n: u64, bound: u64) {
         if n == 1 {
             return;
         }

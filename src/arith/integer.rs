@@ -30,12 +30,24 @@ pub(crate) fn lcm(a: u64, b: u64) -> u64 {
 /// The double whose last bit is worth 1. Its sum with an integer below it has that integer as its low bits.
 pub(super) const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
+/// A word below 2^52 as a double, in a way that AVX2 can do in lanes.
+#[inline(always)]
+pub(crate) fn word_to_double(word: u64) -> f64 {
+    f64::from_bits(word | TWO_TO_52.to_bits()) - TWO_TO_52
+}
+
 /// `n / d` where `d` divides `n`.
-///
-/// Below 2^52 both operands and the quotient are doubles, so the faster float division is exact.
 #[inline(always)]
 pub(crate) fn exact_quotient(n: u64, d: u64) -> u64 {
     debug_assert!(n.is_multiple_of(d));
+    quotient_if_whole(n, d)
+}
+
+/// `n / d` if that is whole, and otherwise within 1 of it.
+///
+/// Below 2^52 both operands and a whole quotient are doubles, so the faster float division is exact.
+#[inline(always)]
+pub(crate) fn quotient_if_whole(n: u64, d: u64) -> u64 {
     if n >> 52 == 0 { (n as i64 as f64 / d as i64 as f64 + TWO_TO_52).to_bits() - TWO_TO_52.to_bits() } else { n / d }
 }
 

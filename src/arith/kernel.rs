@@ -76,6 +76,16 @@ impl Kernel {
         })
     }
 
+    /// Every CPU with AVX-512 has AVX2 too.
+    #[cfg(target_arch = "x86_64")]
+    pub fn avx2(self) -> Option<Avx2> {
+        match self {
+            Self::Scalar => None,
+            Self::Avx2(avx2) => Some(avx2),
+            Self::Avx512(avx512) => fearless_simd::Simd::level(avx512).as_avx2(),
+        }
+    }
+
     pub fn is_scalar(self) -> bool {
         matches!(self, Self::Scalar)
     }

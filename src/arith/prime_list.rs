@@ -19,6 +19,9 @@ impl PrimeList {
     #[inline(always)]
     pub fn between(&self, above: u64, up_to: u64) -> Primes<'_> {
         let mut primes = Primes { half_gaps: self.half_gaps.iter(), previous: 1, up_to };
+        if above >= up_to {
+            primes.half_gaps = [].iter();
+        }
         while primes.half_gaps.as_slice().first().is_some_and(|&gap| primes.previous + 2 * u64::from(gap) <= above) {
             primes.next();
         }
@@ -26,10 +29,30 @@ impl PrimeList {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Primes<'a> {
     half_gaps: std::slice::Iter<'a, u8>,
     previous: u64,
     up_to: u64,
+}
+
+impl Primes<'_> {
+    /// Writes the next primes to `batch`, and returns how many there were.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, batch: &mut [u32]) -> usize {
+        let (gaps, rest) = self.half_gaps.as_slice().split_at(batch.len().min(self.half_gaps.len()));
+        let mut half = (self.previous / 2) as u32;
+        for (prime, &gap) in batch.iter_mut().zip(gaps) {
+            half += u32::from(gap);
+            *prime = 2 * half + 1;
+        }
+        (self.half_gaps, self.previous) = (rest.iter(), 2 * u64::from(half) + 1);
+        if self.previous <= self.up_to {
+            return gaps.len();
+        }
+        self.half_gaps = [].iter();
+        batch[..gaps.len()].partition_point(|&prime| u64::from(prime) <= self.up_to)
+    }
 }
 
 impl Iterator for Primes<'_> {

@@ -1,24 +1,24 @@
 //! Listing the primes up to a bound, by a sieve whose own sieving primes are listed the same way.
 
-use super::{OddRange, PrimeBitmap, PrimeList};
+use super::{Kernel, OddRange, PrimeBitmap, PrimeList, with_lanes};
 use crate::{control::Control, error::Result};
 use rayon::prelude::*;
 
 impl PrimeList {
-    pub fn up_to(bound: u64, control: &Control) -> Result<Self> {
+    pub fn up_to(bound: u64, kernel: Kernel, control: &Control) -> Result<Self> {
         const BLOCK: u64 = 1 << 21;
         debug_assert!(bound < 1 << 32);
         let mut list = Self::default();
         let Some(range) = OddRange::within(3, bound) else { return Ok(list) };
         let root = bound.isqrt();
-        let sieving_primes = if root > 64 { Self::up_to(root, control)? } else { Self::default() };
+        let sieving_primes = if root > 64 { Self::up_to(root, kernel, control)? } else { Self::default() };
         for wave in range.parts(16 * BLOCK) {
             control.check()?;
             let blocks: Vec<OddRange> = wave.parts(BLOCK).collect();
             let sieve = |&block: &OddRange| {
                 let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
-                bitmap.sieve(block, &sieving_primes, root);
-                bitmap.set_bits(&mut bits);
+                bitmap.sieve(block, &sieving_primes, root, kernel);
+                with_lanes!(kernel, bitmap.set_bits(&mut bits));
                 (bitmap.origin, bits)
             };
             for (origin, bits) in blocks.par_iter().map(sieve).collect::<Vec<_>>() {

@@ -4,7 +4,7 @@ pub mod parts;
 mod sum_methods;
 
 use crate::{
-    arith::{Base, OddRange, PrimeBitmap, PrimeList},
+    arith::{Base, Kernel, OddRange, PrimeBitmap, PrimeList},
     control::Control,
     error::{Error, Result},
     order::{ALGORITHMS, Algorithm, Orders, Window},
@@ -122,10 +122,10 @@ fn numbers(base: Base, input: Input, range: OddRange, count: usize) -> Result<Ve
     if input == Input::Odd {
         return Ok(range.iter().filter(|&b| base.is_coprime_to(b)).take(count).collect());
     }
-    let sieving_primes = PrimeList::up_to(DEPTH.min(range.last.isqrt()), &Control::default())?;
+    let sieving_primes = PrimeList::up_to(DEPTH.min(range.last.isqrt()), Kernel::fastest(), &Control::default())?;
     let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
     let primes = range.parts((32 * count as u64).clamp(1 << 12, 1 << 20)).flat_map(|block| {
-        bitmap.sieve(block, &sieving_primes, DEPTH);
+        bitmap.sieve(block, &sieving_primes, DEPTH, Kernel::fastest());
         bitmap.set_bits(&mut bits);
         bits.iter().map(|&bit| bitmap.origin + 2 * u64::from(bit)).collect::<Vec<_>>()
     });

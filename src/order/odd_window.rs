@@ -15,7 +15,8 @@ use super::{
 };
 use crate::{
     arith::{
-        Base, Kernel, MAX_SWEEP_B, OddRange, PrimeList, exact_quotient, factor_rough, first_multiple, lcm, with_lanes,
+        Base, FirstMembers, Kernel, MAX_SWEEP_B, OddRange, PrimeList, exact_quotient, factor_rough, first_multiple,
+        lcm, with_lanes,
     },
     control::Control,
     error::Result,
@@ -149,26 +150,27 @@ impl OddWindow {
         let count = range.count() as usize;
         self.buckets.resize(count.div_ceil(SEGMENT), Vec::new());
         self.buckets.iter_mut().for_each(Vec::clear);
-        for prime in sieving_primes.between(SMALL_BOUND, tables.depth.min(range.last.isqrt())) {
-            let mut row = first_multiple(range.first, prime);
-            if row >= count {
-                continue;
-            }
-            let order = match tables.indices.get(prime) {
-                UNKNOWN => order_or_one(tables.base, prime, 1) as u32,
-                index => (prime as u32 - 1) / u32::from(index),
-            };
-            let mut deal = |row: usize, order| {
-                self.buckets[row / SEGMENT].push(Hit { row: (row % SEGMENT) as u32, prime: prime as u32, order })
-            };
-            while row < count {
-                deal(row, order);
-                row += prime as usize;
-            }
-            let mut square_row = first_multiple(range.first, prime * prime);
-            while square_row < count {
-                deal(square_row, 0);
-                square_row += (prime * prime) as usize;
+        let primes = sieving_primes.between(SMALL_BOUND, tables.depth.min(range.last.isqrt()));
+        let mut members = FirstMembers::new(primes, !self.kernel.is_scalar());
+        while let Some(dividing) = members.next_dividing(range.first, range.count()) {
+            for (prime, first_row) in dividing {
+                let mut row = first_row as usize;
+                let order = match tables.indices.get(prime) {
+                    UNKNOWN => order_or_one(tables.base, prime, 1) as u32,
+                    index => (prime as u32 - 1) / u32::from(index),
+                };
+                let mut deal = |row: usize, order| {
+                    self.buckets[row / SEGMENT].push(Hit { row: (row % SEGMENT) as u32, prime: prime as u32, order })
+                };
+                while row < count {
+                    deal(row, order);
+                    row += prime as usize;
+                }
+                let mut square_row = first_multiple(range.first, prime * prime);
+                while square_row < count {
+                    deal(square_row, 0);
+                    square_row += (prime * prime) as usize;
+                }
             }
         }
     }

@@ -1,41 +1,48 @@
 //! The index of the base modulo every prime of a block, from one sieve for p and one for p − 1.
+//!
+//! 1. The sieve of Eratosthenes finds the primes p. A prime's *slot* is its rank in the block.
+//! 2. For each prime ℓ up to √(p/2), find the p with ℓ | p − 1. Each such *hit* queues a test, and
+//!    multiplies the *smooth part* of p − 1 by ℓ.
+//!    - A tiny ℓ is tried on every p, in lanes.
+//!    - A larger ℓ steps through the numbers ≡ 1 (mod ℓ), and looks each up in the bitmap.
+//! 3. What is left of p − 1, its *cofactor*, is 1 or a prime. The exponent of its test is the smooth part.
+//!
+//! It is the usual way to factor a range by sieving, as in Crandall and Pomerance, *Prime Numbers*,
+//! section 3.2, with the numbers p − 1 picked out by a bitmap. `index_queue.rs` runs the tests.
+//!
+//! A block too short to pay for all ℓ gets a *shallow* sieve, and its cofactors are factored one by one.
 
 use super::{
-    index_queue::{IndexQueue, Test},
-    tiny_primes::{TINY_PRIMES, select_congruent},
+    index_queue::{Column, ENOUGH_TESTS, IndexQueue, MOST_ADMITTED, Tests},
+    tiny_primes::{TINY_BOUND, TINY_PRIMES, member, place_of, prime_of, select_congruent},
 };
 use crate::arith::{
-    Base, Divisor, Kernel, OddRange, PrimeBitmap, PrimeList, Primes, Progressions, exact_quotient, factor_rough,
-    with_lanes,
+    Base, Divisor, FLOAT_BITS, Kernel, OddRange, PrimeBitmap, PrimeList, Progressions, ROUNDER, quotient_if_whole,
+    with_lanes, word_to_double,
 };
 
-/// Primes that are searched for tiny divisors at a time.
-const BATCH: usize = 1024;
-/// Hits are handled once there are this many. One more divisor cannot overrun `MOST_HITS`.
-const ENOUGH_HITS: usize = 256;
-const MOST_HITS: usize = 1 << 13;
+use std::ops::Range;
 
-/// The buffers for one block, reused from block to block. A prime's slot is its rank in the block.
+const SHORT_RUN: usize = 64;
+
+/// The buffers for one block, reused from block to block.
 pub(super) struct PrimeWindow {
     kernel: Kernel,
+    base: Base,
     bitmap: PrimeBitmap,
     /// The bitmap's position of each prime.
     bits: Vec<u32>,
     /// The number of primes before each word of the bitmap.
     ranks: Vec<u32>,
-    /// The part of p − 1 whose prime factors are not found yet.
-    unfactored: Vec<u64>,
-    /// Pairs of a prime's bit and a divisor of p − 1, the latter in the high half. Once its test is
-    /// queued, a hit gives way to the inverse that takes the divisor out of `unfactored`.
-    hits: Box<[u64; MOST_HITS]>,
-    /// The slot of each hit.
-    hit_slots: Box<[u32; MOST_HITS]>,
-    tests: IndexQueue,
+    /// The product of the prime factors of p − 1 that are found so far.
+    smooth_parts: Vec<u64>,
+    queue: IndexQueue,
+    runs_with_squares: Vec<Range<usize>>,
 }
 
 /// The most odd numbers to give to one call of `compute` near `height`.
 ///
-/// Each sieving prime costs two divisions a block, which a longer block spreads thinner, while a
+/// Each sieving prime has a fixed cost in a block, which a longer block spreads thinner, while a
 /// shorter one stays in cache.
 pub(super) fn block_size(height: u64) -> u64 {
     (2 * height.isqrt()).next_power_of_two().clamp(1 << 18, 1 << 25)
@@ -43,175 +50,251 @@ pub(super) fn block_size(height: u64) -> u64 {
 
 impl PrimeWindow {
     pub fn new(base: Base, kernel: Kernel) -> Self {
-        let tests = IndexQueue::new(base, kernel);
+        let (bitmap, queue) = (PrimeBitmap::default(), IndexQueue::new(base, kernel));
         Self {
             kernel,
-            bitmap: PrimeBitmap::default(),
+            base,
+            bitmap,
             bits: vec![],
             ranks: vec![],
-            unfactored: vec![],
-            hits: Box::new([0; _]),
-            hit_slots: Box::new([0; _]),
-            tests,
+            smooth_parts: vec![],
+            queue,
+            runs_with_squares: vec![],
         }
     }
 
-    /// Sieves `block` by the primes up to `depth` ≥ 64, which `sieving_primes` must hold. What a shallow
-    /// sieve leaves open is settled number by number.
+    /// Sieves `block` by the primes up to `depth` ≥ 64, which `sieving_primes` must hold.
     pub fn compute(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64) {
-        with_lanes!(self.kernel, self.find_primes(block, sieving_primes, depth));
-        with_lanes!(self.kernel, self.test_tiny_divisors());
+        self.bitmap.sieve(block, sieving_primes, depth, self.kernel);
+        self.list_primes();
+        self.test_tiny_divisors();
         // (p − 1)/2 has at most one prime factor above its square root.
         let enough = (block.last / 2).isqrt();
-        with_lanes!(self.kernel, self.test_sieved_divisors(sieving_primes, depth.min(enough)));
+        for pass in self.bitmap.passes(sieving_primes, TINY_BOUND, depth.min(enough), self.kernel) {
+            self.test_sieved_divisors(pass, block.last >> FLOAT_BITS == 0 && !self.kernel.is_scalar());
+        }
         if depth >= enough {
-            with_lanes!(self.kernel, self.test_prime_cofactors());
+            self.test_prime_cofactors(block.first);
         } else {
             self.test_rough_cofactors(depth);
         }
-        self.tests.finish();
+        self.queue.finish();
     }
 
     pub fn len(&self) -> usize {
         self.bits.len()
     }
 
-    /// Each prime p of the block from slot `first` on, with (p − 1)/order. A prime that divides the base has some divisor of p − 1 instead.
+    /// Each prime p of the block from slot `first` on, with (p − 1)/order. A prime that divides the
+    /// base has some divisor of p − 1 instead.
     #[inline(always)]
     pub fn results(&self, first: usize) -> impl ExactSizeIterator<Item = (u64, u64)> + '_ {
         let origin = self.bitmap.origin;
         self.bits[first..]
             .iter()
-            .zip(&self.tests.indices[first..])
-            .map(move |(&bit, &index)| (origin + 2 * u64::from(bit), index))
+            .zip(&self.queue.indices[first..])
+            .map(move |(&bit, &index)| (number_at(origin, bit), index))
     }
 
-    #[inline(always)]
-    fn find_primes(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64) {
-        self.bitmap.sieve(block, sieving_primes, depth);
-        self.bitmap.set_bits(&mut self.bits);
-        let mut rank = 0;
-        self.ranks.clear();
-        self.ranks.extend(self.bitmap.words.iter().map(
-            #[inline(always)]
-            |word| {
-                rank += word.count_ones();
-                rank - word.count_ones()
-            },
-        ));
-        let origin = self.bitmap.origin;
-        let primes = self.bits.iter().map(|&bit| origin + 2 * u64::from(bit));
-        self.unfactored.clear();
-        self.unfactored.extend(primes.clone().map(|p| (p - 1) >> (p - 1).trailing_zeros()));
-        self.tests.start(primes);
-    }
-
-    #[inline(always)]
-    fn test_tiny_divisors(&mut self) {
-        let (origin, all_bits) = (self.bitmap.origin, &self.bits[..]);
-        let (mut slots, unfactored) = ([0; BATCH], &mut self.unfactored[..]);
-        for (bits, first_slot) in all_bits.chunks(BATCH).zip((0..).step_by(BATCH)) {
-            for tiny in TINY_PRIMES {
-                let count = select_congruent(self.kernel, origin, bits, first_slot, tiny, &mut slots);
-                let divisor = Divisor::new(tiny);
-                self.tests.extend(slots[..count].iter().map(
-                    #[inline(always)]
-                    |&slot| {
-                        let (test, inverse) = test_of(slot, origin + 2 * u64::from(all_bits[slot as usize]), divisor);
-                        unfactored[slot as usize] = unfactored[slot as usize].wrapping_mul(inverse);
-                        test
-                    },
-                ));
+    fn list_primes(&mut self) {
+        self.ranks.resize(self.bitmap.words.len(), 0);
+        with_lanes!(self.kernel, {
+            self.bitmap.set_bits(&mut self.bits);
+            let mut before = 0;
+            for (rank, word) in self.ranks.iter_mut().zip(&self.bitmap.words) {
+                *rank = before;
+                before += word.count_ones();
             }
-        }
+        });
+        self.smooth_parts.resize(self.bits.len(), 0);
+        self.queue.reset(self.bits.len());
     }
 
-    #[inline(always)]
-    fn test_sieved_divisors(&mut self, sieving_primes: &PrimeList, depth: u64) {
-        let (origin, words, ranks) = (self.bitmap.origin, &self.bitmap.words[..], &self.ranks[..]);
-        let (hits, slots, unfactored) = (&mut *self.hits, &mut *self.hit_slots, &mut self.unfactored[..]);
-        for (mut progressions, mut divisors) in self.bitmap.passes::<1>(sieving_primes, 64, depth) {
-            let mut count = ENOUGH_HITS;
-            while count >= ENOUGH_HITS {
-                count = scan(words, &mut progressions, &mut divisors, hits);
-                self.tests.extend(hits[..count].iter_mut().zip(&mut *slots).map(
+    /// Takes ℓ = 2 and the tiny odd ℓ, a batch of primes at a time.
+    fn test_tiny_divisors(&mut self) {
+        let (kernel, origin, queue) = (self.kernel, self.bitmap.origin, &mut self.queue);
+        let batches = self.bits.chunks(MOST_ADMITTED).zip(self.smooth_parts.chunks_mut(MOST_ADMITTED));
+        let mut lists = [[0; MOST_ADMITTED]; 3];
+        let [all, mut hits, mut spare] = lists.each_mut();
+        with_lanes!(
+            kernel,
+            for ((bits, smooth_parts), first_slot) in batches.zip((0..).step_by(MOST_ADMITTED)) {
+                let (first_bit, first_prime) = (bits[0], number_at(origin, bits[0]));
+                for (place, ((entry, smooth_part), &bit)) in
+                    all.iter_mut().zip(&mut *smooth_parts).zip(bits).enumerate()
+                {
+                    *entry = member(place, bit - first_bit);
+                    let even = number_at(origin, bit) - 1;
+                    *smooth_part = even & even.wrapping_neg();
+                }
+                queue.admit(
+                    first_slot,
+                    bits.len(),
                     #[inline(always)]
-                    |(hit, slot)| {
-                        let (bit, word) = (*hit as u32, *hit as u32 as usize / 64);
-                        *slot = ranks[word] + (words[word] & ((1 << (bit % 64)) - 1)).count_ones();
-                        let test;
-                        (test, *hit) = test_of(*slot, origin + 2 * u64::from(bit), Divisor::new(*hit >> 32));
-                        test
-                    },
-                ));
-                // In a loop of their own, these cache misses overlap.
-                for (&inverse, &slot) in hits[..count].iter().zip(&*slots) {
-                    unfactored[slot as usize] = unfactored[slot as usize].wrapping_mul(inverse);
+                    |place| number_at(origin, bits[place]),
+                );
+                for tiny in TINY_PRIMES {
+                    let mut count = select_congruent(kernel, first_prime, &all[..bits.len()], tiny, hits);
+                    let divisor = Divisor::new(tiny);
+                    queue.push_all(
+                        tiny,
+                        hits[..count].iter().map(
+                            #[inline(always)]
+                            |&hit| {
+                                let prime = prime_of(hit, first_prime);
+                                (prime, divisor.quotient(prime - 1), first_slot + place_of(hit))
+                            },
+                        ),
+                    );
+                    let mut power = tiny;
+                    while count > 0 {
+                        hits[..count].iter().for_each(|&hit| smooth_parts[place_of(hit) as usize] *= tiny);
+                        power = power.saturating_mul(tiny);
+                        count = select_congruent(kernel, first_prime, &hits[..count], power, spare);
+                        std::mem::swap(&mut hits, &mut spare);
+                    }
                 }
             }
+        );
+    }
+
+    /// The hits are collected in the queue's column of tags, as pairs of a bit and ℓ. Separate short
+    /// loops then turn them into tests, which lets their cache misses overlap.
+    fn test_sieved_divisors(&mut self, mut pass: Progressions<1>, fits_doubles: bool) {
+        loop {
+            let hits = self.queue.queued
+                ..collect_hits(
+                    self.kernel,
+                    &self.bitmap.words,
+                    &mut pass,
+                    &mut self.queue.tests.tags,
+                    self.queue.queued,
+                );
+            // About one hit in ℓ has ℓ² too, and only the short run that holds it is searched.
+            let runs = hits.clone().step_by(SHORT_RUN).map(|start| start..hits.end.min(start + SHORT_RUN));
+            let mut with_squares = std::mem::take(&mut self.runs_with_squares);
+            with_squares.extend(runs.filter(|run| self.fill_in_exponents(run.clone(), fits_doubles)));
+            self.assign_slots(hits.clone());
+            with_squares.drain(..).for_each(|run| self.take_higher_powers(run));
+            self.runs_with_squares = with_squares;
+            self.queue.queued = hits.end;
+            if hits.end < ENOUGH_TESTS {
+                return;
+            }
+            self.queue.run_if_enough();
         }
     }
 
-    #[inline(always)]
-    fn test_prime_cofactors(&mut self) {
-        let origin = self.bitmap.origin;
-        self.tests.extend_if(self.bits.iter().zip(&self.unfactored).zip(0..).map(
-            #[inline(always)]
-            |((&bit, &divisor), slot)| {
-                let prime = origin + 2 * u64::from(bit);
-                (divisor > 1, Test { slot, prime, exponent: exact_quotient(prime - 1, divisor), divisor })
-            },
-        ));
+    /// Returns whether some ℓ² divides its p − 1.
+    fn fill_in_exponents(&mut self, hits: Range<usize>, fits_doubles: bool) -> bool {
+        let (origin, Tests { primes, exponents, tags }) = (self.bitmap.origin, &mut *self.queue.tests);
+        let rows = primes[hits.clone()].iter_mut().zip(&mut exponents[hits.clone()]).zip(&tags[hits]);
+        let mut squares = 0u64;
+        if !fits_doubles {
+            for ((prime, exponent), &hit) in rows {
+                *prime = number_at(origin, hit as u32);
+                let divisor = Divisor::new(hit >> 32);
+                *exponent = divisor.quotient(*prime - 1);
+                squares += u64::from(divisor.divide(*exponent).is_some());
+            }
+            return squares > 0;
+        }
+        // A whole quotient below 2^45 is within 2^-7 of the product with the reciprocal, so it rounds right.
+        with_lanes!(
+            self.kernel,
+            for ((prime, exponent), &hit) in rows {
+                *prime = number_at(origin, hit as u32);
+                let divisor = word_to_double(hit >> 32);
+                let reciprocal = 1.0 / divisor;
+                let rounded = word_to_double(*prime - 1).mul_add(reciprocal, ROUNDER);
+                *exponent = rounded.to_bits() - ROUNDER.to_bits();
+                let quotient = rounded - ROUNDER;
+                squares += u64::from((quotient.mul_add(reciprocal, ROUNDER) - ROUNDER) * divisor == quotient);
+            }
+        );
+        squares > 0
+    }
+
+    /// Replaces the bit of each hit by its slot, and multiplies ℓ into the smooth part.
+    fn assign_slots(&mut self, hits: Range<usize>) {
+        let (words, smooth_parts) = (&self.bitmap.words[..], &mut self.smooth_parts[..]);
+        let (ranks, tags) = (&self.ranks[..words.len()], &mut self.queue.tests.tags[hits]);
+        with_lanes!(self.kernel, {
+            for tag in &mut *tags {
+                let (word, bit) = (*tag as u32 as usize / 64, *tag % 64);
+                let slot = ranks[word] + (words[word] & ((1 << bit) - 1)).count_ones();
+                *tag = *tag & !0xffff_ffff | u64::from(slot);
+            }
+            for &tag in &*tags {
+                smooth_parts[tag as u32 as usize] *= tag >> 32;
+            }
+        });
+    }
+
+    fn take_higher_powers(&mut self, hits: Range<usize>) {
+        let tests = &self.queue.tests;
+        for (&tag, &exponent) in tests.tags[hits.clone()].iter().zip(&tests.exponents[hits]) {
+            let (divisor, mut rest) = (tag >> 32, exponent);
+            while quotient_if_whole(rest, divisor) * divisor == rest {
+                self.smooth_parts[tag as u32 as usize] *= divisor;
+                rest /= divisor;
+            }
+        }
+    }
+
+    fn test_prime_cofactors(&mut self, least_prime: u64) {
+        let (origin, queue) = (self.bitmap.origin, &mut self.queue);
+        // A smaller power of the base is too near 0 to be ≡ 1.
+        let least_exponent = u64::from(least_prime.ilog(self.base.size()));
+        let batches =
+            self.bits.chunks(ENOUGH_TESTS).zip(self.smooth_parts.chunks(ENOUGH_TESTS)).zip((0..).step_by(ENOUGH_TESTS));
+        for ((bits, smooth_parts), first_slot) in batches {
+            let mut queued = queue.queued;
+            for ((&bit, &smooth_part), slot) in bits.iter().zip(smooth_parts).zip(first_slot..) {
+                let prime = number_at(origin, bit);
+                queue.tests.set(queued, prime, smooth_part, slot, 0);
+                queued += usize::from((smooth_part != prime - 1) & (smooth_part >= least_exponent));
+            }
+            queue.queued = queued;
+            queue.run_if_enough();
+        }
     }
 
     fn test_rough_cofactors(&mut self, depth: u64) {
-        for ((&bit, &cofactor), slot) in self.bits.iter().zip(&self.unfactored).zip(0..) {
-            let prime = self.bitmap.origin + 2 * u64::from(bit);
-            let factors = factor_rough(cofactor, depth);
-            self.tests.extend(factors.primes().map(|divisor| Test {
-                slot,
-                prime,
-                exponent: (prime - 1) / divisor,
-                divisor,
-            }));
+        for ((&bit, &smooth_part), slot) in self.bits.iter().zip(&self.smooth_parts).zip(0..) {
+            let prime = number_at(self.bitmap.origin, bit);
+            self.queue.push_factors(slot, prime, (prime - 1) / smooth_part, depth);
         }
     }
 }
 
-/// Collects the members that are prime, divisor after divisor, until there are enough.
-///
-/// Kept apart, so that its few variables all get registers.
-#[inline(never)]
-fn scan(
-    words: &[u64],
-    progressions: &mut Progressions<1>,
-    divisors: &mut Primes,
-    hits: &mut [u64; MOST_HITS],
-) -> usize {
-    let mut count = 0;
-    while count < ENOUGH_HITS
-        && let Some(divisor) = divisors.next()
-    {
-        progressions.for_each(
-            divisor,
-            divisor << 32,
-            #[inline(always)]
-            |hit| {
-                hits[count % MOST_HITS] = hit;
-                count += (words[hit as u32 as usize / 64] >> (hit % 64) & 1) as usize;
-            },
-        );
-    }
-    count
+#[inline(always)]
+fn number_at(origin: u64, bit: u32) -> u64 {
+    origin + 2 * u64::from(bit)
 }
 
-/// The test of a divisor of p − 1, and the inverse modulo 2^64 of its highest power that divides p − 1.
-#[inline(always)]
-fn test_of(slot: u32, prime: u64, divisor: Divisor) -> (Test, u64) {
-    let exponent = divisor.quotient(prime - 1);
-    let (mut probe, mut inverse) = (exponent, divisor.quotient(1));
-    while let Some(quotient) = divisor.divide(probe) {
-        (probe, inverse) = (quotient, divisor.quotient(inverse));
-    }
-    (Test { slot, prime, exponent, divisor: divisor.value }, inverse)
+/// Appends the members that are prime to `hits`, until there are enough or the pass ends. Returns their new number.
+fn collect_hits(
+    kernel: Kernel,
+    words: &[u64],
+    pass: &mut Progressions<1>,
+    hits: &mut Column,
+    mut count: usize,
+) -> usize {
+    with_lanes!(
+        kernel,
+        while count < ENOUGH_TESTS && pass.prepare() {
+            count = pass.fold(
+                count,
+                |count| count >= ENOUGH_TESTS,
+                #[inline(always)]
+                |count, member| {
+                    // Each member is written, and stays only if its bit is set.
+                    hits[count] = member;
+                    count + (words[member as u32 as usize / 64] >> (member % 64) & 1) as usize
+                },
+            );
+        }
+    );
+    count
 }

@@ -7,7 +7,7 @@ use super::{
     tuning::{BATCH, depth_for},
 };
 use crate::{
-    arith::{Base, Divisor, Kernel, OddRange, PrimeList, is_prime},
+    arith::{Base, Divisor, Kernel, OddRange, PrimeList, is_prime, with_lanes},
     control::Control,
     error::Result,
 };
@@ -45,10 +45,10 @@ impl Sieve {
         let shared = match tuning {
             Tuning::Direct => Tables::Direct,
             Tuning::Sieved { depth, .. } if primes_only => {
-                Tables::Primes { sieving_primes: PrimeList::up_to(depth, control)?, depth }
+                Tables::Primes { sieving_primes: PrimeList::up_to(depth, kernel, control)?, depth }
             }
             Tuning::Sieved { depth, table_bound } => {
-                let sieving_primes = PrimeList::up_to(depth.max(table_bound.isqrt()), control)?;
+                let sieving_primes = PrimeList::up_to(depth.max(table_bound.isqrt()), kernel, control)?;
                 let tables = OddTables::new(base, &sieving_primes, depth, table_bound, kernel, control)?;
                 Tables::Odd { sieving_primes, tables }
             }
@@ -119,7 +119,13 @@ impl OrdersStream {
                     window.compute(block, sieving_primes, depth_for(block).min(*depth));
                     *taken = 0;
                 }
-                self.rows.extend(window.results(*taken).take(BATCH).map(|(p, index)| Orders::of_prime(p, index)));
+                with_lanes!(
+                    *kernel,
+                    self.rows.extend(window.results(*taken).take(BATCH).map(
+                        #[inline(always)]
+                        |(p, index)| Orders::of_prime(p, index)
+                    ))
+                );
                 *taken += self.rows.len();
             }
             Tables::Odd { sieving_primes, tables } => {

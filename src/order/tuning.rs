@@ -24,7 +24,7 @@ const PRIMES_SHORT: &[(f64, f64)] = &[(6.0, 20.0), (12.0, 60.0), (15.0, 170.0), 
 ///
 /// A sieving prime costs nanoseconds, and a number that the sieve leaves open costs a microsecond.
 pub(super) fn depth_for(range: OddRange) -> u64 {
-    range.last.isqrt().min(range.count().saturating_mul(64)).max(SMALL_BOUND)
+    range.last.isqrt().min(range.count().saturating_mul(256)).max(SMALL_BOUND)
 }
 
 #[derive(Clone, Copy, Debug)]

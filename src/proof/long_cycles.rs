@@ -8,7 +8,7 @@
 
 use super::disproof::{Disproof, require};
 use crate::{
-    arith::PrimeList,
+    arith::{Kernel, PrimeList},
     control::Control,
     error::Result,
     sums::{Approximate, Character, Characters, CycleRow},
@@ -74,7 +74,7 @@ pub(super) fn confirm_by_character(
     let step = (PI / character.conductor as f64).sqrt();
     let last = ((LAST_U / step) as u64).max(100_000);
     let mut primes = Vec::new();
-    for prime in PrimeList::up_to(last, control)?.between(2, last) {
+    for prime in PrimeList::up_to(last, Kernel::fastest(), control)?.between(2, last) {
         control.check()?;
         primes.push((prime as u32, characters.value(&character, prime)));
     }
