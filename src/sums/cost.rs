@@ -46,8 +46,8 @@ pub(super) fn has_cheap_labels(row: &Orders) -> bool {
     row.coach_count <= MOST_COSETS && row.quasi_order >= 256
 }
 
-fn one_walk(b: u64, steps: f64) -> f64 {
-    (1.5 * steps).min(450.0 + steps * step_cost(b))
+fn one_walk(b: u64, steps: f64, keeps_least: bool) -> f64 {
+    (1.5 * steps).min(450.0 + steps * step_cost(b, keeps_least))
 }
 
 /// Labelling the odd numbers until the first `seeds` cosets have all turned up.
@@ -86,8 +86,8 @@ impl Method {
         }
         let (cosets, k) = (row.coach_count as f64, row.quasi_order as f64);
         let (seeds, walks) = (selection.last_number(row) as f64, selection.count(row) as f64);
-        let cycle = one_walk(row.b, k);
-        let mut best = (Route::Search, seeds * (cycle + 60.0) * (1.2 + 3.5 * seeds / cosets));
+        let cycle = one_walk(row.b, k, false);
+        let mut best = (Route::Search, seeds * (one_walk(row.b, k, true) + 60.0) * (1.2 + 3.5 * seeds / cosets));
         if seeds <= 1.0 || has_cheap_labels(row) {
             let cost = labelled_seeds(row, seeds) + walks.min(cosets - 1.0) * cycle;
             if seeds <= 1.0 || cost < best.1 {

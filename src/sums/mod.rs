@@ -5,6 +5,8 @@ mod cosets;
 mod cost;
 mod cycle_row;
 mod cycle_stream;
+#[cfg(target_arch = "x86_64")]
+mod digit_walk;
 mod labels;
 mod meter;
 mod search;

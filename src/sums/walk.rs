@@ -2,6 +2,9 @@
 //!
 //! It runs over the MDS terms c → min(2c, b − 2c), which take a bit less than the Schick terms
 //! q = b − 2c. So S = k·b − 2·Σc, and the coach length is the number of odd c.
+//!
+//! Each lane walks its own part of a stretch. With AVX2, `digit_walk.rs` is faster still, but it
+//! sees no single term, so it cannot tell the least.
 
 use super::{Sums, meter::Meter};
 use crate::{
@@ -15,11 +18,18 @@ use fearless_simd::prelude::*;
 const LEAF: u64 = 1 << 20;
 /// Shorter stretches do not pay for starting the lanes.
 const LEAST_IN_LANES: u64 = 320;
+#[cfg(target_arch = "x86_64")]
+const LEAST_ON_DIGITS: u64 = 1 << 13;
 const VECTORS: usize = 4;
 
-/// Nanoseconds of the cost model for one step of a long walk.
-pub(super) fn step_cost(b: u64) -> f64 {
-    if b >> 32 == 0 { 0.077 } else { 0.19 }
+/// Nanoseconds of the cost model for one step of a long walk: the `walk` group of `cargo bench`.
+pub(super) fn step_cost(b: u64, keeps_least: bool) -> f64 {
+    match (keeps_least, b >> 32 == 0) {
+        (false, true) => 0.024,
+        (false, false) => 0.028,
+        (true, true) => 0.077,
+        (true, false) => 0.19,
+    }
 }
 
 /// What is known of a stretch of consecutive terms.
@@ -80,10 +90,26 @@ impl Walker<'_> {
         if steps < LEAST_IN_LANES {
             return Ok(self.walk_plainly(start, steps));
         }
-        self.meter.spend(steps as f64 * step_cost(self.ring.modulus));
+        self.meter.spend(steps as f64 * step_cost(self.ring.modulus, LEAST));
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = self.kernel.avx2().filter(|_| !LEAST && steps >= LEAST_ON_DIGITS) {
+            return Ok(self.walk_on_digits(avx2, start, steps));
+        }
         Ok(
             with_lanes!(self.kernel, simd => self.walk_in_best_lanes::<_, LEAST>(simd, start, steps), self.walk_plainly(start, steps)),
         )
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    fn walk_on_digits(self, avx2: fearless_simd::Avx2, start: u64, steps: u64) -> Stretch {
+        use super::digit_walk::{VECTOR_STEPS, walk_digits};
+        let (b, odd_steps) = (self.ring.modulus, steps % VECTOR_STEPS);
+        let sums = walk_digits(avx2, self.ring, start, steps - odd_steps);
+        // Those sums have the term `start`, and lack the one that they end at.
+        let last = sums.next.min(b - sums.next);
+        let sum = (u128::from(steps - odd_steps) * u128::from(b) - sums.schick_terms) / 2 + u128::from(last)
+            - u128::from(start);
+        Stretch { sum, odd_terms: sums.changes, ..Stretch::EMPTY }.join(self.walk_plainly(last, odd_steps))
     }
 
     /// mod*(`term`·2^j), given 2^j in Montgomery form.
@@ -217,15 +243,29 @@ mod tests {
         for kernel in Kernel::available() {
             let walker = Walker { ring: Montgomery::new(b), kernel, meter: &Meter::new(&control, &budget) };
             assert_eq!(walker.walk::<true>(seed, done, steps).unwrap(), expected, "b = {b}, {}", kernel.name());
-            assert_eq!(walker.walk::<false>(seed, done, steps).unwrap().sum, expected.sum);
+            let found = walker.walk::<false>(seed, done, steps).unwrap();
+            assert_eq!((found.sum, found.odd_terms), (expected.sum, expected.odd_terms), "b = {b}, {}", kernel.name());
         }
     }
 
     #[test]
     fn full_leaves_at_the_top_of_each_lane_type() {
-        for b in [(1 << 31) - 1, (1 << 31) + 11, (1 << 32) - 5, (1 << 32) - 1, (1 << 32) + 15, (1 << 63) - 25] {
+        for b in [
+            (1 << 31) - 1,
+            (1 << 31) + 11,
+            (1 << 32) - 5,
+            (1 << 32) - 1,
+            (1 << 32) + 15,
+            (1 << 48) - 1,
+            (1 << 48) + 1,
+            (1 << 63) - 1,
+            3,
+            (1 << 63) - 25,
+        ] {
             // 2^32 − 1 with this seed stays at b/3, the highest that a walk can.
             check(b, b / 3, 0, 2 * LEAF);
+            // For b = 2^n ± 1 the digits are nearly all alike, which fills the lanes of the dot products.
+            check(b, 1, 0, LEAF / 4);
             check(b, b / 2, 5, LEAF + 77);
         }
     }
@@ -234,7 +274,7 @@ mod tests {
         #![proptest_config(config(400))]
 
         #[test]
-        fn any_stretch_equals_plain_remainders(b in odd(63), seed in word(62), done in word(62), steps in word(14)) {
+        fn any_stretch_equals_plain_remainders(b in odd(63), seed in word(62), done in word(62), steps in word(17)) {
             check(b, 1 + seed % (b / 2), done, steps);
         }
     }
