@@ -11,54 +11,75 @@ use crate::{
     control::Control,
     error::Result,
 };
+use rayon::prelude::*;
+use std::ops::Range;
 
-pub(super) struct LabelStream<'a> {
+/// The odd number n is at *position* n/2. A block is a range of positions between two multiples of `BLOCK`.
+pub(super) struct Labels<'a> {
     cosets: &'a Cosets,
     kernel: Kernel,
-    /// The position of the next odd number n, which is n/2.
-    position: usize,
-    /// The labels by position, as far as they can serve as factors: 96 MiB. Each later block takes
-    /// the place after those in turn.
+    /// The labels by position, as far as they were wanted and can serve as factors: 96 MiB at most.
     kept: Vec<u32>,
 }
 
-impl<'a> LabelStream<'a> {
+/// The odd numbers at these positions.
+pub(super) fn numbers_at(positions: &Range<usize>) -> OddRange {
+    OddRange { first: 2 * positions.start as u64 + 1, last: 2 * positions.end as u64 - 1 }
+}
+
+impl<'a> Labels<'a> {
     pub fn new(cosets: &'a Cosets, kernel: Kernel) -> Self {
-        Self { cosets, kernel, position: 0, kept: vec![] }
+        Self { cosets, kernel, kept: vec![] }
     }
 
-    /// Starts again at 1, with the labels that were kept.
-    pub fn rewind(&mut self) {
-        self.position = 0;
-    }
-
-    /// The next odd numbers, at most `most` and all below 2^32, with their labels.
-    pub fn next_block(&mut self, most: u64) -> (OddRange, &[u32]) {
-        let (start, known) = (self.position, self.kept.len().min(FACTOR_POSITIONS));
-        let mut end = start + most.min((BLOCK - start % BLOCK) as u64) as usize;
-        if start < known {
-            end = end.min(known);
-        } else {
-            self.label(start, end);
+    /// Gets ready for the positions before `end`.
+    ///
+    /// A factor is at most a third of its product. So once some labels are known, the blocks up to three
+    /// times as far depend only on those, and can be labelled in any order.
+    pub fn extend_to(&mut self, end: usize, in_parallel: bool, control: &Control) -> Result<()> {
+        let end = end.min(FACTOR_POSITIONS);
+        let mut kept = std::mem::take(&mut self.kept);
+        kept.reserve(end.saturating_sub(kept.len()));
+        while kept.len() < end {
+            let start = kept.len();
+            let is_wave = in_parallel && start >= BLOCK && start.is_multiple_of(BLOCK);
+            kept.resize(end.min(if is_wave { 3 * start } else { (start + 1).next_multiple_of(BLOCK) }), 0);
+            let (known, new) = kept.split_at_mut(start);
+            let label = |(number, block): (usize, &mut [u32])| {
+                control.check().map(|()| self.label(known, start + number * BLOCK, block))
+            };
+            if is_wave { new.par_chunks_mut(BLOCK).enumerate().try_for_each(label)? } else { label((0, new))? }
         }
-        self.position = end;
-        let block = OddRange { first: 2 * start as u64 + 1, last: 2 * end as u64 - 1 };
-        (block, &self.kept[start.min(FACTOR_POSITIONS)..][..end - start])
+        self.kept = kept;
+        Ok(())
     }
 
-    /// For the positions from `start` to before `end`, which share a block.
-    fn label(&mut self, start: usize, end: usize) {
-        let (splits, shift) = (Splits::around(start), start.saturating_sub(FACTOR_POSITIONS));
+    /// Replaces `labels` by those of a block below 2^31, to whose end `extend_to` has come.
+    pub fn of_block(&self, positions: Range<usize>, labels: &mut Vec<u32>) {
+        labels.clear();
+        match self.kept.get(positions.clone()) {
+            Some(kept) => labels.extend_from_slice(kept),
+            None => {
+                labels.resize(positions.len(), 0);
+                self.label(&self.kept, positions.start, labels);
+            }
+        }
+    }
+
+    /// Fills in the block that begins at `start`. Its factors are `known`, or earlier in the block.
+    fn label(&self, known: &[u32], start: usize, block: &mut [u32]) {
+        let splits = Splits::around(start);
         let primes_before = |position: usize| splits.primes.partition_point(|&n| (n as usize / 2) < position);
-        let (first, last) = (primes_before(start), primes_before(end));
-        self.kept.resize(end - shift, 0);
-        let (cosets, kept, primes) = (self.cosets, &mut self.kept[..], &splits.primes[first..last]);
-        for (&prime, label) in primes.iter().zip(cosets.labels(self.kernel, primes)) {
-            kept[prime as usize / 2 - shift] = label;
+        let first = primes_before(start);
+        let primes = &splits.primes[first..primes_before(start + block.len())];
+        for (&prime, label) in primes.iter().zip(self.cosets.labels(self.kernel, primes)) {
+            block[prime as usize / 2 - start] = label;
         }
-        let products = &splits.products[start % BLOCK - first..][..end - start - primes.len()];
-        for &[product, a, b] in products {
-            kept[product as usize - shift] = cosets.multiply(kept[a as usize], kept[b as usize]);
+        for &[product, a, b] in &splits.products[start % BLOCK - first..][..block.len() - primes.len()] {
+            let label_of = |position: u32| {
+                known.get(position as usize).copied().unwrap_or_else(|| block[position as usize - start])
+            };
+            block[product as usize - start] = self.cosets.multiply(label_of(a), label_of(b));
         }
     }
 }
@@ -75,17 +96,25 @@ pub(super) fn seeds(cosets: &Cosets, count: u64, kernel: Kernel, control: &Contr
     let not_a_unit = cosets.group().order() as u32;
     let mut seen = vec![false; not_a_unit as usize + 1];
     seen[not_a_unit as usize] = true;
-    let (mut stream, mut seeds) = (LabelStream::new(cosets, kernel), Vec::new());
+    let (mut table, mut seeds) = (Labels::new(cosets, kernel), Vec::new());
+    let (mut positions, mut labels) = (0..0, Vec::new());
     while (seeds.len() as u64) < count {
         control.check()?;
-        if stream.position >= 1 << 31 {
+        let start = positions.end;
+        if start >= 1 << 31 {
             return Ok(None);
         }
-        let (block, labels) = stream.next_block((stream.position as u64 / 2).max(2 * count + 8));
-        let mut labels = labels.to_vec();
+        positions = start..(start + (start / 2).max(2 * count as usize + 8)).min((start + 1).next_multiple_of(BLOCK));
+        table.extend_to(positions.end, false, control)?;
+        table.of_block(positions.clone(), &mut labels);
+        let block = numbers_at(&positions);
         cosets.components.iter().for_each(|component| mark_multiples(block, component.prime, &mut labels, not_a_unit));
-        seeds
-            .extend(block.iter().zip(labels).filter(|&(_, label)| !std::mem::replace(&mut seen[label as usize], true)));
+        seeds.extend(
+            block
+                .iter()
+                .zip(labels.iter().copied())
+                .filter(|&(_, label)| !std::mem::replace(&mut seen[label as usize], true)),
+        );
     }
     seeds.truncate(count as usize);
     Ok(Some(seeds))

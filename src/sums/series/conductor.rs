@@ -8,12 +8,22 @@ use super::{
 };
 use crate::{
     algebra::Group,
-    arith::{Complex, Double, Kernel, ROUNDING, gcd, with_lanes},
-    error::Result,
+    arith::{Complex, Double, Kernel, OddRange, ROUNDING, gcd, with_lanes},
+    control::locked,
+    error::{Error, Result},
     sums::{
         cosets::Cosets,
-        labels::{LabelStream, mark_multiples},
+        labels::{Labels, mark_multiples, numbers_at},
         meter::Meter,
+        splits::BLOCK as LABEL_BLOCK,
+    },
+};
+use rayon::prelude::*;
+use std::{
+    ops::Range,
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicUsize, Ordering::Relaxed},
     },
 };
 
@@ -113,6 +123,62 @@ impl Conductor {
         }
     }
 
+    /// Adds up all terms by coset. The buckets are exact, so a long series is shared among the threads.
+    fn terms(&self, h: Double, context: &mut Context) -> Result<Terms> {
+        /// A shorter series takes under 10 ms.
+        const LEAST_BLOCKS_TO_SHARE: usize = 32;
+        let tolerances = self.tolerances(context.precision);
+        let no_terms = || Terms::new(h, self.group.order() as usize, tolerances);
+        let mut total = no_terms();
+        let end = total.last_number().div_ceil(2) as usize;
+        let threads = if end >= LEAST_BLOCKS_TO_SHARE * LABEL_BLOCK { rayon::current_num_threads() } else { 1 };
+        context.labels.extend_to(end, threads > 1, context.meter.control)?;
+
+        let context = &*context;
+        let next_start = AtomicUsize::new(0);
+        let add_free_blocks = |terms: &mut Terms| {
+            let mut labels = Vec::new();
+            loop {
+                let start = next_start.fetch_add(LABEL_BLOCK, Relaxed);
+                if start >= end {
+                    return Ok(());
+                }
+                context.meter.control.check()?;
+                self.add_block(start..end.min(start + LABEL_BLOCK), terms, &mut labels, context);
+            }
+        };
+        if threads == 1 {
+            add_free_blocks(&mut total)?;
+            return Ok(total);
+        }
+        let total = Mutex::new(total);
+        (0..threads).into_par_iter().with_max_len(1).try_for_each(|_| {
+            if next_start.load(Relaxed) < end {
+                let mut share = no_terms();
+                add_free_blocks(&mut share)?;
+                locked(&total).absorb(&share);
+            }
+            Ok::<(), Error>(())
+        })?;
+        Ok(total.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Adds the terms of the odd numbers at `positions`. `labels` is working space.
+    fn add_block(&self, positions: Range<usize>, terms: &mut Terms, labels: &mut Vec<u32>, context: &Context) {
+        /// Only for showing progress.
+        const NANOSECONDS_PER_TERM: f64 = 25.0;
+        let numbers = numbers_at(&positions);
+        context.labels.of_block(positions, labels);
+        labels.iter_mut().for_each(|label| *label = self.image[*label as usize]);
+        let not_a_unit = self.group.order() as u32;
+        self.primes.iter().for_each(|&p| mark_multiples(numbers, p, labels, not_a_unit));
+        for (at, labels) in (0..).step_by(BLOCK).zip(labels.chunks(BLOCK)) {
+            let block = OddRange { first: numbers.nth(at), last: numbers.nth(at + labels.len() as u64 - 1) };
+            with_lanes!(context.kernel, terms.add(block, labels));
+        }
+        context.meter.spend(NANOSECONDS_PER_TERM * numbers.count() as f64);
+    }
+
     /// Each sum for every character: `gauss`, `steep` and `ramp` in the first three lanes, and
     /// `erfc` + i·`harmonic`/h in the last.
     fn spectrum(
@@ -121,25 +187,7 @@ impl Conductor {
         context: &mut Context,
         fourier: &Fourier,
     ) -> Result<(Vec<Quad>, [f64; 4], ThetaTerms)> {
-        let not_a_unit = self.group.order() as u32;
-        let mut terms = Terms::new(h, not_a_unit as usize, self.tolerances(context.precision));
-        let (mut remaining, mut labels) = (terms.last_number().div_ceil(2), Vec::new());
-        context.labels.rewind();
-        while remaining > 0 {
-            context.meter.control.check()?;
-            let (stretch, of_b) = context.labels.next_block(remaining);
-            labels.clear();
-            labels.extend(of_b.iter().map(|&label| self.image[label as usize]));
-            self.primes.iter().for_each(|&p| mark_multiples(stretch, p, &mut labels, not_a_unit));
-            for (at, labels) in (0..).step_by(BLOCK).zip(labels.chunks(BLOCK)) {
-                let block =
-                    crate::arith::OddRange { first: stretch.nth(at), last: stretch.nth(at + labels.len() as u64 - 1) };
-                with_lanes!(context.kernel, terms.add(block, labels));
-            }
-            remaining -= stretch.count();
-            context.meter.spend(25.0 * stretch.count() as f64);
-        }
-
+        let terms = self.terms(h, context)?;
         let (sums, errors) = terms.finish();
         // 2/(√π·h) turns `harmonic` into the sum of e^(−y)/√(πy). Doubles are ample for the twisted sums.
         let stretch = 2.0 / (std::f64::consts::PI.sqrt() * h.high);
@@ -270,7 +318,7 @@ fn root_number(a: Ball, b: Ball) -> Ball {
 
 /// What all conductors of one b share.
 pub(super) struct Context<'a> {
-    pub labels: LabelStream<'a>,
+    pub labels: Labels<'a>,
     pub kernel: Kernel,
     pub precision: Precision,
     pub meter: &'a Meter<'a>,

@@ -10,7 +10,7 @@ mod precision;
 mod taylor;
 mod terms;
 
-use super::{Sums, cosets::Cosets, cycle_row::inconsistent, labels::LabelStream, meter::Meter};
+use super::{Sums, cosets::Cosets, cycle_row::inconsistent, labels::Labels, meter::Meter};
 use crate::{
     arith::{Double, Kernel, ROUNDING, factor},
     error::Result,
@@ -40,7 +40,7 @@ pub(super) fn sums(
     meter: &Meter,
 ) -> Result<Option<Vec<Sums>>> {
     let mut check = Check::new(row, seeds.iter().map(|&(seed, _)| seed));
-    let mut labels = LabelStream::new(cosets, kernel);
+    let mut labels = Labels::new(cosets, kernel);
     for &precision in precisions {
         let mut context = Context { labels, kernel, precision, meter };
         let approximation = approximate(row, cosets, seeds, &mut check, &mut context)?;

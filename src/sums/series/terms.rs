@@ -28,6 +28,18 @@ pub(super) struct Series<T> {
     pub harmonic: T,
 }
 
+impl Series<f64> {
+    fn plus(self, other: Self) -> Self {
+        Self {
+            gauss: self.gauss + other.gauss,
+            steep: self.steep + other.steep,
+            ramp: self.ramp + other.ramp,
+            erfc: self.erfc + other.erfc,
+            harmonic: self.harmonic + other.harmonic,
+        }
+    }
+}
+
 /// The error allowed in each term of `gauss`, of `ramp`, and of the two twisted sums.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tolerances {
@@ -60,8 +72,10 @@ pub(super) struct Terms {
     twisted: Vec<[Polynomial<'static>; 2]>,
     /// One for each coset, and a last one for the numbers that are not coprime to f.
     buckets: Vec<[i64; LIMBS]>,
-    /// Bounds the error of each sum with any character.
+    /// Bounds the error of the terms added so far, with any character.
     errors: Series<f64>,
+    /// Bounds the terms past the cut.
+    cut_off: Series<f64>,
     /// For each odd m of the block, the high and low parts of `gauss`, m²·`steep` and `ramp`.
     folded: Box<[[f64; BLOCK + WIDTH]; 6]>,
 }
@@ -128,7 +142,7 @@ impl Terms {
         let (plain, rest) = cut([&TABLES.gauss, &TABLES.ramp], [tolerances.gauss, tolerances.ramp], h.high);
         let (twisted, twisted_rest) = cut([&TABLES.gauss, &TABLES.erfc], [tolerances.twisted; 2], h.high / 2.0);
         // The terms that are cut off have n ≥ 1/h.
-        let errors = Series {
+        let cut_off = Series {
             gauss: rest,
             steep: rest * h.high * h.high,
             ramp: rest,
@@ -140,7 +154,8 @@ impl Terms {
             plain,
             twisted,
             buckets: vec![[0; LIMBS]; cosets + 1],
-            errors,
+            errors: Series::default(),
+            cut_off,
             folded: Box::new([[0.0; _]; _]),
         }
     }
@@ -253,6 +268,14 @@ impl Terms {
         }
     }
 
+    /// Adds what `other`, which was made alike, has gathered.
+    pub fn absorb(&mut self, other: &Self) {
+        for (limb, more) in self.buckets.as_flattened_mut().iter_mut().zip(other.buckets.as_flattened()) {
+            *limb += more;
+        }
+        self.errors = self.errors.plus(other.errors);
+    }
+
     /// Each coset's sums less a constant, and the bounds on the errors.
     ///
     /// A character other than the trivial one does not see the constant. Taking off the mean leaves
@@ -278,7 +301,7 @@ impl Terms {
                 harmonic: sum(LAYOUT.harmonic),
             }
         });
-        (sums, self.errors)
+        (sums, self.errors.plus(self.cut_off))
     }
 }
 

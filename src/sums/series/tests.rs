@@ -124,7 +124,7 @@ fn the_true_error_never_exceeds_the_bound() {
                 &cosets,
                 &labels,
                 &mut Check::new(&row, labels.iter().map(|&(seed, _)| seed)),
-                &mut Context { labels: LabelStream::new(&cosets, kernel), kernel, precision, meter },
+                &mut Context { labels: Labels::new(&cosets, kernel), kernel, precision, meter },
             )
             .unwrap();
             for (values, sums) in found.values.iter().zip(&exact) {
@@ -193,8 +193,7 @@ fn swapped_labels_and_a_wrong_l_value_fail_the_check() {
         }
 
         let mut check = Check::new(&row, seeds.iter().map(|&(seed, _)| seed));
-        let mut context =
-            Context { labels: LabelStream::new(&cosets, kernel), kernel, precision: PRECISIONS[0], meter };
+        let mut context = Context { labels: Labels::new(&cosets, kernel), kernel, precision: PRECISIONS[0], meter };
         let mut approximation = approximate(&row, &cosets, &seeds, &mut check, &mut context).unwrap();
         assert!(check.passes(&approximation.round(&row).unwrap()));
         // Every L(−1, χ) is 3% too large.
