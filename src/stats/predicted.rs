@@ -98,7 +98,7 @@ impl Prediction {
             (_, 0, _) => false,
             (true, 1, 1) => fits(is_even, 4 - odd_core),
             (true, 1, 2) => fits(!is_even, odd_core),
-(true, 1, _) => false,
+            (true, 1, _) => false,
             _ => fits(is_even, odd_core),
         };
         (1.0, if is_doubled { 2.0 } else { 1.0 })

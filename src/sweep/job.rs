@@ -252,8 +252,14 @@ impl Job {
         let workshop = self.claim()?;
         self.announce();
         self.control.begin(self.forecast.work(), self.chunks_to_do);
-        let (added, outcome) =
-            scheduler::run(&self.query_to_last_chunk(), &self.dataset, &workshop, self.chunks_left(), &self.pool, &self.control);
+        let (added, outcome) = scheduler::run(
+            &self.query_to_last_chunk(),
+            &self.dataset,
+            &workshop,
+            self.chunks_left(),
+            &self.pool,
+            &self.control,
+        );
         let chunks_done = self.survey.done_count() + added.chunks;
         outcome.and_then(|()| self.dataset.tidy()).map_err(|error| {
             let saved = format!("{} of {} are saved", grouped(chunks_done), counted(self.chunk_count(), "chunk"));

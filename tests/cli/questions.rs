@@ -49,9 +49,15 @@ fn the_least_prime_with_each_index_and_the_records() {
         let found = terms(&sandbox.ok(&format!("groups d --format bfile {view}")));
         assert!(found.starts_with(expected), "{entry}: {found}");
         // The last terms that are published.
-        for (_, line) in [("A101208", "\n612 2843353\n"), ("A101209", "\n42 11173\n")].iter().filter(|(other, _)| *other == entry) {
+        for (_, line) in
+            [("A101208", "\n612 2843353\n"), ("A101209", "\n42 11173\n")].iter().filter(|(other, _)| *other == entry)
+        {
             let table = sandbox.ok("groups d --format csv");
-            let pairs: String = table.lines().map(|line| line.split(',').collect::<Vec<_>>()).map(|row| format!("{} {}\n", row[0], row[2])).collect();
+            let pairs: String = table
+                .lines()
+                .map(|line| line.split(',').collect::<Vec<_>>())
+                .map(|row| format!("{} {}\n", row[0], row[2]))
+                .collect();
             assert!(pairs.contains(line), "{entry}");
         }
     }
