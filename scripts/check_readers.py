@@ -149,14 +149,21 @@ def check_stats() -> None:
         expect(fields(stats["sums"]["sum_gcd"], "to", "count"), histogram("sum_gcd", table), f"sum_gcd in {name}")
 
 
+def shell(script: str) -> str:
+    """What a script prints, less the report of each sweep, which holds its time."""
+    wrapper = f'quasiorder() {{ if [ "$1" = sweep ]; then {shlex.quote(PROGRAM)} "$@" >&2;'
+    wrapper += f' else {shlex.quote(PROGRAM)} "$@"; fi; }}\n'
+    return subprocess.run(["bash", "-ec", wrapper + script], capture_output=True, text=True, check=True).stdout
+
+
 def check_recipes() -> None:
-    """Runs each code block of the recipes page. A `text` block is the output of the block before it."""
-    printed = ""
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", (DOCS / "recipes.md").read_text(), re.DOTALL):
+    """Runs each code block of two pages. A `text` block is the output of the block before it."""
+    printed, pages = "", (DOCS / "recipes.md").read_text() + (DOCS / "questions.md").read_text()
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", pages, re.DOTALL):
         if language == "text":
             expect(printed.strip(), code.strip(), "a recipe's output")
         elif language == "sh":
-            printed = "".join(run(line.removeprefix("quasiorder ")) for line in code.splitlines())
+            printed = shell(code)
         elif language == "sql":
             printed = "\n".join(" ".join(map(str, row)) for row in duckdb.execute(code).fetchall())
         else:
