@@ -117,8 +117,8 @@ impl Conductor {
         let allowed = |weight: f64| precision.slack * (1e-3 / (share * weight)).min(1e-5);
         let [for_sums, for_lengths] = self.euler_bounds();
         Tolerances {
-            gauss: allowed(for_sums * f.powf(1.75)),
-            ramp: allowed(for_sums * f),
+            theta: allowed(for_sums * f.powf(1.75)),
+            direct: allowed(for_sums * f),
             twisted: allowed(10.0 * for_lengths * f.sqrt()),
         }
     }
@@ -179,8 +179,8 @@ impl Conductor {
         context.meter.spend(NANOSECONDS_PER_TERM * numbers.count() as f64);
     }
 
-    /// Each sum for every character: `gauss`, `steep` and `ramp` in the first three lanes, and
-    /// `erfc` + i·`harmonic`/h in the last.
+    /// Each sum for every character: `theta`, `dual` and `direct` in the first three lanes, and
+    /// `twisted_direct` + i·`twisted_dual`/h in the last.
     fn spectrum(
         &self,
         h: Double,
@@ -189,27 +189,28 @@ impl Conductor {
     ) -> Result<(Vec<Quad>, [f64; 4], ThetaTerms)> {
         let terms = self.terms(h, context)?;
         let (sums, errors) = terms.finish();
-        // 2/(√π·h) turns `harmonic` into the sum of e^(−y)/√(πy). Doubles are ample for the twisted sums.
-        let stretch = 2.0 / (std::f64::consts::PI.sqrt() * h.high);
-        let mut harmonic_size = 0.0;
-        let pack = |Series { gauss, steep, ramp, erfc, harmonic }: Series<Double>| {
+        // 2/(√π·h) turns `twisted_dual` into the sum of e^(−y)/√(πy). Doubles are ample for the twisted sums.
+        let dual_scale = 2.0 / (std::f64::consts::PI.sqrt() * h.high);
+        let mut twisted_dual_size = 0.0;
+        let pack = |Series { theta, dual, direct, twisted_direct, twisted_dual }: Series<Double>| {
             let mut quad = zero();
-            [gauss, steep, ramp]
+            [theta, dual, direct]
                 .into_iter()
                 .enumerate()
                 .for_each(|(lane, sum)| quad.set_lane(lane, Complex::real(sum)));
-            quad.set_lane(3, Complex { re: erfc, im: Double::new(harmonic.high * stretch) });
-            harmonic_size += harmonic.high.abs();
+            quad.set_lane(3, Complex { re: twisted_direct, im: Double::new(twisted_dual.high * dual_scale) });
+            twisted_dual_size += twisted_dual.high.abs();
             quad
         };
         let mut spectrum: Vec<Quad> = sums.map(pack).collect();
         let theta =
-            ThetaTerms { by_coset: spectrum.iter().map(|sums| sums.lane(0).re.high).collect(), error: errors.gauss };
-        let twisted = errors.erfc + stretch * (errors.harmonic + 4.0 * f64::EPSILON * harmonic_size);
+            ThetaTerms { by_coset: spectrum.iter().map(|sums| sums.lane(0).re.high).collect(), error: errors.theta };
+        let twisted =
+            errors.twisted_direct + dual_scale * (errors.twisted_dual + 4.0 * f64::EPSILON * twisted_dual_size);
         let mut bounds = fourier.transform(&mut spectrum);
         bounds
             .iter_mut()
-            .zip([errors.gauss, errors.steep, errors.ramp, twisted])
+            .zip([errors.theta, errors.dual, errors.direct, twisted])
             .for_each(|(bound, terms)| *bound += terms);
         Ok((spectrum, bounds, theta))
     }
@@ -253,7 +254,7 @@ impl Conductor {
         let roots = if self.other_primes.is_empty() { Vec::new() } else { roots_of_unity(self.group.exponent()) };
         let (one, conjugates) = (Double::new(1.0), self.group.inverses());
         // f/π, and 3√f/2π.
-        let (stretch, front) = (one.divided_by(h * h), Double::new(1.5).divided_by(TABLES.pi.sqrt() * h));
+        let (f_over_pi, prefactor) = (one.divided_by(h * h), Double::new(1.5).divided_by(TABLES.pi.sqrt() * h));
         let rounding = (4.0 + self.other_primes.len() as f64) * 2.0 * TWIDDLE_ERROR;
         let [sum_bound, length_bound] = self.euler_bounds();
 
@@ -272,18 +273,19 @@ impl Conductor {
                 sign = other;
             }
             let Ball(w, w_error) = sign;
-            let (steep, ramp) = (sums.lane(1).conj().times(stretch), sums.lane(2));
-            let mut for_sum = (ramp + w * steep).times(front);
-            let sum_size = ramp.abs() + steep.abs();
-            let sum_error = bounds[2] + bounds[1] * stretch.high + w_error * steep.abs() + rounding * sum_size;
+            let (dual, direct) = (sums.lane(1).conj().times(f_over_pi), sums.lane(2));
+            let mut for_sum = (direct + w * dual).times(prefactor);
+            let sum_size = direct.abs() + dual.abs();
+            let sum_error = bounds[2] + bounds[1] * f_over_pi.high + w_error * dual.abs() + rounding * sum_size;
 
             // The last lane holds two real sequences, which the conjugate character tells apart.
             let (packed, mirrored) = (sums.lane(3), spectrum[conjugate].lane(3).conj());
-            let (twice_erfc, odd_part) = (packed + mirrored, packed - mirrored);
-            let twice_harmonic = Complex { re: odd_part.im, im: -odd_part.re };
-            let mut for_length = (twice_erfc + (w * twice_harmonic.conj()).times(Double::new(chi4(self.value))))
-                .times(Double::new(-chi4(b) / 4.0));
-            let length_size = (twice_erfc.abs() + twice_harmonic.abs()) / 4.0;
+            let (twice_twisted_direct, odd_part) = (packed + mirrored, packed - mirrored);
+            let twice_twisted_dual = Complex { re: odd_part.im, im: -odd_part.re };
+            let mut for_length = (twice_twisted_direct
+                + (w * twice_twisted_dual.conj()).times(Double::new(chi4(self.value))))
+            .times(Double::new(-chi4(b) / 4.0));
+            let length_size = (twice_twisted_direct.abs() + twice_twisted_dual.abs()) / 4.0;
             let length_error = bounds[3] + (w_error + rounding) * length_size;
 
             for (p, turns) in &self.other_primes {
@@ -294,7 +296,7 @@ impl Conductor {
             let count = if conjugate == at { 1.0 } else { 2.0 };
             weights[at].set_lane(0, for_sum.conj().times(Double::new(count)));
             weights[at].set_lane(1, for_length.conj().times(Double::new(count)));
-            let (sum_factor, length_factor) = (count * front.high * sum_bound, count * length_bound);
+            let (sum_factor, length_factor) = (count * prefactor.high * sum_bound, count * length_bound);
             errors = [errors[0] + sum_factor * sum_error, errors[1] + length_factor * length_error];
             sizes = [sizes[0] + sum_factor * sum_size, sizes[1] + length_factor * length_size];
         }

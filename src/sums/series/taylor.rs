@@ -23,7 +23,7 @@ pub(super) struct Tables {
     /// e^(−u²).
     pub gauss: Vec<Node>,
     /// 2·(e^(−u²) − √π·u·erfc u), whose second derivative is 4e^(−u²).
-    pub ramp: Vec<Node>,
+    pub direct: Vec<Node>,
     pub erfc: Vec<Node>,
 }
 
@@ -39,21 +39,21 @@ pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     let inverse_factorials = std::array::from_fn(|k| {
         to_double(&(1..=k).fold(one.clone() << 100, |term, i| term / i)).scale(2f64.powi(-100))
     });
-    let mut tables = Tables { pi: to_double(&pi), inverse_factorials, gauss: vec![], ramp: vec![], erfc: vec![] };
+    let mut tables = Tables { pi: to_double(&pi), inverse_factorials, gauss: vec![], direct: vec![], erfc: vec![] };
     // Each node's polynomial, taken to 36 terms, gives the values at the next to within 2^-190.
-    let (mut gauss, mut ramp) = (vec![one.clone()], vec![2 * &one, -&root_pi / 8]);
+    let (mut gauss, mut direct) = (vec![one.clone()], vec![2 * &one, -&root_pi / 8]);
     for node in 0..NODES {
         for k in 0..35 {
             let before = if k == 0 { &BigInt::ZERO } else { &gauss[k - 1] };
             gauss.push(-(&gauss[k] * node + before) / (128 * (k + 1)));
-            ramp.push(&gauss[k] / (64 * (k + 1) * (k + 2)));
+            direct.push(&gauss[k] / (64 * (k + 1) * (k + 2)));
         }
-        let slope: Vec<BigInt> = (1..ramp.len()).map(|k| &ramp[k] * k).collect();
+        let slope: Vec<BigInt> = (1..direct.len()).map(|k| &direct[k] * k).collect();
         let erfc: Vec<BigInt> = slope[..TERMS].iter().map(|term| -(term << (PLACES + 3)) / &root_pi).collect();
-        for (table, terms) in [(&mut tables.gauss, &gauss), (&mut tables.ramp, &ramp), (&mut tables.erfc, &erfc)] {
+        for (table, terms) in [(&mut tables.gauss, &gauss), (&mut tables.direct, &direct), (&mut tables.erfc, &erfc)] {
             table.push(Node::new(node, terms));
         }
-        (gauss, ramp) = (vec![gauss.iter().sum()], vec![ramp.iter().sum(), slope.iter().sum()]);
+        (gauss, direct) = (vec![gauss.iter().sum()], vec![direct.iter().sum(), slope.iter().sum()]);
     }
     tables
 });
@@ -167,7 +167,7 @@ mod tests {
             (100.250, [11580895792963845, 284383002664887, 1030000648079234]),
         ] {
             let node = f64::round(position);
-            for (table, value) in [&TABLES.gauss, &TABLES.ramp, &TABLES.erfc].into_iter().zip(values) {
+            for (table, value) in [&TABLES.gauss, &TABLES.direct, &TABLES.erfc].into_iter().zip(values) {
                 for tolerance in [1e-3, 1e-9, 1e-15, 1e-18, 1e-24, 1e-28, 0.0] {
                     let polynomial = table[node as usize].polynomial(tolerance);
                     let expected = Double::from_integer(value).scale(2f64.powi(-110));

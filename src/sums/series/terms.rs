@@ -17,34 +17,34 @@ pub(super) const BLOCK: usize = 1024;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Series<T> {
     /// e^(−u²).
-    pub gauss: T,
+    pub theta: T,
     /// e^(−u²)/n².
-    pub steep: T,
+    pub dual: T,
     /// 2·(e^(−u²) − √π·u·erfc u).
-    pub ramp: T,
+    pub direct: T,
     /// χ₄(n)·erfc(u/2).
-    pub erfc: T,
+    pub twisted_direct: T,
     /// χ₄(n)·e^(−u²/4)/n.
-    pub harmonic: T,
+    pub twisted_dual: T,
 }
 
 impl Series<f64> {
     fn plus(self, other: Self) -> Self {
         Self {
-            gauss: self.gauss + other.gauss,
-            steep: self.steep + other.steep,
-            ramp: self.ramp + other.ramp,
-            erfc: self.erfc + other.erfc,
-            harmonic: self.harmonic + other.harmonic,
+            theta: self.theta + other.theta,
+            dual: self.dual + other.dual,
+            direct: self.direct + other.direct,
+            twisted_direct: self.twisted_direct + other.twisted_direct,
+            twisted_dual: self.twisted_dual + other.twisted_dual,
         }
     }
 }
 
-/// The error allowed in each term of `gauss`, of `ramp`, and of the two twisted sums.
+/// The error allowed in each term of `theta`, of `direct`, and of the two twisted sums.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tolerances {
-    pub gauss: f64,
-    pub ramp: f64,
+    pub theta: f64,
+    pub direct: f64,
     pub twisted: f64,
 }
 
@@ -56,11 +56,11 @@ const SMALL_SUM_UNIT: f64 = 1.0 / (1u64 << 48) as f64;
 
 /// Where each sum's limbs start in a bucket, their number, and the first one's unit.
 const LAYOUT: Series<(usize, usize, f64)> = Series {
-    gauss: (0, 3, LARGE_SUM_UNIT),
-    steep: (3, 3, SMALL_SUM_UNIT),
-    ramp: (6, 2, LARGE_SUM_UNIT),
-    erfc: (8, 1, LARGE_SUM_UNIT),
-    harmonic: (9, 2, SMALL_SUM_UNIT / 4.0),
+    theta: (0, 3, LARGE_SUM_UNIT),
+    dual: (3, 3, SMALL_SUM_UNIT),
+    direct: (6, 2, LARGE_SUM_UNIT),
+    twisted_direct: (8, 1, LARGE_SUM_UNIT),
+    twisted_dual: (9, 2, SMALL_SUM_UNIT / 4.0),
 };
 const LIMBS: usize = 11;
 
@@ -76,7 +76,7 @@ pub(super) struct Terms {
     errors: Series<f64>,
     /// Bounds the terms past the cut.
     cut_off: Series<f64>,
-    /// For each odd m of the block, the high and low parts of `gauss`, m²·`steep` and `ramp`.
+    /// For each odd m of the block, the high and low parts of `theta`, m²·`dual` and `direct`.
     folded: Box<[[f64; BLOCK + WIDTH]; 6]>,
 }
 
@@ -139,15 +139,15 @@ impl NodeRun {
 impl Terms {
     /// `h` is within 11 roundings.
     pub fn new(h: Double, cosets: usize, tolerances: Tolerances) -> Self {
-        let (plain, rest) = cut([&TABLES.gauss, &TABLES.ramp], [tolerances.gauss, tolerances.ramp], h.high);
+        let (plain, rest) = cut([&TABLES.gauss, &TABLES.direct], [tolerances.theta, tolerances.direct], h.high);
         let (twisted, twisted_rest) = cut([&TABLES.gauss, &TABLES.erfc], [tolerances.twisted; 2], h.high / 2.0);
         // The terms that are cut off have n ≥ 1/h.
         let cut_off = Series {
-            gauss: rest,
-            steep: rest * h.high * h.high,
-            ramp: rest,
-            erfc: twisted_rest,
-            harmonic: twisted_rest * h.high,
+            theta: rest,
+            dual: rest * h.high * h.high,
+            direct: rest,
+            twisted_direct: twisted_rest,
+            twisted_dual: twisted_rest * h.high,
         };
         Self {
             step: h.scale(NODES_PER_UNIT),
@@ -176,11 +176,11 @@ impl Terms {
         self.add_twisted(block, labels);
         let count = labels.len() as f64;
         let last_unit = |(_, limbs, unit): (usize, usize, f64)| count * unit * LIMB_RATIO.powi(limbs as i32 - 1);
-        self.errors.gauss += last_unit(LAYOUT.gauss);
-        self.errors.steep += last_unit(LAYOUT.steep);
-        self.errors.ramp += last_unit(LAYOUT.ramp);
-        self.errors.erfc += last_unit(LAYOUT.erfc);
-        self.errors.harmonic += last_unit(LAYOUT.harmonic);
+        self.errors.theta += last_unit(LAYOUT.theta);
+        self.errors.dual += last_unit(LAYOUT.dual);
+        self.errors.direct += last_unit(LAYOUT.direct);
+        self.errors.twisted_direct += last_unit(LAYOUT.twisted_direct);
+        self.errors.twisted_dual += last_unit(LAYOUT.twisted_dual);
     }
 
     /// Adds up the terms of 2^j·m in `folded`, the smallest first.
@@ -191,24 +191,24 @@ impl Terms {
             let scale = 2f64.powi(doubling);
             let (step, weight) = (self.step.scale(scale), 1.0 / (scale * scale));
             for run in runs(block, step.high, self.plain.len()) {
-                let ([gauss, ramp], count, first) = (self.plain[run.node], run.range.count(), run.range.first as f64);
+                let ([gauss, direct], count, first) = (self.plain[run.node], run.range.count(), run.range.first as f64);
                 for at in (0..count).step_by(WIDTH) {
                     let (_, offset, inside) = run.lanes(at, step);
                     let (value, slot) =
                         (gauss.at(offset).scale(inside), ((run.range.first - block.first) / 2 + at) as usize);
                     accumulate(&mut self.folded, 0, slot, value);
                     accumulate(&mut self.folded, 2, slot, value.scale(Wide::splat(weight)));
-                    accumulate(&mut self.folded, 4, slot, ramp.at(offset).scale(inside));
+                    accumulate(&mut self.folded, 4, slot, direct.at(offset).scale(inside));
                 }
                 // The functions decrease, so the sum so far is at most `doublings` such terms.
                 let error = |polynomial: Polynomial| {
                     polynomial.error + f64::from(doublings + 1) * ROUNDING * polynomial.largest
                 };
-                self.errors.gauss += count as f64 * error(gauss);
-                self.errors.ramp += count as f64 * error(ramp);
+                self.errors.theta += count as f64 * error(gauss);
+                self.errors.direct += count as f64 * error(direct);
                 // Σ 1/m² over the run, and the two divisions.
                 let inverse_squares = (count as f64).min(1.0 + first / 2.0) / (first * first);
-                self.errors.steep += weight * inverse_squares * (error(gauss) + 6.0 * ROUNDING * gauss.largest);
+                self.errors.dual += weight * inverse_squares * (error(gauss) + 6.0 * ROUNDING * gauss.largest);
             }
         }
     }
@@ -225,16 +225,16 @@ impl Terms {
                 #[inline(always)]
                 |i| 1.0 / numbers.0[i],
             );
-            let mut steep = load(&self.folded, 2, at);
+            let mut dual = load(&self.folded, 2, at);
             for _ in 0..2 {
-                let high = steep.high * reciprocals;
-                steep = Double { high, low: (high.fused(-numbers, steep.high) + steep.low) * reciprocals };
+                let high = dual.high * reciprocals;
+                dual = Double { high, low: (high.fused(-numbers, dual.high) + dual.low) * reciprocals };
             }
             let mut limbs = [[0; WIDTH]; LIMBS];
-            split(load(&self.folded, 0, at), LAYOUT.gauss, &mut limbs);
-            split(steep, LAYOUT.steep, &mut limbs);
-            split(load(&self.folded, 4, at), LAYOUT.ramp, &mut limbs);
-            scatter(&mut self.buckets, labels, &limbs, 0..LAYOUT.erfc.0);
+            split(load(&self.folded, 0, at), LAYOUT.theta, &mut limbs);
+            split(dual, LAYOUT.dual, &mut limbs);
+            split(load(&self.folded, 4, at), LAYOUT.direct, &mut limbs);
+            scatter(&mut self.buckets, labels, &limbs, 0..LAYOUT.twisted_direct.0);
         }
     }
 
@@ -251,20 +251,20 @@ impl Terms {
             for (at, labels) in (0..).step_by(WIDTH).zip(labels.chunks(WIDTH)) {
                 let (numbers, offset, _) = run.lanes(at, step);
                 let (value, mut limbs) = (gauss.at(offset).high * signs, [[0; WIDTH]; LIMBS]);
-                split(erfc.at(offset).scale(signs), LAYOUT.erfc, &mut limbs);
+                split(erfc.at(offset).scale(signs), LAYOUT.twisted_direct, &mut limbs);
                 split(
                     Double::new(Wide::from_fn(
                         #[inline(always)]
                         |i| value.0[i] / numbers.0[i],
                     )),
-                    LAYOUT.harmonic,
+                    LAYOUT.twisted_dual,
                     &mut limbs,
                 );
-                scatter(&mut self.buckets, labels, &limbs, LAYOUT.erfc.0..LIMBS);
+                scatter(&mut self.buckets, labels, &limbs, LAYOUT.twisted_direct.0..LIMBS);
             }
-            self.errors.erfc += count as f64 * erfc.error;
+            self.errors.twisted_direct += count as f64 * erfc.error;
             let reciprocals = (1.0 / first as f64) + (run.range.last as f64 / first as f64).ln() / 2.0;
-            self.errors.harmonic += reciprocals * (gauss.error + 2.0 * f64::EPSILON * gauss.largest);
+            self.errors.twisted_dual += reciprocals * (gauss.error + 2.0 * f64::EPSILON * gauss.largest);
         }
     }
 
@@ -294,11 +294,11 @@ impl Terms {
                     .scale(unit * LIMB_RATIO)
             };
             Series {
-                gauss: sum(LAYOUT.gauss),
-                steep: sum(LAYOUT.steep),
-                ramp: sum(LAYOUT.ramp),
-                erfc: sum(LAYOUT.erfc),
-                harmonic: sum(LAYOUT.harmonic),
+                theta: sum(LAYOUT.theta),
+                dual: sum(LAYOUT.dual),
+                direct: sum(LAYOUT.direct),
+                twisted_direct: sum(LAYOUT.twisted_direct),
+                twisted_dual: sum(LAYOUT.twisted_dual),
             }
         });
         (sums, self.errors.plus(self.cut_off))
