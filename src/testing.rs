@@ -79,15 +79,20 @@ pub mod plain {
 
     /// Every cycle of b straight from the definitions, with a mark for each term seen.
     pub fn cycles(b: u64) -> Vec<CycleRow> {
-        let (orders, mut seen, mut cycles) = (orders(b), vec![false; b as usize], Vec::new());
+        let orders = orders(b);
+        let mut seen = vec![false; b as usize];
+        let mut cycles = Vec::new();
         for seed in (1..b).step_by(2) {
-            let (mut term, mut cycle_sum, mut coach_length) = (seed, 0, 0);
+            let mut term = seed;
+            let mut cycle_sum = 0;
+            let mut coach_length = 0;
             while gcd(seed, b) == 1 && !std::mem::replace(&mut seen[term as usize], true) {
                 (cycle_sum, coach_length) = (cycle_sum + term, coach_length + u64::from(2 * term < b));
                 term = b.abs_diff(2 * term);
             }
             if cycle_sum > 0 {
-                let (number, sum_gcd) = (cycles.len() as u64 + 1, gcd(cycle_sum, 2 * b));
+                let number = cycles.len() as u64 + 1;
+                let sum_gcd = gcd(cycle_sum, 2 * b);
                 let tour_length = (2 * b * orders.quasi_order / sum_gcd).into();
                 cycles.push(CycleRow {
                     orders,

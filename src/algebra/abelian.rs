@@ -51,7 +51,8 @@ impl Group {
     /// Row and column operations make the matrix of all relations diagonal, and the column
     /// operations are the projection. Entries are kept modulo the exponent, which kills every element.
     pub fn quotient(&self, relations: &[Vec<u64>]) -> Projection {
-        let (rank, modulus) = (self.axes.len(), self.exponent());
+        let rank = self.axes.len();
+        let modulus = self.exponent();
         let unit =
             |at: usize, value: u64| (0..rank).map(|i| if i == at { value % modulus } else { 0 }).collect::<Vec<_>>();
         let mut rows: Vec<Vec<u64>> = (0..rank).map(|i| unit(i, self.axes[i])).collect();
@@ -99,7 +100,8 @@ impl Group {
     /// Calls `visit` with the image in `target` of each element, in order of index. The
     /// homomorphism is given by the `images` of the generators.
     pub fn for_each_image(&self, target: &Self, images: &[Vec<u64>], mut visit: impl FnMut(&[u64])) {
-        let (mut element, mut image) = (vec![0; self.axes.len()], vec![0; target.axes.len()]);
+        let mut element = vec![0; self.axes.len()];
+        let mut image = vec![0; target.axes.len()];
         for _ in 0..self.order() {
             visit(&image);
             // An axis that wraps around has added its generator's image just often enough to cancel.

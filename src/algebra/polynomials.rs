@@ -64,7 +64,8 @@ fn folded_cyclotomic(n: u64) -> Vec<Integer> {
         }
     }
     // Clenshaw's recurrence for half[degree] + Σ half[degree − j]·R_j.
-    let (mut current, mut previous) = (vec![Integer::new(); degree + 1], vec![Integer::new(); degree + 1]);
+    let mut current = vec![Integer::new(); degree + 1];
+    let mut previous = vec![Integer::new(); degree + 1];
     for (step, coefficient) in half.iter().enumerate() {
         if step == degree {
             previous.iter_mut().for_each(|term| *term *= 2);
@@ -123,7 +124,8 @@ pub fn p_star(n: u64) -> Result<Vec<Vec<Integer>>> {
         product.insert(0, vec![Integer::new(); size]);
         for power in 1..product.len() {
             let (lower, upper) = product.split_at_mut(power);
-            let (target, source) = (&mut lower[power - 1], &upper[0]);
+            let target = &mut lower[power - 1];
+            let source = &upper[0];
             subtract(target, j, &source[0]);
             for (i, times) in source.iter().enumerate().skip(1).filter(|(_, times)| **times != 0) {
                 subtract(target, i + j, times);

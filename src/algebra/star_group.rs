@@ -83,7 +83,8 @@ impl StarGroup {
         let mut elements: Vec<u64> = self.rrs_star().collect();
         elements.sort_by_cached_key(|&g| (Reverse(powers(g).count()), !is_prime(g)));
         // An element that no longer cycle holds generates a maximal one.
-        let (mut covered, mut cycles) = (vec![false; self.n as usize], Vec::new());
+        let mut covered = vec![false; self.n as usize];
+        let mut cycles = Vec::new();
         for g in elements {
             if !covered[g as usize] {
                 cycles.push(powers(g).inspect(|&x| covered[x as usize] = true).collect());

@@ -15,7 +15,8 @@ pub(super) static PRIMES: LazyLock<PrimeList> =
 pub(super) fn split(n: &Integer, deadline: Instant, control: &Control) -> Option<Integer> {
     for attempt in 0u64.. {
         let sigma = Integer::from(6 + attempt);
-        let (u, v) = (sigma.clone().square() - 5u8, sigma * 4u8);
+        let u = sigma.clone().square() - 5u8;
+        let v = sigma * 4u8;
         let cube = |x: &Integer| x.clone().square() * x;
         let denominator = cube(&u) * &v * 16u8;
         let Ok(inverse) = denominator.clone().invert(n) else {
@@ -49,7 +50,8 @@ struct Curve<'a> {
 
 impl Curve<'_> {
     fn double(&self, (x, z): &Point) -> Point {
-        let (sum, difference) = (Integer::from(x + z).square() % self.n, Integer::from(x - z).square() % self.n);
+        let sum = Integer::from(x + z).square() % self.n;
+        let difference = Integer::from(x - z).square() % self.n;
         let four_xz = Integer::from(&sum - &difference);
         (sum * &difference % self.n, (difference + &self.a24 * &four_xz) * four_xz % self.n)
     }
@@ -86,7 +88,9 @@ impl Curve<'_> {
         let babies: Vec<Point> =
             (1..GIANT / 2).filter(|&j| super::gcd(j, GIANT) == 1).map(|j| self.multiply(&point, j)).collect();
         let stride = self.multiply(&point, GIANT);
-        let (mut giant, mut next, mut product) = (stride.clone(), self.double(&stride), Integer::from(1));
+        let mut giant = stride.clone();
+        let mut next = self.double(&stride);
+        let mut product = Integer::from(1);
         for _ in 0..50 * bound / GIANT {
             self.in_time()?;
             for (x, z) in &babies {

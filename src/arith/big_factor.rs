@@ -22,7 +22,8 @@ impl BigFactoring<'_> {
     /// The primes of n ≥ 1 with their exponents. Those past 64 bits have passed the Baillie–PSW
     /// test, which proves nothing.
     pub fn factor(&self, n: &Integer) -> Result<BTreeMap<Integer, u32>, Unsplit> {
-        let (mut factors, mut rest) = (BTreeMap::new(), n.clone());
+        let mut factors = BTreeMap::new();
+        let mut rest = n.clone();
         let trial_primes = n.to_u64().is_none().then(|| [2].into_iter().chain(PRIMES.between(2, 1 << 16)));
         for p in trial_primes.into_iter().flatten().filter(|&p| n.is_divisible_u(p as u32)) {
             factors.insert(Integer::from(p), rest.remove_factor_mut(&p.into()));
@@ -54,7 +55,8 @@ impl BigFactoring<'_> {
     /// Curves find a small factor far sooner than the sieve, whose time depends on n alone. So they
     /// get a share of that time, or all there is if the sieve could not finish.
     fn divisor(&self, n: &Integer) -> Option<Integer> {
-        let (now, sieve_time) = (Instant::now(), quadratic_sieve::expected_time(n));
+        let now = Instant::now();
+        let sieve_time = quadratic_sieve::expected_time(n);
         let has_time_to_sieve = sieve_time < 2 * self.deadline.saturating_duration_since(now);
         if !has_time_to_sieve {
             return big_ecm::split(n, self.deadline, self.control);

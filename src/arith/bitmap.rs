@@ -14,7 +14,8 @@ use std::sync::LazyLock;
 
 /// A load takes fewer operations than a rotation by a variable count.
 static CLEAR_BIT: [u64; 64] = {
-    let (mut masks, mut bit) = ([0; 64], 0);
+    let mut masks = [0; 64];
+    let mut bit = 0;
     while bit < 64 {
         (masks[bit], bit) = (!(1 << bit), bit + 1);
     }
@@ -108,7 +109,8 @@ impl PrimeBitmap {
 
     fn presieve(&mut self, range: OddRange, kernel: Kernel) {
         self.origin = range.first / 128 * 128 + 1;
-        let (first_bit, last_bit) = ((range.first - self.origin) / 2, (range.last - self.origin) / 2);
+        let first_bit = (range.first - self.origin) / 2;
+        let last_bit = (range.last - self.origin) / 2;
         self.words.clear();
         self.words.resize(last_bit as usize / 64 + 1, u64::MAX);
         const TILE_WORDS: usize = TILES[0].0 / 64;
@@ -144,7 +146,8 @@ impl PrimeBitmap {
         depth: u64,
         kernel: Kernel,
     ) -> impl Iterator<Item = Progressions<'a, RESIDUE>> + use<'a, RESIDUE> {
-        let (origin, end) = (self.origin, 64 * self.words.len() - PADDING);
+        let origin = self.origin;
+        let end = 64 * self.words.len() - PADDING;
         let tiles = TILES.into_iter().filter(move |&(length, _)| length < end).chain([(end, depth)]);
         tiles.flat_map(move |(length, bound)| {
             let primes = sieving_primes.between(std::mem::replace(&mut above, bound), bound.min(depth));
@@ -163,7 +166,8 @@ impl PrimeBitmap {
         let mut filled = 0;
         for (index, &word) in self.words.iter().enumerate() {
             // Writing eight at a time, wanted or not, avoids a mispredicted branch for each word.
-            let (mut rest, mut at) = (word, filled);
+            let mut rest = word;
+            let mut at = filled;
             loop {
                 for bit in &mut bits[at..at + 8] {
                     *bit = 64 * index as u32 + rest.trailing_zeros();

@@ -63,7 +63,8 @@ struct Curve {
 
 impl Curve {
     fn suyama(ring: Montgomery, sigma: u64) -> (Self, Point) {
-        let (u, v) = (sigma * sigma - 5, 4 * sigma);
+        let u = sigma * sigma - 5;
+        let v = 4 * sigma;
         // Only ratios matter, so these need no conversion to Montgomery form.
         let n = ring.modulus;
         let curve =
@@ -74,8 +75,10 @@ impl Curve {
     #[inline(always)]
     fn double(&self, p: Point) -> Point {
         let r = self.ring;
-        let (sum, difference) = (r.square(r.add(p.x, p.z)), r.square(r.sub(p.x, p.z)));
-        let (four_xz, scaled) = (r.sub(sum, difference), r.mul(difference, self.denominator));
+        let sum = r.square(r.add(p.x, p.z));
+        let difference = r.square(r.sub(p.x, p.z));
+        let four_xz = r.sub(sum, difference);
+        let scaled = r.mul(difference, self.denominator);
         Point { x: r.mul(sum, scaled), z: r.mul(four_xz, r.add(scaled, r.mul(four_xz, self.numerator))) }
     }
 
@@ -83,12 +86,14 @@ impl Curve {
     #[inline(always)]
     fn add(&self, p: Point, q: Point, difference: Point) -> Point {
         let r = self.ring;
-        let (a, b) = (r.mul(r.sub(p.x, p.z), r.add(q.x, q.z)), r.mul(r.add(p.x, p.z), r.sub(q.x, q.z)));
+        let a = r.mul(r.sub(p.x, p.z), r.add(q.x, q.z));
+        let b = r.mul(r.add(p.x, p.z), r.sub(q.x, q.z));
         Point { x: r.mul(difference.z, r.square(r.add(a, b))), z: r.mul(difference.x, r.square(r.sub(a, b))) }
     }
 
     fn multiply(&self, p: Point, multiplier: u64) -> Point {
-        let (mut low, mut high) = (p, self.double(p));
+        let mut low = p;
+        let mut high = self.double(p);
         for bit in (0..multiplier.ilog2()).rev() {
             let between = self.add(low, high, p);
             (low, high) =
@@ -113,7 +118,8 @@ impl Curve {
         }
         let babies = BABIES.map(|j| odd_multiples[j / 2]).map(|p| (p, r.mul(p.x, p.z)));
         let stride = self.double(self.double(odd_multiples[15 / 2]));
-        let (mut giant, mut next) = (stride, self.double(stride));
+        let mut giant = stride;
+        let mut next = self.double(stride);
         let mut products = [r.one; 2];
         for _ in 0..effort.giant_steps {
             let giant_xz = r.mul(giant.x, giant.z);

@@ -42,7 +42,8 @@ impl Factors {
         if n < bound.saturating_mul(bound) || is_prime(n) {
             return self.multiply(n, 1);
         }
-        let (root, ring) = (n.isqrt(), Montgomery::new(n));
+        let root = n.isqrt();
+        let ring = Montgomery::new(n);
         let divisor = match n {
             _ if root * root == n => root,
             ..0x1_0000_0000 => rho::split(ring),

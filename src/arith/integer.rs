@@ -3,7 +3,8 @@
 /// The greatest common divisor, by Stein's method after one division.
 #[inline(always)]
 pub(crate) fn gcd(a: u64, b: u64) -> u64 {
-    let (mut small, large) = (a.min(b), a.max(b));
+    let mut small = a.min(b);
+    let large = a.max(b);
     if small == 0 {
         return large;
     }

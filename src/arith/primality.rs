@@ -43,8 +43,10 @@ fn passes_extra_strong_lucas(ring: Montgomery) -> bool {
     // 2^64 − 1 is a multiple of 3, so n + 1 fits.
     let twos = (n + 1).trailing_zeros();
     let odd_part = (n + 1) >> twos;
-    let (p, two) = (ring.encode(parameter), ring.add(ring.one, ring.one));
-    let (mut v, mut v_next) = (two, p);
+    let p = ring.encode(parameter);
+    let two = ring.add(ring.one, ring.one);
+    let mut v = two;
+    let mut v_next = p;
     for bit in (0..=odd_part.ilog2()).rev() {
         let set = odd_part >> bit & 1 == 1;
         let between = ring.sub(ring.mul(v, v_next), p);

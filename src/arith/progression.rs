@@ -102,7 +102,8 @@ impl<'a> FirstMembers<'a> {
     /// that have none among the first `length`.
     #[inline(always)]
     fn keep_those_within(&mut self, offset: u64, length: u64) {
-        let (parity, exact) = ((offset % 2) as f64, Offset::new(offset));
+        let parity = (offset % 2) as f64;
+        let exact = Offset::new(offset);
         let pairs = self.firsts[0].iter_mut().zip(&self.batch[..self.count]);
         match self.in_lanes {
             true => pairs.for_each(
@@ -141,7 +142,8 @@ impl<'a> FirstMembers<'a> {
             }
         } else {
             for ((first, second), &prime) in rows {
-                let (period, passed) = (6 * u64::from(prime), offset % (6 * u64::from(prime)));
+                let period = 6 * u64::from(prime);
+                let passed = offset % (6 * u64::from(prime));
                 let ahead = classes(prime).map(|class| (u64::from(class) * u64::from(prime)).wrapping_sub(passed));
                 [*first, *second] = ahead.map(|ahead| ahead.min(ahead.wrapping_add(period)) / 2);
             }
@@ -200,8 +202,11 @@ impl<'a, const RESIDUE: u64> Progressions<'a, RESIDUE> {
         mut visit: impl FnMut(T, u64) -> T,
     ) -> T {
         let FirstMembers { batch, firsts: [firsts, seconds], count, .. } = &self.members;
-        let (start, length, padding) = (self.bits.start, self.bits.end - self.bits.start, self.padding);
-        let (mut next, mut rounds) = (self.next, self.rounds);
+        let start = self.bits.start;
+        let length = self.bits.end - self.bits.start;
+        let padding = self.padding;
+        let mut next = self.next;
+        let mut rounds = self.rounds;
         if self.has_single_members {
             for (&prime, first) in batch[next..*count].iter().zip(&firsts[next..]) {
                 state = visit(state, u64::from(prime) << 32 | (start + first));
@@ -209,7 +214,8 @@ impl<'a, const RESIDUE: u64> Progressions<'a, RESIDUE> {
             next = *count;
         }
         while next < *count && !is_full(state) {
-            let (tag, round) = (u64::from(batch[next % BATCH]) << 32, 3 * u64::from(batch[next % BATCH]));
+            let tag = u64::from(batch[next % BATCH]) << 32;
+            let round = 3 * u64::from(batch[next % BATCH]);
             if rounds * round > length {
                 rounds = length / round;
             }

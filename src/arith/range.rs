@@ -17,7 +17,8 @@ pub(crate) struct OddRange {
 impl OddRange {
     /// The odd numbers in `[from, to]`, if there are any.
     pub fn within(from: u64, to: u64) -> Option<Self> {
-        let (first, last) = (from | 1, to.checked_sub(1)? | 1);
+        let first = from | 1;
+        let last = to.checked_sub(1)? | 1;
         (first <= last).then_some(Self { first, last })
     }
 

@@ -19,7 +19,9 @@ pub(super) fn split(ring: Montgomery) -> u64 {
 }
 
 fn search(ring: Montgomery, shift: u64, batch: u64) -> u64 {
-    let (mut runner, mut product, mut stretch) = (ring.one, ring.one, batch);
+    let mut runner = ring.one;
+    let mut product = ring.one;
+    let mut stretch = batch;
     loop {
         let anchor = runner;
         for _ in 0..stretch / batch {

@@ -16,7 +16,8 @@ impl PrimeList {
             control.check()?;
             let blocks: Vec<OddRange> = wave.parts(BLOCK).collect();
             let sieve = |&block: &OddRange| {
-                let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
+                let mut bitmap = PrimeBitmap::default();
+                let mut bits = Vec::new();
                 bitmap.sieve(block, &sieving_primes, root, kernel);
                 with_lanes!(kernel, bitmap.set_bits(&mut bits));
                 (bitmap.origin, bits)

@@ -88,7 +88,8 @@ impl Trials {
             #[inline(always)]
             |part| S::f64s::splat(simd, part as i64 as f64),
         );
-        let (primes, reciprocals) = (&self.primes[at..at + STRIDE], &self.reciprocals[at..at + STRIDE]);
+        let primes = &self.primes[at..at + STRIDE];
+        let reciprocals = &self.reciprocals[at..at + STRIDE];
         let mut mask = 0;
         for vector in 0..STRIDE / lanes {
             let load = |values: &[f64]| S::f64s::from_slice(simd, &values[vector * lanes..][..lanes]);

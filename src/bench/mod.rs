@@ -82,7 +82,8 @@ pub(crate) fn compare(
         let start = (1 << (bits - 1)) + random.u64(..1 << (bits - 2));
         let numbers = numbers(base, input, OddRange { first: start | 1, last: u64::MAX >> (64 - bits) }, longest)?;
         // The longest list of results so far, and whose it is.
-        let (mut agreed, mut witness) = (Vec::new(), "");
+        let mut agreed = Vec::new();
+        let mut witness = "";
         for (algorithm, times, count) in &mut runs {
             let window = Window {
                 numbers: &numbers[..length(algorithm).min(numbers.len())],
@@ -110,7 +111,9 @@ pub(crate) fn compare(
     }
     let timing = |(algorithm, mut times, count): (&Algorithm, Vec<f64>, usize)| {
         times.sort_by(f64::total_cmp);
-        let (median_ns, min_ns, max_ns) = (times[times.len() / 2], times[0], times[times.len() - 1]);
+        let median_ns = times[times.len() / 2];
+        let min_ns = times[0];
+        let max_ns = times[times.len() - 1];
         Timing { input, bits, algorithm: algorithm.name, count, median_ns, min_ns, max_ns }
     };
     Ok(runs.into_iter().map(timing).collect())
@@ -123,7 +126,8 @@ fn numbers(base: Base, input: Input, range: OddRange, count: usize) -> Result<Ve
         return Ok(range.iter().filter(|&b| base.is_coprime_to(b)).take(count).collect());
     }
     let sieving_primes = PrimeList::up_to(DEPTH.min(range.last.isqrt()), Kernel::fastest(), &Control::default())?;
-    let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
+    let mut bitmap = PrimeBitmap::default();
+    let mut bits = Vec::new();
     let primes = range.parts((32 * count as u64).clamp(1 << 12, 1 << 20)).flat_map(|block| {
         bitmap.sieve(block, &sieving_primes, DEPTH, Kernel::fastest());
         bitmap.set_bits(&mut bits);

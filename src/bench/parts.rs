@@ -46,14 +46,15 @@ pub fn all() -> Result<Vec<Part>> {
             ("primes 1e12", 1_000_000_000_001, true),
         ] {
             let range = OddRange { first, last: first + 100_000_000 };
-            let (sieve, window) =
-                (Sieve::new(Base::TWO, range, primes_only, kernel, &Control::default())?, range.split_off(1 << 21).0);
+            let sieve = Sieve::new(Base::TWO, range, primes_only, kernel, &Control::default())?;
+            let window = range.split_off(1 << 21).0;
             parts.push(part("sieve", format!("{}/{name}", kernel.name()), window.count(), move || {
                 sieve.for_each(window, &Control::default(), |rows| _ = black_box(rows))
             }));
         }
         for (name, b) in [("narrow", 1_000_000_123), ("wide", 4_294_967_307)] {
-            let (row, solver) = (Orders::of(b), Solver { kernel, method: Method::Walk, selection: Selection::FIRST });
+            let row = Orders::of(b);
+            let solver = Solver { kernel, method: Method::Walk, selection: Selection::FIRST };
             parts.push(part("walk", format!("{}/{name}", kernel.name()), row.quasi_order, move || {
                 solver.cycles(row, &Control::default()).map(drop)
             }));
@@ -67,10 +68,11 @@ pub fn all() -> Result<Vec<Part>> {
 fn encoders() -> Result<[Part; 2]> {
     const LAST: u64 = 1_001_000_000;
     let batches = Query::new(Table::Orders, 1_000_000_000, LAST)?.batches().collect::<Result<Vec<_>>>()?;
-    let (rows, same_batches) = (batches.iter().map(|batch| batch.num_rows() as u64).sum(), batches.clone());
+    let rows = batches.iter().map(|batch| batch.num_rows() as u64).sum();
+    let same_batches = batches.clone();
     let ours = part("parquet", "quasiorder".into(), rows, move || {
-        let (mut encoder, mut groups) =
-            (RowGroupEncoder::new(&Settings::whole(Table::Orders, false, LAST), LAST, Kernel::fastest())?, Vec::new());
+        let mut encoder = RowGroupEncoder::new(&Settings::whole(Table::Orders, false, LAST), LAST, Kernel::fastest())?;
+        let mut groups = Vec::new();
         batches.iter().try_for_each(|batch| encoder.push(batch, &mut groups))?;
         encoder.end_group(black_box(&mut groups))
     });

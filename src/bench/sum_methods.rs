@@ -26,7 +26,8 @@ pub(super) const SUM_METHODS: &[Algorithm] = &[
 
 /// For each b, a digest of the seeds and sums of all its cycles.
 fn digests(window: &Window, method: Method) -> Result<Vec<u64>> {
-    let (solver, control) = (Solver { method, ..Solver::new(Selection::ALL) }, Control::default());
+    let solver = Solver { method, ..Solver::new(Selection::ALL) };
+    let control = Control::default();
     let digest = |&b: &u64| {
         let cycles = solver.cycles(Orders::of(b), &control)?;
         let fields = cycles.iter().flat_map(|cycle| [cycle.seed.into(), cycle.coach_length.into(), cycle.cycle_sum]);

@@ -76,7 +76,8 @@ pub(super) fn run(args: &Args) -> Result<()> {
     sizes.sort_unstable();
     sizes.dedup();
 
-    let (mut timings, mut skipped) = (Vec::new(), Vec::new());
+    let mut timings = Vec::new();
+    let mut skipped = Vec::new();
     for &(input, ..) in Input::ALL.iter().filter(|(input, ..)| args.inputs.contains(input)) {
         let is_chosen = |algorithm: &&Algorithm| {
             (args.base == Base::TWO || !algorithm.needs_base_two)

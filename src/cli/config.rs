@@ -42,7 +42,9 @@ impl Config {
                 .filter_map(|arg| Some((arg.get_long()?, arg)))
                 .filter(|(name, _)| !NO_KEYS.contains(name))
         };
-        let (mut from, mut to, mut words) = (None, None, Vec::new());
+        let mut from = None;
+        let mut to = None;
+        let mut words = Vec::new();
         for (key, value) in table {
             let name = key.replace('_', "-");
             if name != *key && table.contains_key(&name) {

@@ -154,7 +154,8 @@ fn parquet(
 /// A sequence such as "the least prime with index n" ends at the first n that has no group. Plain
 /// numbering would shift every later term.
 fn b_file(out: &mut Out, groups: &Groups, args: &Args) -> Result<()> {
-    let (names, wanted) = (groups.grouping().column_names(), args.columns.as_deref().unwrap_or("least_b"));
+    let names = groups.grouping().column_names();
+    let wanted = args.columns.as_deref().unwrap_or("least_b");
     let column = names.iter().position(|name| name.eq_ignore_ascii_case(wanted.trim())).ok_or_else(|| {
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         Error::usage(format!("the groups have no column {}; {}", quoted(wanted), suggestion(wanted, &names)))

@@ -18,7 +18,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let (a, n) = (parse_integer(&args.a)?, parse_u64(&args.n)?);
+    let a = parse_integer(&args.a)?;
+    let n = parse_u64(&args.n)?;
     let group = StarGroup::new(n)?;
     let value = group.mod_star(i128::try_from(a % n).map_err(Error::failed)?);
     Out::with(|out| writeln!(out, "{value}"))

@@ -106,7 +106,8 @@ fn entries_of_arguments(arguments: &[String]) -> Result<Vec<(u64, Entry)>> {
             "{text} came as several arguments; put an expression in quotes, or write it without spaces"
         )));
     }
-    let (mut entries, mut reader) = (Vec::new(), ListReader::new(Pick::All));
+    let mut entries = Vec::new();
+    let mut reader = ListReader::new(Pick::All);
     for text in arguments {
         let is_list = parse_integer(text).is_err() && text.contains([',', '[', ']', ' ', '\n']);
         if is_list {
@@ -135,7 +136,8 @@ type Item<'a> = (u64, &'a Entry, Option<Result<BigInt>>);
 impl Printer {
     fn read(&mut self, out: &mut Out, input: impl Read, pick: Pick, name: &str) -> Result<()> {
         let unreadable = |cause| Error::usage(format!("cannot read {name}: {cause}"));
-        let (mut blocks, mut reader) = (LineBlocks::new(decoded(input).map_err(unreadable)?), ListReader::new(pick));
+        let mut blocks = LineBlocks::new(decoded(input).map_err(unreadable)?);
+        let mut reader = ListReader::new(pick);
         while let Some(block) = blocks.next_block().map_err(unreadable)? {
             let outcome = block.lines().try_for_each(|line| reader.read(line));
             self.print(out, reader.take_entries())?;

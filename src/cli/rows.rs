@@ -113,7 +113,8 @@ fn limited<T>(
 
 /// Each thread writes the text of its own rows.
 fn write_lines(out: &mut Out, lines: Lines, query: &Query, limit: u64, monitor: &Monitor) -> Result<()> {
-    let (columns, schema) = (query.settings.columns.clone(), query.schema());
+    let columns = query.settings.columns.clone();
+    let schema = query.schema();
     out.bytes(lines.header(&schema).as_bytes())?;
     let texts = Ordered::new(query, monitor, move |rows| {
         let text = lines.of(&rows.to_batch(&columns, &schema)?)?;

@@ -102,7 +102,8 @@ impl Printer<'_> {
                 Some(point.one_coach_share),
             )
         });
-        let (one, more) = (stats.oeis(&[(2, "A216371")]), stats.oeis(&[(2, "A268923")]));
+        let one = stats.oeis(&[(2, "A216371")]);
+        let more = stats.oeis(&[(2, "A268923")]);
         let title = format!("Primes from {} on with one coach{one} and with more{more}", stats.from);
         self.section(
             &title,
@@ -163,10 +164,8 @@ impl Printer<'_> {
             (_, sign) => format!("sign {:+}", sign.unwrap_or(0)),
         };
         let rows = splits().filter(|_| stats.odd_primes > 0).map(|split| {
-            let (all, one) = (
-                with_share([label(split), grouped(split.primes)], split.prime_share),
-                [grouped(split.one_coach_primes)],
-            );
+            let all = with_share([label(split), grouped(split.primes)], split.prime_share);
+            let one = [grouped(split.one_coach_primes)];
             [all, with_share(one, split.one_coach_share)].concat()
         });
         let header = ["", "primes", "share", "predicted", "dev", "one coach", "share", "predicted", "dev"];

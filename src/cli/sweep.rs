@@ -167,7 +167,8 @@ pub(super) fn run_to_its_end(shard: Shard, run: impl FnOnce(&Monitor) -> Result<
 fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Result<()> {
     let root = shell_word(outcome.dataset.path().display());
     let table = outcome.dataset.table_folder();
-    let (time, size) = (duration(seconds), bytes(outcome.bytes_written as f64));
+    let time = duration(seconds);
+    let size = bytes(outcome.bytes_written as f64);
     if outcome.chunks_computed == 0 {
         writeln!(out, "nothing to do")?;
     } else if table.is_none() {

@@ -132,7 +132,8 @@ pub(super) fn write_aligned(
 
 /// The values of a column as lines of a b-file, each after the next of `indices`.
 pub(super) fn write_b_file(out: &mut Out, values: &ArrayRef, indices: impl Iterator<Item = i128>) -> Result<()> {
-    let (cells, mut text) = (Cells::of(values), Vec::new());
+    let cells = Cells::of(values);
+    let mut text = Vec::new();
     for (row, index) in (0..values.len()).zip(indices) {
         text.extend_from_slice(itoa::Buffer::new().format(index).as_bytes());
         text.push(b' ');

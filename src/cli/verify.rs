@@ -66,7 +66,8 @@ pub(super) fn run(args: &Args) -> Result<()> {
 
 fn report(out: &mut Out, dataset: &Dataset, verdict: &Verdict) -> Result<()> {
     const MOST_SHOWN: usize = 50;
-    let (sound, files) = (grouped(verdict.sound_chunks), counted(verdict.files, "file"));
+    let sound = grouped(verdict.sound_chunks);
+    let files = counted(verdict.files, "file");
     writeln!(out, "chunks   {sound} of {} are sound, and {files} match their digests", grouped(verdict.chunks))?;
     writeln!(out, "proved   {} by plain arithmetic", counted(verdict.rows_proved, "orders row"))?;
     let cycles = [verdict.cycles_walked, verdict.cycles_confirmed, verdict.cycles_unconfirmed];

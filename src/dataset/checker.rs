@@ -37,8 +37,10 @@ pub(super) struct Checker<'a> {
 
 impl Checker<'_> {
     pub fn chunk(&self, receipt: &Receipt, engine: Option<&Arc<Engine>>) -> Result<(), Damage> {
-        let (chunk, settings) = (receipt.range, &self.dataset.manifest.settings);
-        let (receipt_path, data_path) = (self.dataset.receipt_path(chunk), self.dataset.data_path(chunk));
+        let chunk = receipt.range;
+        let settings = &self.dataset.manifest.settings;
+        let receipt_path = self.dataset.receipt_path(chunk);
+        let data_path = self.dataset.data_path(chunk);
         let bad_receipt = |cause: String| Damage { chunk, path: receipt_path.clone(), cause };
         let bad_file = |cause: String| Damage { chunk, path: data_path.clone(), cause };
         let summary = Receipt::read(&receipt_path, true).map_err(bad_receipt)?.1.unwrap_or_default();
@@ -115,10 +117,12 @@ impl Checker<'_> {
     /// Computes the chunk again, compares it with the file value by value, and returns its summary.
     fn recompute(&self, engine: &Arc<Engine>, receipt: &Receipt, file: Option<StoredFile>) -> Result<Summary, String> {
         let settings = &self.dataset.manifest.settings;
-        let (schema, mut stream) = (settings.schema(), engine.stream(receipt.range));
+        let schema = settings.schema();
+        let mut stream = engine.stream(receipt.range);
         let mut audit = Audit { tally: Tally::default(), prover: self.prover, full: self.full, failure: Ok(()) };
         let mut batches = file.map(StoredFile::batches).transpose()?.into_iter().flatten();
-        let (mut stored, mut compared) = (RecordBatch::new_empty(schema.clone()), 0);
+        let mut stored = RecordBatch::new_empty(schema.clone());
+        let mut compared = 0;
         let mut groups = GroupTable::new(&settings.grouping);
         while let Some(rows) = stream.next_rows(self.control, &mut audit).map_err(|error| error.to_string())? {
             audit.failure.clone()?;
@@ -136,7 +140,8 @@ impl Checker<'_> {
                 let count = fresh.num_rows().min(stored.num_rows());
                 for ((ours, theirs), column) in fresh.columns().iter().zip(stored.columns()).zip(&settings.columns) {
                     if let Some(row) = (0..count).find(|&row| value(ours, row) != value(theirs, row)) {
-                        let (name, number) = (column.name(), compared + row + 1);
+                        let name = column.name();
+                        let number = compared + row + 1;
                         return Err(format!(
                             "row {number}: {name} is stored as {} but is {}",
                             value(theirs, row),

@@ -63,12 +63,13 @@ impl<'a> ChunkFile<'a> {
             return Ok(writer);
         }
         // The versions are the dataset's, so that a later program writes the same bytes.
-        let (Manifest { format_version, program_version, settings, .. }, range) =
-            (&self.dataset.manifest, self.chunk.range);
+        let Manifest { format_version, program_version, settings, .. } = &self.dataset.manifest;
+        let range = self.chunk.range;
         let about = json!({ "format_version": format_version, "program_version": program_version, "range": range, "settings": settings });
         let properties = WriterProperties::builder()
             .set_key_value_metadata(Some(vec![KeyValue::new("quasiorder".into(), about.to_string())]));
-        let (draft, schema) = (Draft::create(self.workshop)?, parquet_schema(settings)?.root_schema_ptr());
+        let draft = Draft::create(self.workshop)?;
+        let schema = parquet_schema(settings)?.root_schema_ptr();
         SerializedFileWriter::new(draft, schema, properties.build().into()).map_err(|error| self.failure(error))
     }
 
@@ -96,7 +97,8 @@ impl<'a> ChunkFile<'a> {
 impl FinishedChunk {
     /// Makes the chunk count, durably. Returns its rows and its bytes on disk.
     pub fn commit(self, dataset: &Dataset, workshop: &Workshop) -> Result<(u64, u64)> {
-        let (range, settings) = (self.chunk.range, &dataset.manifest.settings);
+        let range = self.chunk.range;
+        let settings = &dataset.manifest.settings;
         let mut receipt =
             Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None, own_bytes: 0 };
         match self.draft {

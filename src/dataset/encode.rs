@@ -130,7 +130,8 @@ impl Values {
     fn extend(&mut self, array: &ArrayRef) {
         match self {
             Self::Flags(flags) => {
-                let (bits, end) = (array.as_boolean().values(), flags.len() + array.len());
+                let bits = array.as_boolean().values();
+                let end = flags.len() + array.len();
                 // The product copies a byte into all eight, of which the mask keeps one bit each.
                 let spread = |byte: u8| {
                     (((u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201) + 0x7f7f_7f7f_7f7f_7f7f) >> 7
@@ -244,7 +245,8 @@ impl ColumnChunk {
 
 impl ColumnEncoder {
     fn end_page(&mut self, kernel: Kernel) -> Result<(), ParquetError> {
-        let (chunk, mut bytes) = (&mut self.chunk, Vec::with_capacity(8 * PAGE_ROWS));
+        let chunk = &mut self.chunk;
+        let mut bytes = Vec::with_capacity(8 * PAGE_ROWS);
         let Some((count, least, greatest)) = with_lanes!(kernel, self.values.drain(&mut bytes)) else { return Ok(()) };
         (chunk.least, chunk.greatest) = (chunk.least.min(least), chunk.greatest.max(greatest));
         if matches!(self.values, Values::Signs(_)) && chunk.dictionary_bytes == 0 {

@@ -36,7 +36,8 @@ fn read_value(bytes: &mut &[u8]) -> Option<i256> {
 /// Visits the groups in order, for as long as `visit` returns `true`. `None` if the bytes are no such file.
 pub(super) fn decode(bytes: &[u8], grouping: &Grouping, mut visit: impl FnMut(Group) -> bool) -> Option<()> {
     let mut bytes = bytes.strip_prefix(HEADING)?;
-    let (mut keys, mut sums) = (vec![0; grouping.keys.len()], vec![i256::ZERO; grouping.sums.len()]);
+    let mut keys = vec![0; grouping.keys.len()];
+    let mut sums = vec![i256::ZERO; grouping.sums.len()];
     while !bytes.is_empty() {
         for key in &mut keys {
             *key = read_value(&mut bytes)?.to_i128()?;

@@ -105,7 +105,8 @@ impl Groups {
     }
 
     pub(crate) fn batches_as(&self, wide: Wide) -> Batches {
-        let (mut rows, schema) = (self.rows(), self.grouping().schema(wide));
+        let mut rows = self.rows();
+        let schema = self.grouping().schema(wide);
         Batches::new(std::iter::from_fn(move || match rows.by_ref().take(BATCH_GROUPS).collect::<Result<Vec<_>>>() {
             Ok(rows) if rows.is_empty() => None,
             rows => Some(rows.and_then(|rows| groups_to_batch(&rows, &schema))),
@@ -118,7 +119,8 @@ impl Groups {
             Merge::new(self.dataset.clone(), self.receipts.clone(), GROUPS_IN_A_PASS, Control::new(&self.monitor));
         let mut rows: Box<dyn Iterator<Item = Result<Row>> + Send> = Box::new(merge);
         if self.cumulative {
-            let (count, sums) = (self.grouping().keys.len(), self.grouping().sums.len());
+            let count = self.grouping().keys.len();
+            let sums = self.grouping().sums.len();
             let mut totals: Vec<_> =
                 [count].into_iter().chain((count + 3..).take(sums)).map(|column| (column, i256::ZERO)).collect();
             rows = Box::new(rows.map(move |row| {

@@ -23,7 +23,8 @@ impl Dataset {
     pub(super) fn settle_least(&self, survey: &mut Survey, monitor: &Monitor) -> Result<Vec<Sought>> {
         let Survey { done, summary, .. } = survey;
         let mut open: BTreeSet<Sought> = Sought::all().filter(|&sought| summary.may_have(sought)).collect();
-        let (mut unknown, mut budget) = (Vec::new(), SEARCH_BUDGET);
+        let mut unknown = Vec::new();
+        let mut budget = SEARCH_BUDGET;
         for (position, &(number, Receipt { range, .. })) in (0..).zip(done.iter()) {
             open.retain(|&sought| summary.least(sought).is_none_or(|b| b > range.last));
             if open.is_empty() {

@@ -55,7 +55,8 @@ fn pack_exactly<const WIDTH: usize>(values: &[u64; 32], out: &mut Vec<u8>) {
     for (group, values) in values.as_chunks::<8>().0.iter().enumerate() {
         let mut words = [0u64; 9];
         for (i, &value) in values.iter().enumerate() {
-            let (word, shift) = (i * WIDTH / 64, i * WIDTH % 64);
+            let word = i * WIDTH / 64;
+            let shift = i * WIDTH % 64;
             words[word] |= value << shift;
             words[word + 1] |= value >> 1 >> (63 - shift);
         }

@@ -26,7 +26,9 @@ fn text(cause: impl ToString) -> String {
 }
 
 pub(super) fn check_digest(path: &Path, record: &FileRecord) -> Result<(), String> {
-    let (mut file, mut hasher, mut buffer) = (disk::open(path).map_err(text)?, Xxh3::new(), vec![0; 1 << 18]);
+    let mut file = disk::open(path).map_err(text)?;
+    let mut hasher = Xxh3::new();
+    let mut buffer = vec![0; 1 << 18];
     let mut bytes = 0;
     while let count @ 1.. = file.read(&mut buffer).map_err(text)? {
         hasher.update(&buffer[..count]);
@@ -90,10 +92,14 @@ impl<'a> StoredFile<'a> {
     /// Keeps these rows, which are in order. Skipping within a row group reads each page's header,
     /// so the groups without any are left out whole.
     fn select(mut self, rows: impl Iterator<Item = usize>) -> Self {
-        let (mut rows, mut groups, mut picks) = (rows.peekable(), Vec::new(), Vec::new());
-        let (mut end, mut left_out) = (0, 0);
+        let mut rows = rows.peekable();
+        let mut groups = Vec::new();
+        let mut picks = Vec::new();
+        let mut end = 0;
+        let mut left_out = 0;
         for (number, group) in self.builder.metadata().row_groups().iter().enumerate() {
-            let (length, picks_before) = (group.num_rows() as usize, picks.len());
+            let length = group.num_rows() as usize;
+            let picks_before = picks.len();
             end += length;
             while let Some(row) = rows.next_if(|&row| row < end) {
                 picks.push(row - left_out..row - left_out + 1);
@@ -107,7 +113,8 @@ impl<'a> StoredFile<'a> {
 
     /// Proves `count` random rows, or all if there are no more, provided that rows stand alone.
     pub fn prove_sample(mut self, count: usize, prover: &Prover) -> Result<(), String> {
-        let (settings, range) = (self.settings, self.range);
+        let settings = self.settings;
+        let range = self.range;
         if self.rows == 0 || !rows_stand_alone(settings) {
             return Ok(());
         }

@@ -45,10 +45,8 @@ const SUMMARY_KEY: &str = ",\"summary\":";
 
 impl Receipt {
     pub(super) fn to_bytes(&self, summary: &Summary) -> Result<Vec<u8>> {
-        let (head, summary) = (
-            serde_json::to_string(self).map_err(Error::failed)?,
-            serde_json::to_string(summary).map_err(Error::failed)?,
-        );
+        let head = serde_json::to_string(self).map_err(Error::failed)?;
+        let summary = serde_json::to_string(summary).map_err(Error::failed)?;
         Ok(sealed::seal(&format!("{}{SUMMARY_KEY}{summary}}}", &head[..head.len() - 1])))
     }
 

@@ -65,9 +65,12 @@ impl fmt::Display for Damage {
 impl Dataset {
     /// Works during a run, and changes nothing.
     pub(crate) fn survey(&self, with_summary: bool, control: &Control) -> Result<Survey> {
-        let (grid, fingerprint, budget) =
-            (&self.manifest.grid, self.manifest.fingerprint(), AtomicU64::new(DIGEST_BUDGET));
-        let (mut chunks, mut misfits, mut strays) = (Vec::new(), BTreeMap::new(), Vec::new());
+        let grid = &self.manifest.grid;
+        let fingerprint = self.manifest.fingerprint();
+        let budget = AtomicU64::new(DIGEST_BUDGET);
+        let mut chunks = Vec::new();
+        let mut misfits = BTreeMap::new();
+        let mut strays = Vec::new();
         let mut litter = Vec::new();
         for (folder, extension) in [(self.receipts(), "json"), (self.table(), self.data_extension())] {
             for name in disk::list(&folder)? {
@@ -75,7 +78,8 @@ impl Dataset {
                     litter.extend((extension == "parquet").then(|| folder.join(name)));
                     continue;
                 }
-                let (range, path) = (named_range(&name, extension), folder.join(name));
+                let range = named_range(&name, extension);
+                let path = folder.join(name);
                 match (range, range.and_then(|range| grid.find(range))) {
                     (_, Some(chunk)) if extension == "json" => chunks.push(chunk),
                     (_, Some(_)) => {}
@@ -136,7 +140,8 @@ impl Dataset {
         with_summary: bool,
         budget: &AtomicU64,
     ) -> Result<(Receipt, Option<Summary>), Damage> {
-        let (receipt_path, data_path) = (self.receipt_path(chunk), self.data_path(chunk));
+        let receipt_path = self.receipt_path(chunk);
+        let data_path = self.data_path(chunk);
         let bad_receipt = |cause: String| Damage { chunk, path: receipt_path.clone(), cause };
         let bad_file = |cause: String| Damage { chunk, path: data_path.clone(), cause };
         let (receipt, summary) = Receipt::read(&receipt_path, with_summary).map_err(bad_receipt)?;

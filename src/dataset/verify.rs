@@ -102,7 +102,8 @@ impl Dataset {
     /// A survey in which the chunks that fail count as damaged, and how many were computed again.
     fn check_chunks(&self, effort: Verification, prover: &Prover, control: &Control) -> Result<(Survey, u64)> {
         let mut survey = self.survey(false, control)?;
-        let (query, count) = (self.query(), survey.done.len());
+        let query = self.query();
+        let count = survey.done.len();
         control.begin(count as f64, count as u64);
         // Where rows cannot be proved on their own, one chunk is computed again as the sample.
         let drawn = (count > 0 && !rows_stand_alone(&query.settings)).then(|| fastrand::usize(..count));

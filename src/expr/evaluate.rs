@@ -87,7 +87,9 @@ impl Expr {
 
 /// `all` less `some`, both in order.
 fn without(all: &[u32], some: &[u32]) -> Vec<u32> {
-    let (mut rest, mut kept, mut skipped) = (vec![0; all.len()], 0, 0);
+    let mut rest = vec![0; all.len()];
+    let mut kept = 0;
+    let mut skipped = 0;
     for &pick in all {
         rest[kept] = pick;
         let is_dropped = some.get(skipped) == Some(&pick);

@@ -20,7 +20,8 @@ fn require(holds: bool, cause: Cause) -> Result<(), Cause> {
 
 /// `operands` are as many as `op` takes. No result has more than `most_bits`.
 pub(super) fn apply(op: Op, operands: &[BigInt], most_bits: u64) -> Result<BigInt, Cause> {
-    let (a, zero) = (&operands[0], &BigInt::ZERO);
+    let a = &operands[0];
+    let zero = &BigInt::ZERO;
     let b = operands.get(1).unwrap_or(zero);
     if let Some(outcomes) = op.outcomes() {
         return Ok(outcomes[(a.cmp(b) as i8 + 1) as usize].into());
@@ -118,7 +119,8 @@ fn kronecker(mut a: BigInt, mut n: BigInt) -> i8 {
 /// For n past 64 bits. Strong tests to the first 13 primes are a proof below 3.3·10^24 (Sorenson and
 /// Webster). With the Lucas test they include Baillie–PSW, which no composite is known to pass.
 fn is_probable_prime(n: &BigInt) -> bool {
-    let (one, minus_one) = (BigInt::from(1), n - 1u8);
+    let one = BigInt::from(1);
+    let minus_one = n - 1u8;
     let twos = minus_one.trailing_zeros().unwrap_or(0);
     let passes = |base: u64| {
         let start = BigInt::from(base).modpow(&(&minus_one >> twos), n);
@@ -134,11 +136,13 @@ fn is_probable_prime(n: &BigInt) -> bool {
 /// The test of `arith/primality.rs`, for an n that is no square.
 fn passes_extra_strong_lucas(n: &BigInt) -> bool {
     let is_non_residue = |p: &u64| kronecker((p * p - 4).into(), n.clone()) == -1;
-    let (p, two) = (BigInt::from((3..).find(is_non_residue).unwrap_or(3)), BigInt::from(2));
+    let p = BigInt::from((3..).find(is_non_residue).unwrap_or(3));
+    let two = BigInt::from(2);
     let twos = (n + 1u8).trailing_zeros().unwrap_or(0);
     let odd_part = (n + 1u8) >> twos;
     let double = |v: &BigInt| (v * v - &two).mod_floor(n);
-    let (mut v, mut next) = (two.clone(), p.clone());
+    let mut v = two.clone();
+    let mut next = p.clone();
     for bit in (0..odd_part.bits()).rev() {
         let between = (&v * &next - &p).mod_floor(n);
         (v, next) = if odd_part.bit(bit) { (between, double(&next)) } else { (double(&v), between) };

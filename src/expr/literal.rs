@@ -54,7 +54,8 @@ fn whole_part(text: &str, commas_group: bool) -> Result<(String, &str), Cause> {
     let Some(mark) = rest.chars().next().filter(|&c| is_group_mark(c) || c == '.' || (c == ',' && commas_group)) else {
         return Ok((digits, rest));
     };
-    let (before_groups, mut groups) = (rest, 0);
+    let before_groups = rest;
+    let mut groups = 0;
     while let Some((group, after)) =
         rest.strip_prefix(mark).map(split_digits).filter(|(group, _)| may_lead && group.len() == 3)
     {

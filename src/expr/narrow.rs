@@ -73,14 +73,16 @@ fn shortcut(op: Op, a: i128, b: i128, operands: &[i128]) -> Option<i128> {
         Op::IsSquare => a.checked_isqrt().is_some_and(|root| root * root == a).into(),
         Op::Kronecker if b % 2 == 1 => jacobi(word(divide(a, b)?.1)?, word(b)?).into(),
         Op::Powmod if b >= 0 && operands[2] % 2 == 1 => {
-            let (base, modulus) = (divide(a, operands[2])?.1, operands[2]);
+            let base = divide(a, operands[2])?.1;
+            let modulus = operands[2];
             match (word(b), word(modulus).map(Montgomery::new)) {
                 (Some(exponent), Some(ring)) => ring.decode(ring.pow(ring.encode(base as u64), exponent)).into(),
                 _ => wide_pow(base as u128, b as u128, modulus as u128) as i128,
             }
         }
         Op::Order => {
-            let (unit, modulus) = (word(divide(a, b)?.1)?, word(b)?);
+            let unit = word(divide(a, b)?.1)?;
+            let modulus = word(b)?;
             (gcd(unit, modulus) == 1).then(|| order_modulo(unit, modulus))?.into()
         }
         _ => return None,

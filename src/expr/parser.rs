@@ -143,7 +143,8 @@ impl<'a> Parser<'a> {
     fn apply(&mut self, op: Op, place: usize, operands: Vec<Term>) -> Parsed {
         let is_logic = op.level() <= Level::Not;
         operands.iter().filter(|_| is_logic).try_for_each(Term::require_flag)?;
-        let (at, is_flag) = (place.min(operands[0].at), op.gives_flag());
+        let at = place.min(operands[0].at);
+        let is_flag = op.gives_flag();
         let constant = |term: &Term| if let Value::Constant(value) = &term.value { Some(value.clone()) } else { None };
         if let Some(constants) = operands.iter().map(constant).collect::<Option<Vec<_>>>() {
             let words = constants.iter().map(|value| value.bits() / 64 + 1).max().unwrap_or(1);
@@ -182,7 +183,8 @@ impl<'a> Parser<'a> {
     }
 
     fn joined(&mut self, op: Op, operand: fn(&mut Self) -> Parsed) -> Parsed {
-        let (place, mut operands) = (self.tokens.at, vec![operand(self)?]);
+        let place = self.tokens.at;
+        let mut operands = vec![operand(self)?];
         while self.tokens.eat(op.symbol())? {
             operands.push(operand(self)?);
         }
@@ -292,7 +294,8 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, name: &str) -> Parsed {
-        let (at, function) = (self.tokens.at, FUNCTIONS.into_iter().find(|(op, _)| self.tokens.is(op.symbol())));
+        let at = self.tokens.at;
+        let function = FUNCTIONS.into_iter().find(|(op, _)| self.tokens.is(op.symbol()));
         let is_called = self.tokens.advance().is_ok() && self.tokens.is("(");
         let unknown = |kind, names: Vec<&str>| {
             mistake(at, format!("there is no {kind} {}; {}", quoted(name), suggestion(name, &names)))

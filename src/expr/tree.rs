@@ -140,7 +140,8 @@ impl fmt::Display for Expr {
             Self::Variable(variable) => return f.write_str(variable.name),
             Self::Apply(op, operands) => (*op, operands),
         };
-        let (symbol, level) = (op.symbol(), op.level());
+        let symbol = op.symbol();
+        let level = op.level();
         let tighter = |at: usize| operands[at].within(level, false);
         let listed = |from: usize| operands[from..].iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
         match op {

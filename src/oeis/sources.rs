@@ -43,7 +43,8 @@ fn batches(
     primes_only: bool,
     mut visit: impl FnMut(&mut Sink, &[Orders]) -> Result<()>,
 ) -> Result<()> {
-    let (control, mut range) = (Control::default(), OddRange { first: 3, last: 999 });
+    let control = Control::default();
+    let mut range = OddRange { first: 3, last: 999 };
     while sink.wanted > 0 {
         let mut stream = Sieve::new(Base::TWO, range, primes_only, Kernel::fastest(), &control)?.stream(range);
         while sink.wanted > 0
@@ -66,7 +67,8 @@ pub(super) fn prime_rows<T: Display>(sink: &mut Sink, term: impl Fn(&Orders) -> 
 
 /// The first `most` cycles of each b.
 pub(super) fn cycles<T: Display>(sink: &mut Sink, most: u64, term: impl Fn(&CycleRow) -> Option<T>) -> Result<()> {
-    let (solver, control) = (Solver::new(Selection::numbered(1..=most)), Control::default());
+    let solver = Solver::new(Selection::numbered(1..=most));
+    let control = Control::default();
     batches(sink, false, |sink, rows| {
         let cycles = rows.par_iter().map(|&row| solver.cycles(row, &control)).collect::<Result<Vec<_>>>()?;
         sink.extend(cycles.iter().flatten().filter_map(&term))

@@ -50,7 +50,8 @@ impl BigOrders {
             Ok::<_, Error>(factors)
         };
 
-        let (mut phi, mut mult_order) = (Integer::from(1), Integer::from(known_order.unwrap_or(1)));
+        let mut phi = Integer::from(1);
+        let mut mult_order = Integer::from(known_order.unwrap_or(1));
         for (p, exponent) in factor(b, "b")? {
             phi *= (p.clone() - 1u8) * p.clone().pow(exponent - 1);
             if known_order.is_some() {

@@ -34,7 +34,8 @@ pub(super) fn prime_power_order(unit: u64, p: u64, exponent: u32) -> u64 {
 
 /// The order of a unit, given a multiple of it and that multiple's factors.
 pub(super) fn descend(ring: Montgomery, unit: u64, multiple: u64, factors: &Factors) -> u64 {
-    let (unit, mut order) = (ring.encode(unit), multiple);
+    let unit = ring.encode(unit);
+    let mut order = multiple;
     for prime in factors.primes() {
         while order.is_multiple_of(prime) && ring.pow(unit, order / prime) == ring.one {
             order /= prime;

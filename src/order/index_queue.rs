@@ -79,7 +79,8 @@ impl IndexQueue {
             indices.fill(1);
             return self.push_all(2, (0..count).map(|place| test(place, 1)));
         };
-        let (mut places, mut wanted) = ([0u16; MOST_ADMITTED], 0);
+        let mut places = [0u16; MOST_ADMITTED];
+        let mut wanted = 0;
         for (place, index) in indices.iter_mut().enumerate() {
             let prime = prime_at(place);
             let is_square = squares.has_square_base(prime);
@@ -94,7 +95,8 @@ impl IndexQueue {
     /// Queues at most `MOST_ADMITTED` tests of one ℓ, each as its prime, exponent and slot.
     #[inline(always)]
     pub fn push_all(&mut self, divisor: u64, tests: impl ExactSizeIterator<Item = (u64, u64, u32)>) {
-        let (Tests { primes, exponents, tags }, rows) = (&mut *self.tests, self.queued..self.queued + tests.len());
+        let Tests { primes, exponents, tags } = &mut *self.tests;
+        let rows = self.queued..self.queued + tests.len();
         self.queued = rows.end;
         let columns = primes[rows.clone()].iter_mut().zip(&mut exponents[rows.clone()]).zip(&mut tags[rows]);
         for (((prime, exponent), tag), test) in columns.zip(tests) {
@@ -122,7 +124,8 @@ impl IndexQueue {
     /// Runs the first `count` tests. They are whole groups, or all.
     #[inline(never)]
     fn run(&mut self, count: usize) {
-        let (tests, padded) = (&mut *self.tests, count.next_multiple_of(POWER_GROUP));
+        let tests = &mut *self.tests;
+        let padded = count.next_multiple_of(POWER_GROUP);
         tests.primes[count..padded].fill(1 << 15 | 1);
         tests.exponents[count..padded].fill(1);
         self.passed.clear();
@@ -137,7 +140,9 @@ impl IndexQueue {
         let mut following = self.next_powers.len();
         self.next_powers.resize(following + self.passed.len(), [0; 3]);
         for at in self.passed.iter().map(|&at| at as usize % CAPACITY).take_while(|&at| at < count) {
-            let (prime, exponent, tag) = (tests.primes[at], tests.exponents[at], tests.tags[at]);
+            let prime = tests.primes[at];
+            let exponent = tests.exponents[at];
+            let tag = tests.tags[at];
             let divisor = if tag >> 32 == 0 { (prime - 1) / exponent } else { tag >> 32 };
             self.indices[tag as u32 as usize] *= divisor;
             let quotient = quotient_if_whole(exponent, divisor);

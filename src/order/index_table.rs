@@ -35,7 +35,8 @@ impl IndexTable {
     pub fn new(base: Base, bound: u64, sieving_primes: &PrimeList, kernel: Kernel, control: &Control) -> Result<Self> {
         let build = |window: &mut PrimeWindow, number: u64| {
             control.check()?;
-            let (start, end) = (number * BLOCK, bound.min((number + 1) * BLOCK - 1));
+            let start = number * BLOCK;
+            let end = bound.min((number + 1) * BLOCK - 1);
             let mut block = Block { cells: vec![(0, 0); (end - start) as usize / 64 + 1], indices: Vec::new() };
             if let Some(range) = OddRange::within(start.max(3), end) {
                 window.compute(range, sieving_primes, u64::MAX);

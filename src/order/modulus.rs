@@ -88,8 +88,10 @@ impl Orders {
 
     /// The row of one b ≥ 3 that is coprime to the base.
     pub fn in_base(b: u64, base: Base) -> Self {
-        let (factors, unit) = (factor(b), base.residue(b));
-        let (mut mult_order, mut least_twos) = (1, u32::MAX);
+        let factors = factor(b);
+        let unit = base.residue(b);
+        let mut mult_order = 1;
+        let mut least_twos = u32::MAX;
         for &(p, exponent) in factors.iter() {
             let order = prime_power_order(unit, p, exponent);
             mult_order = lcm(mult_order, order);

@@ -130,7 +130,8 @@ impl OddWindow {
         if self.rows_done.is_multiple_of(DEAL) {
             with_lanes!(self.kernel, self.deal_medium_primes(rest.split_off(DEAL).0, tables, sieving_primes));
         }
-        let (segment, first_row) = (&mut *self.segment, self.rows_done as usize % SEGMENT);
+        let segment = &mut *self.segment;
+        let first_row = self.rows_done as usize % SEGMENT;
         if first_row == 0 {
             let range = rest.split_off(SEGMENT as u64).0;
             let hits = &self.buckets[(self.rows_done % DEAL) as usize / SEGMENT];
@@ -216,7 +217,9 @@ impl Segment {
         self.least_twos.fill(u8::MAX);
         self.irregular.clear();
         for small in tables.small_powers_up_to(range.last) {
-            let (prime, phi_factor, twos) = (small.prime, small.phi_factor, small.order.trailing_zeros() as u8);
+            let prime = small.prime;
+            let phi_factor = small.phi_factor;
+            let twos = small.order.trailing_zeros() as u8;
             for_multiples(
                 range,
                 small.power,
@@ -312,7 +315,8 @@ impl Segment {
     /// The slow way, for the cofactors that no sieve and no table has settled.
     fn factor_cofactors(&mut self, rows: &[usize], tables: &OddTables, tests: &mut IndexQueue) {
         let mut settled = Vec::new();
-        let (mut open_rows, mut open_primes) = (Vec::new(), Vec::new());
+        let mut open_rows = Vec::new();
+        let mut open_primes = Vec::new();
         for &row in rows {
             for &(prime, exponent) in factor_rough(self.part[row], tables.depth).iter() {
                 if exponent > 1 {
@@ -377,7 +381,8 @@ impl Segment {
 /// Visits the rows of a segment whose b is a multiple of the odd `divisor` < 2^63.
 #[inline(always)]
 fn for_multiples(range: OddRange, divisor: u64, mut visit: impl FnMut(usize)) {
-    let (mut row, count) = (first_multiple(range.first, divisor), (range.count() as usize).min(SEGMENT));
+    let mut row = first_multiple(range.first, divisor);
+    let count = (range.count() as usize).min(SEGMENT);
     while row < count {
         visit(row);
         row += divisor as usize;

@@ -50,7 +50,8 @@ pub(super) fn block_size(height: u64) -> u64 {
 
 impl PrimeWindow {
     pub fn new(base: Base, kernel: Kernel) -> Self {
-        let (bitmap, queue) = (PrimeBitmap::default(), IndexQueue::new(base, kernel));
+        let bitmap = PrimeBitmap::default();
+        let queue = IndexQueue::new(base, kernel);
         Self {
             kernel,
             base,
@@ -112,14 +113,17 @@ impl PrimeWindow {
 
     /// Takes ℓ = 2 and the tiny odd ℓ, a batch of primes at a time.
     fn test_tiny_divisors(&mut self) {
-        let (kernel, origin, queue) = (self.kernel, self.bitmap.origin, &mut self.queue);
+        let kernel = self.kernel;
+        let origin = self.bitmap.origin;
+        let queue = &mut self.queue;
         let batches = self.bits.chunks(MOST_ADMITTED).zip(self.smooth_parts.chunks_mut(MOST_ADMITTED));
         let mut lists = [[0; MOST_ADMITTED]; 3];
         let [all, mut hits, mut spare] = lists.each_mut();
         with_lanes!(
             kernel,
             for ((bits, smooth_parts), first_slot) in batches.zip((0..).step_by(MOST_ADMITTED)) {
-                let (first_bit, first_prime) = (bits[0], number_at(origin, bits[0]));
+                let first_bit = bits[0];
+                let first_prime = number_at(origin, bits[0]);
                 for (place, ((entry, smooth_part), &bit)) in
                     all.iter_mut().zip(&mut *smooth_parts).zip(bits).enumerate()
                 {
@@ -187,7 +191,8 @@ impl PrimeWindow {
 
     /// Returns whether some ℓ² divides its p − 1.
     fn fill_in_exponents(&mut self, hits: Range<usize>, fits_doubles: bool) -> bool {
-        let (origin, Tests { primes, exponents, tags }) = (self.bitmap.origin, &mut *self.queue.tests);
+        let origin = self.bitmap.origin;
+        let Tests { primes, exponents, tags } = &mut *self.queue.tests;
         let rows = primes[hits.clone()].iter_mut().zip(&mut exponents[hits.clone()]).zip(&tags[hits]);
         let mut squares = 0u64;
         if !fits_doubles {
@@ -217,11 +222,14 @@ impl PrimeWindow {
 
     /// Replaces the bit of each hit by its slot, and multiplies ℓ into the smooth part.
     fn assign_slots(&mut self, hits: Range<usize>) {
-        let (words, smooth_parts) = (&self.bitmap.words[..], &mut self.smooth_parts[..]);
-        let (ranks, tags) = (&self.ranks[..words.len()], &mut self.queue.tests.tags[hits]);
+        let words = &self.bitmap.words[..];
+        let smooth_parts = &mut self.smooth_parts[..];
+        let ranks = &self.ranks[..words.len()];
+        let tags = &mut self.queue.tests.tags[hits];
         with_lanes!(self.kernel, {
             for tag in &mut *tags {
-                let (word, bit) = (*tag as u32 as usize / 64, *tag % 64);
+                let word = *tag as u32 as usize / 64;
+                let bit = *tag % 64;
                 let slot = ranks[word] + (words[word] & ((1 << bit) - 1)).count_ones();
                 *tag = *tag & !0xffff_ffff | u64::from(slot);
             }
@@ -234,7 +242,8 @@ impl PrimeWindow {
     fn take_higher_powers(&mut self, hits: Range<usize>) {
         let tests = &self.queue.tests;
         for (&tag, &exponent) in tests.tags[hits.clone()].iter().zip(&tests.exponents[hits]) {
-            let (divisor, mut rest) = (tag >> 32, exponent);
+            let divisor = tag >> 32;
+            let mut rest = exponent;
             while quotient_if_whole(rest, divisor) * divisor == rest {
                 self.smooth_parts[tag as u32 as usize] *= divisor;
                 rest /= divisor;
@@ -243,7 +252,8 @@ impl PrimeWindow {
     }
 
     fn test_prime_cofactors(&mut self, least_prime: u64) {
-        let (origin, queue) = (self.bitmap.origin, &mut self.queue);
+        let origin = self.bitmap.origin;
+        let queue = &mut self.queue;
         // A smaller power of the base is too near 0 to be ≡ 1.
         let least_exponent = u64::from(least_prime.ilog(self.base.size()));
         let batches =

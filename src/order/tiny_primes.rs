@@ -45,7 +45,8 @@ pub(super) fn select_congruent(
     }
     // m divides x exactly when x/m modulo 2^32 is at most (2^32 − 1)/m.
     let shift = (modulus as usize - first_multiple(first_prime - 1, modulus)) as u32;
-    let (inverse, limit) = (word_inverse(modulus) as u32, u32::MAX / modulus as u32);
+    let inverse = word_inverse(modulus) as u32;
+    let limit = u32::MAX / modulus as u32;
     let is_congruent = |member: Member| ((member >> PLACE_BITS) + shift).wrapping_mul(inverse) <= limit;
     with_lanes!(kernel, simd => {
         let (count, done) = select_in_lanes(simd, members, [shift, inverse, limit], selected);
@@ -71,7 +72,8 @@ fn select_in_lanes<S: Simd>(
     [shift, inverse, limit]: [u32; 3],
     selected: &mut [Member],
 ) -> (usize, usize) {
-    let (lanes, mut count) = (S::u32s::LEN, 0);
+    let lanes = S::u32s::LEN;
+    let mut count = 0;
     for vector in members.chunks_exact(lanes) {
         let vector = S::u32s::from_slice(simd, vector);
         let is_congruent = (((vector >> PLACE_BITS) + shift) * inverse).simd_le(limit);

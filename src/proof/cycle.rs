@@ -12,7 +12,9 @@ use crate::sums::CycleRow;
 /// A cycle of at most `most_steps` terms is walked, which proves its sums and its seed. An only cycle
 /// is counted instead. For any other, the sums are just held against what theorems say of them.
 pub(crate) fn prove_cycle(cycle: &CycleRow, most_steps: u64) -> Result<(), Disproof> {
-    let (b, k, seed) = (cycle.orders.b, cycle.orders.quasi_order, cycle.seed);
+    let b = cycle.orders.b;
+    let k = cycle.orders.quasi_order;
+    let seed = cycle.seed;
     require(b < 1 << 63 && seed % 2 == 1 && seed <= b / 2 && gcd(seed, b) == 1, "seed is not an odd unit below b/2")?;
     let number_fits = (1..=cycle.orders.coach_count).contains(&cycle.number) && cycle.number <= seed.div_ceil(2);
     require(number_fits && (cycle.number == 1) == (seed == 1), "cycle does not fit the seed")?;
@@ -35,7 +37,10 @@ pub(crate) fn prove_cycle(cycle: &CycleRow, most_steps: u64) -> Result<(), Dispr
     } else if k > most_steps {
         return require(cycle.cycle_sum < u128::from(b) * u128::from(k), "cycle_sum is too large");
     }
-    let (mut term, mut sum, mut below_half, mut least) = (seed, 0u128, 0, seed);
+    let mut term = seed;
+    let mut sum = 0u128;
+    let mut below_half = 0;
+    let mut least = seed;
     for _ in 0..k {
         (sum, below_half, least) = (sum + u128::from(term), below_half + u64::from(term <= b / 2), least.min(term));
         term = b.abs_diff(2 * term);

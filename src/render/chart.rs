@@ -52,7 +52,8 @@ impl Axis {
     /// For log10 of `values`, from a power of ten to a power of ten.
     pub fn logarithmic(title: &str, logarithms: impl Iterator<Item = f64>) -> Self {
         let (least, greatest) = extent(logarithms);
-        let (first, last) = (least.floor() as i32, (greatest.ceil() as i32).max(least.floor() as i32 + 1));
+        let first = least.floor() as i32;
+        let last = (greatest.ceil() as i32).max(least.floor() as i32 + 1);
         let label = |power: i32| match power {
             0..=3 => 10u32.pow(power as u32).to_string(),
             _ => format!("1e{power}"),
@@ -138,7 +139,9 @@ pub(super) fn to_svg(charts: Vec<Chart>) -> Result<String> {
 
 impl Chart {
     fn draw(self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
-        let (x_title, y_title, floor) = (self.x.title.clone(), self.y.title.clone(), self.y.range.start);
+        let x_title = self.x.title.clone();
+        let y_title = self.y.title.clone();
+        let floor = self.y.range.start;
         let mut chart = ChartBuilder::on(area)
             .caption(self.title, ("sans-serif", 22))
             .margin(14)
@@ -146,7 +149,8 @@ impl Chart {
             .x_label_area_size(48)
             .y_label_area_size(84)
             .build_cartesian_2d(self.x, self.y)?;
-        let (faint, font) = (BLACK.mix(0.08), ("sans-serif", 17));
+        let faint = BLACK.mix(0.08);
+        let font = ("sans-serif", 17);
         chart
             .configure_mesh()
             .x_desc(x_title)
@@ -158,10 +162,8 @@ impl Chart {
         let has_legend = self.series.iter().any(|(name, ..)| !name.is_empty());
         for (name, colour, shape) in self.series {
             let colour = COLOURS[colour % COLOURS.len()];
-            let (line, dot) = (
-                |points: Points| LineSeries::new(points, colour.stroke_width(2)),
-                |at| Circle::new(at, 3, colour.filled()),
-            );
+            let line = |points: Points| LineSeries::new(points, colour.stroke_width(2));
+            let dot = |at| Circle::new(at, 3, colour.filled());
             let (drawn, opacity, half_height) = match shape {
                 Shape::Line(points) => (chart.draw_series(line(points))?, 1.0, 1),
                 Shape::Dots(points) => (chart.draw_series(points.into_iter().map(dot))?, 1.0, 3),

@@ -47,7 +47,8 @@ pub(crate) fn draw(modulus: Modulus, figure: Figure, chosen: Option<u64>) -> Res
         panels.push(tour(b, cycle)?);
     }
     let legend_lines = panels.iter().map(|panel| panel.legend.len()).max().unwrap_or(0);
-    let (width, height) = (PANEL * panels.len() as f64, TITLE_HEIGHT + PANEL + 20.0 * legend_lines as f64);
+    let width = PANEL * panels.len() as f64;
+    let height = TITLE_HEIGHT + PANEL + 20.0 * legend_lines as f64;
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"sans-serif\" text-anchor=\"middle\">\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
@@ -125,14 +126,18 @@ fn tour(b: u64, cycle: &Cycle) -> Result<Panel> {
         return Err(Error::usage(format!("this tour has {arrows} arrows, and at most {MOST_ARROWS} are drawn")));
     }
     let vertices: Vec<u64> = cycle.euler_tour().chain([0]).collect();
-    let (mut lines, mut used) = (String::new(), vec![false; 2 * b as usize]);
+    let mut lines = String::new();
+    let mut used = vec![false; 2 * b as usize];
     let thickness = (12.0 / (arrows as f64).sqrt()).clamp(0.15, 1.5);
     for (step, pair) in vertices.windows(2).enumerate() {
         used[pair[0] as usize] = true;
-        let ((x0, y0), (x1, y1)) = (position(pair[0], b, RADIUS), position(pair[1], b, RADIUS));
+        let (x0, y0) = position(pair[0], b, RADIUS);
+        let (x1, y1) = position(pair[1], b, RADIUS);
         let colour = format!("hsl({:.0},75%,42%)", 240.0 * (1.0 - step as f64 / (arrows - 1) as f64));
         // The head sits short of the vertex, where other arrows do not crowd it.
-        let (x, y, angle) = (0.2 * x0 + 0.8 * x1, 0.2 * y0 + 0.8 * y1, (y1 - y0).atan2(x1 - x0).to_degrees());
+        let x = 0.2 * x0 + 0.8 * x1;
+        let y = 0.2 * y0 + 0.8 * y1;
+        let angle = (y1 - y0).atan2(x1 - x0).to_degrees();
         lines += &format!(
             "<line x1=\"{x0:.2}\" y1=\"{y0:.2}\" x2=\"{x1:.2}\" y2=\"{y1:.2}\" stroke=\"{colour}\" stroke-width=\"{thickness:.2}\"/>\
              <path d=\"M2 0-5 2.6V-2.6z\" fill=\"{colour}\" transform=\"translate({x:.2} {y:.2}) rotate({angle:.1}) scale({thickness:.2})\"/>\n"
@@ -154,7 +159,8 @@ impl Panel {
         let most_labels = if 2 * b <= 100 { 70 } else { 44 };
         let label_step = [1, 5, 10, 20].into_iter().find(|step| 2 * b / step <= most_labels).unwrap_or(50);
         for (vertex, &used) in (0..).zip(&self.used) {
-            let ((x, y), (label_x, label_y)) = (position(vertex, b, RADIUS), position(vertex, b, RADIUS + 19.0));
+            let (x, y) = position(vertex, b, RADIUS);
+            let (label_x, label_y) = position(vertex, b, RADIUS + 19.0);
             let ink = if used { "#000" } else { "#aaa" };
             svg += &format!(
                 "<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{:.2}\" fill=\"{ink}\"/>",

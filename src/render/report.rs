@@ -29,14 +29,17 @@ fn share_table(stats: &Statistics, name: &str, counted: fn(&Checkpoint) -> Optio
     let mut table =
         format!("<table><tr><th>up to<th>odd primes<th>{name}<th>share<th>predicted<th>standard errors</tr>\n");
     for (point, (count, share)) in stats.milestones().filter_map(|point| Some((point, counted(point)?))) {
-        let (primes, count, share) = (grouped(point.odd_primes), grouped(count), share.cells().join("<td>"));
+        let primes = grouped(point.odd_primes);
+        let count = grouped(count);
+        let share = share.cells().join("<td>");
         table += &format!("<tr><td>{}<td>{primes}<td>{count}<td>{share}</tr>\n", point.label());
     }
     table + "</table>\n"
 }
 
 fn group_section(query: &Query, overview: &GroupOverview) -> Result<String> {
-    let (shown, all) = (overview.first_groups.len(), grouped(overview.group_count));
+    let shown = overview.first_groups.len();
+    let all = grouped(overview.group_count);
     let mut section = format!("<h2>Groups</h2>\n<p><code>{}</code></p>\n", escaped(&query.to_string()));
     for (chart, reading) in group_plots(overview) {
         section += &figure(chart, &reading)?;

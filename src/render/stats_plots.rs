@@ -22,7 +22,8 @@ fn log_bound(point: &Checkpoint) -> f64 {
 }
 
 pub(super) fn one_coach_share(stats: &Statistics) -> Plot {
-    let (points, limit) = (checkpoints(stats), stats.one_coach_share.predicted);
+    let points = checkpoints(stats);
+    let limit = stats.one_coach_share.predicted;
     let x = bound_axis(&points);
     let error = |point: &Checkpoint| 2.0 * Share::standard_error(limit, point.odd_primes);
     let mut upper: Points = points.iter().map(|point| (log_bound(point), error(point))).collect();
@@ -57,8 +58,8 @@ pub(super) fn one_coach_deviation(stats: &Statistics) -> Plot {
     let observed: Points =
         points.iter().filter_map(|point| Some((log_bound(point), point.one_coach_share.deviation?))).collect();
     observed.get(1)?;
-    let (x, reach) =
-        (bound_axis(&points), extent(observed.iter().map(|&(_, deviation)| 1.1 * deviation.abs())).1.max(3.4));
+    let x = bound_axis(&points);
+    let reach = extent(observed.iter().map(|&(_, deviation)| 1.1 * deviation.abs())).1.max(3.4);
     let band = vec![(x.range.start, 2.0), (x.range.end, 2.0), (x.range.end, -2.0), (x.range.start, -2.0)];
     let series =
         vec![("±2 standard errors".into(), 6, Shape::Area(band)), ("observed".into(), 0, Shape::Path(observed))];

@@ -48,7 +48,8 @@ impl Listing {
     pub fn new(from: u64, absent: impl Iterator<Item = Sought>) -> Self {
         let mut digits = [Vec::new(), Vec::new()];
         for Sought { is_prime, coach_count } in absent {
-            let (digits, bit) = (&mut digits[usize::from(is_prime)], (LAST_WITH_LEAST - coach_count) as usize);
+            let digits = &mut digits[usize::from(is_prime)];
+            let bit = (LAST_WITH_LEAST - coach_count) as usize;
             digits.resize(digits.len().max(bit / 4 + 1), 0);
             digits[bit / 4] |= 1 << (bit % 4);
         }

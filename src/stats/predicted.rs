@@ -16,7 +16,8 @@ pub(super) static ARTIN: LazyLock<f64> = LazyLock::new(|| {
     const CUT: u32 = 4000;
     // The sum up to the cut, and Euler–Maclaurin for the tail.
     let zeta = |s: i32| {
-        let (cut, order) = (f64::from(CUT), f64::from(s));
+        let cut = f64::from(CUT);
+        let order = f64::from(s);
         let tail = cut.powi(1 - s) / (order - 1.0) + cut.powi(-s) / 2.0 + order * cut.powi(-s - 1) / 12.0;
         (1..CUT).rev().fold(tail, |sum, n| sum + f64::from(n).powi(-s))
     };
@@ -56,14 +57,17 @@ impl Prediction {
             let phi = if exponent == 0 { 1.0 } else { n - n / q as f64 };
             (q as f64).powi(exponent.min(valuation(self.power, q)) as i32) / (phi * n)
         };
-        let (of_index, of_power) = (factor(index), factor(self.power));
+        let of_index = factor(index);
+        let of_power = factor(self.power);
         let odd_primes: BTreeSet<u64> =
             of_index.primes().chain(of_power.primes()).chain(self.core.iter().copied()).filter(|&q| q != 2).collect();
         // The sums over the odd n: over all, and over those for which nt has every odd prime of the core.
-        let (mut all, mut entangled) = (2.0 * *ARTIN, 2.0 * *ARTIN);
+        let mut all = 2.0 * *ARTIN;
+        let mut entangled = 2.0 * *ARTIN;
         for q in odd_primes {
             let exponent = valuation(index, q);
-            let (without_q, with_q) = (inverse_degree(q, exponent), inverse_degree(q, exponent + 1));
+            let without_q = inverse_degree(q, exponent);
+            let with_q = inverse_degree(q, exponent + 1);
             let artin_factor = 1.0 - 1.0 / (q as f64 * (q - 1) as f64);
             all *= (without_q - with_q) / artin_factor;
             entangled *=
@@ -73,7 +77,8 @@ impl Prediction {
             let (usual, if_entangled) = self.epsilon(twos);
             inverse_degree(2, twos) * (usual * all + (if_entangled - usual) * entangled)
         };
-        let (odd_n, even_n) = (term(index.trailing_zeros()), term(index.trailing_zeros() + 1));
+        let odd_n = term(index.trailing_zeros());
+        let even_n = term(index.trailing_zeros() + 1);
         // Some indices cannot occur. Rounding would leave a trace of them, some 10^-16 of the terms.
         if odd_n - even_n < 1e-12 * all * inverse_degree(2, index.trailing_zeros()) { 0.0 } else { odd_n - even_n }
     }

@@ -34,8 +34,8 @@ pub(super) fn split(summary: &Summary, base: Base, b_mod_8: Option<u64>, sign: O
             .map(|(r, s)| class.split[r][s])
             .fold((0, 0), |(all, one), cell| (all + cell[0] + cell[1], one + cell[0]))
     };
-    let ((primes, one_coach_primes), (composites, one_coach_composites)) =
-        (counts(&summary.primes), counts(&summary.composites));
+    let (primes, one_coach_primes) = counts(&summary.primes);
+    let (composites, one_coach_composites) = counts(&summary.composites);
     let predicted = cells()
         .map(|(r, s)| split_shares(RESIDUES[r], SIGNS[s]))
         .fold((0.0, 0.0), |sum, cell| (sum.0 + cell.0, sum.1 + cell.1));

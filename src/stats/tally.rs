@@ -36,9 +36,11 @@ impl Default for Tally {
 impl Tally {
     #[inline(always)]
     fn count(&mut self, rows: &[Orders]) {
-        let (mut coach_counts, mut quasi_orders) = (0u128, 0u128);
+        let mut coach_counts = 0u128;
+        let mut quasi_orders = 0u128;
         for row in rows {
-            let (class, count) = (usize::from(row.is_prime), row.coach_count);
+            let class = usize::from(row.is_prime);
+            let count = row.coach_count;
             let doubling = LAST_WITH_LEAST + u64::from(64 - (count - 1).leading_zeros());
             let counters =
                 &mut self.counters[std::hint::select_unpredictable(count <= LAST_WITH_LEAST, count, doubling) as usize];

@@ -158,7 +158,9 @@ impl Characters {
 impl Approximate {
     /// The sum of products of a root of unity and a real number that is exact but for one rounding.
     pub fn sum(terms: impl Iterator<Item = (Complex64, f64)>) -> Self {
-        let (mut value, mut size, mut count) = (Complex64::ZERO, 0.0, 0.0);
+        let mut value = Complex64::ZERO;
+        let mut size = 0.0;
+        let mut count = 0.0;
         for (root, term) in terms {
             value += root * term;
             size += term.abs();

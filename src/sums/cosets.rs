@@ -80,7 +80,10 @@ impl Cosets {
             component.roots.values_mut().for_each(|entry| *entry = labels[*entry as usize]);
         }
 
-        let (mut fields, mut packed, mut shift, mut bias) = (Vec::new(), vec![0], 0, 0);
+        let mut fields = Vec::new();
+        let mut packed = vec![0];
+        let mut shift = 0;
+        let mut bias = 0;
         for &length in &group.axes {
             let room = length.next_power_of_two();
             packed = (0..length)

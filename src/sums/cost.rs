@@ -62,8 +62,10 @@ const LEAST_SERIES: f64 = 7e4;
 
 /// The series for all conductors f. Each has about 2√f odd terms, and a transform over its cosets.
 fn all_series(row: &Orders) -> f64 {
-    let (root, cosets) = ((row.b as f64).sqrt(), row.coach_count as f64);
-    let (mut lengths, mut conductors) = (1.0, 1.0);
+    let root = (row.b as f64).sqrt();
+    let cosets = row.coach_count as f64;
+    let mut lengths = 1.0;
+    let mut conductors = 1.0;
     for &(p, exponent) in factor(row.b).iter() {
         lengths *= 1.0 + 1.0 / (p as f64).sqrt();
         conductors *= f64::from(exponent + 1);
@@ -84,8 +86,10 @@ impl Method {
         if row.coach_count == 1 || self == Self::Closed {
             return (Route::Closed, 0.0);
         }
-        let (cosets, k) = (row.coach_count as f64, row.quasi_order as f64);
-        let (seeds, walks) = (selection.last_number(row) as f64, selection.count(row) as f64);
+        let cosets = row.coach_count as f64;
+        let k = row.quasi_order as f64;
+        let seeds = selection.last_number(row) as f64;
+        let walks = selection.count(row) as f64;
         let cycle = one_walk(row.b, k, false);
         let mut best = (Route::Search, seeds * (one_walk(row.b, k, true) + 60.0) * (1.2 + 3.5 * seeds / cosets));
         if seeds <= 1.0 || has_cheap_labels(row) {

@@ -22,7 +22,8 @@ pub(crate) struct CycleRow {
 impl CycleRow {
     /// Fails if the sums break a theorem, which would be a fault of ours or of the hardware.
     pub(super) fn new(orders: Orders, number: u64, seed: u64, sums: Sums) -> Result<Self> {
-        let (b, k) = (orders.b, orders.quasi_order);
+        let b = orders.b;
+        let k = orders.quasi_order;
         let Sums { coach_length, cycle_sum } = sums;
         if !sums.has_right_parities(&orders) || coach_length > k {
             return Err(inconsistent(b));

@@ -153,7 +153,8 @@ fn open(
 /// Says that the series gives way to a walk. If nobody listens, a long walk is refused.
 fn announce_walk(orders: &Orders, seconds: f64, control: &Control) -> Result<()> {
     const LONGEST_UNANNOUNCED: f64 = 60.0;
-    let (b, time) = (orders.b, duration(seconds));
+    let b = orders.b;
+    let time = duration(seconds);
     let missed =
         format!("the series for b = {b} missed its error bound, and walking instead takes about {time} of one core");
     if control.notify(Notice::Warning(missed.clone())) || seconds < LONGEST_UNANNOUNCED {
@@ -172,7 +173,8 @@ fn walk_listed(
 ) -> Result<Vec<(u64, Option<Sums>)>> {
     let mut block = list.to_vec();
     let is_wanted = |at: usize| {
-        let (number, seed) = (position.passed + 1 + at as u64, list[at].0);
+        let number = position.passed + 1 + at as u64;
+        let seed = list[at].0;
         selection.contains(number, seed)
             && selection.is_worth_a_walk.as_ref().is_none_or(|test| test(orders, number, seed))
     };

@@ -75,8 +75,10 @@ fearless_simd::kernel!(
     /// A word D of digits leads from the residue r to r′, where 2^64·r = D·b + r′. So D = −r′/b modulo 2^64,
     /// and each part is written backwards from its end, without a division.
     fn write_digits(_avx2: Avx2, ring: Montgomery, first: u64, past_part: u64, digits: &mut [[u8; 8]]) {
-        let (b, minus_inverse) = (ring.modulus, word_inverse(ring.modulus).wrapping_neg());
-        let (mut residues, mut end) = ([0; PARTS], first);
+        let b = ring.modulus;
+        let minus_inverse = word_inverse(ring.modulus).wrapping_neg();
+        let mut residues = [0; PARTS];
+        let mut end = first;
         for residue in residues.iter_mut().rev() {
             end = ring.mul(end, past_part);
             *residue = end;
@@ -108,7 +110,8 @@ const TABLES: [[u8; 32]; 4] = {
     let mut tables = [[0; 32]; 4];
     let mut at = 0;
     while at < 32 * 4 {
-        let (place, t) = (at / 4, at % 4);
+        let place = at / 4;
+        let t = at % 4;
         let shifted = ((place << t) % 16) as i8;
         let sign = if shifted < 8 { 1 } else { -1 };
         tables[0][place] += (sign * (8 - shifted)) as u8;
@@ -129,17 +132,24 @@ fearless_simd::kernel!(
             fearless_simd::i32x8::simd_from(avx2, lanes).iter().map(|&lane| i64::from(lane)).sum::<i64>()
         };
         let [g, rho, reversed_low, reversed_high] = TABLES.map(|table| load(&table));
-        let (zero, nibble, byte) = (_mm256_setzero_si256(), _mm256_set1_epi8(15), _mm256_set1_epi16(255));
+        let zero = _mm256_setzero_si256();
+        let nibble = _mm256_set1_epi8(15);
+        let byte = _mm256_set1_epi16(255);
 
         // Σ (16g − ρ(h)·l), Σ R, and for each window Σ R·(window − 2^15), which suits signed lanes.
-        let (mut within_bytes, mut weights, mut dots) = (0, 0, [0; K]);
+        let mut within_bytes = 0;
+        let mut weights = 0;
+        let mut dots = [0; K];
         for start in (AHEAD..digits.len()).step_by(32 * VECTORS_BEFORE_OVERFLOW) {
             let end = digits.len().min(start + 32 * VECTORS_BEFORE_OVERFLOW);
-            let (mut g_sums, mut cross_sums, mut reversed_sums, mut dot_sums) = (zero, zero, zero, [zero; K]);
+            let mut g_sums = zero;
+            let mut cross_sums = zero;
+            let mut reversed_sums = zero;
+            let mut dot_sums = [zero; K];
             for bytes in digits[start - AHEAD..end].windows(AHEAD + 32).step_by(32) {
                 let own = load(&bytes[AHEAD..]);
-                let (high, low) =
-                    (_mm256_and_si256(_mm256_srli_epi16::<4>(own), nibble), _mm256_and_si256(own, nibble));
+                let high = _mm256_and_si256(_mm256_srli_epi16::<4>(own), nibble);
+                let low = _mm256_and_si256(own, nibble);
                 let both_g = _mm256_add_epi8(_mm256_shuffle_epi8(g, high), _mm256_shuffle_epi8(g, low));
                 g_sums = _mm256_add_epi32(g_sums, _mm256_sad_epu8(both_g, zero));
                 cross_sums = _mm256_add_epi16(cross_sums, _mm256_maddubs_epi16(low, _mm256_shuffle_epi8(rho, high)));

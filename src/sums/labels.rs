@@ -96,8 +96,10 @@ pub(super) fn seeds(cosets: &Cosets, count: u64, kernel: Kernel, control: &Contr
     let not_a_unit = cosets.group().order() as u32;
     let mut seen = vec![false; not_a_unit as usize + 1];
     seen[not_a_unit as usize] = true;
-    let (mut table, mut seeds) = (Labels::new(cosets, kernel), Vec::new());
-    let (mut positions, mut labels) = (0..0, Vec::new());
+    let mut table = Labels::new(cosets, kernel);
+    let mut seeds = Vec::new();
+    let mut positions = 0..0;
+    let mut labels = Vec::new();
     while (seeds.len() as u64) < count {
         control.check()?;
         let start = positions.end;

@@ -17,7 +17,8 @@ pub(super) fn sums_if_seed(walker: Walker, quasi_order: u64, candidate: u64) -> 
     let b = walker.ring.modulus;
     let expected_steps = b / 2 / candidate;
     let mut done = if quasi_order.min(expected_steps) > 4 * PLAIN_STEPS { 0 } else { quasi_order.min(PLAIN_STEPS) };
-    let (mut stretch, mut term) = (Stretch::EMPTY, candidate);
+    let mut stretch = Stretch::EMPTY;
+    let mut term = candidate;
     for _ in 0..done {
         stretch.step(b, &mut term);
         if term < candidate {

@@ -37,7 +37,8 @@ impl Iterator for SeedStream {
             return None;
         }
         // Nobody can stop this control, so nothing below fails.
-        let (control, budget) = (Control::default(), Default::default());
+        let control = Control::default();
+        let budget = Default::default();
         if self.found == 1 && has_cheap_labels(&self.orders) {
             self.listed = seeds(&Cosets::new(b, &factor(b), coach_count), coach_count, self.kernel, &control)
                 .ok()?

@@ -31,7 +31,8 @@ impl Solver {
 
     /// All selected cycles of a row, for callers who know that they are few.
     pub fn cycles(&self, orders: Orders, control: &Control) -> Result<Vec<CycleRow>> {
-        let (mut stream, mut cycles) = (self.stream(orders), Vec::new());
+        let mut stream = self.stream(orders);
+        let mut cycles = Vec::new();
         while stream.next_block(control, &mut cycles)? {}
         Ok(cycles)
     }

@@ -33,14 +33,17 @@ impl Splits {
         let mut factors = vec![[0, FACTOR_POSITIONS as u32]; BLOCK];
         for &prime in base.iter().take_while(|&&prime| u64::from(prime).pow(2) <= block.last) {
             let cofactor = (block.first as u32).div_ceil(prime).max(prime) | 1;
-            let (mut row, mut position) = ((u64::from(cofactor) * u64::from(prime) / 2) as usize - start, cofactor / 2);
+            let mut row = (u64::from(cofactor) * u64::from(prime) / 2) as usize - start;
+            let mut position = cofactor / 2;
             while row < BLOCK {
                 factors[row] = [prime / 2, position];
                 (row, position) = (row + prime as usize, position + 1);
             }
         }
         // Writing each number to both lists avoids a mispredicted branch.
-        let (mut primes, mut products, mut prime_count) = (vec![0; BLOCK], vec![[0; 3]; BLOCK], 0);
+        let mut primes = vec![0; BLOCK];
+        let mut products = vec![[0; 3]; BLOCK];
+        let mut prime_count = 0;
         for (row, [prime, cofactor]) in factors.into_iter().enumerate() {
             primes[prime_count] = block.first + 2 * row as u64;
             products[row - prime_count] = [(start + row) as u32, prime, cofactor];

@@ -67,7 +67,8 @@ impl Sums {
 /// Then the numerator is the larger prime.
 fn two_primes(b: u64, phi: u64) -> (u64, Option<u64>) {
     let common = gcd(b, phi);
-    let (product, totient) = (exact_quotient(b, common), exact_quotient(phi, common));
+    let product = exact_quotient(b, common);
+    let totient = exact_quotient(phi, common);
     // If nothing cancelled, p and q are `mean` ∓ `root`.
     let mean = (product - totient).div_ceil(2);
     if let Some(square) = u128::from(mean).pow(2).checked_sub(product.into()) {
@@ -76,7 +77,9 @@ fn two_primes(b: u64, phi: u64) -> (u64, Option<u64>) {
             return (mean - root, Some(mean + root));
         }
     }
-    let (larger, mut rest, mut rest_phi) = (product, b / product, phi / (product - 1));
+    let larger = product;
+    let mut rest = b / product;
+    let mut rest_phi = phi / (product - 1);
     while rest.is_multiple_of(larger) {
         (rest, rest_phi) = (rest / larger, rest_phi / larger);
     }

@@ -103,7 +103,8 @@ impl Walker<'_> {
     #[cfg(target_arch = "x86_64")]
     fn walk_on_digits(self, avx2: fearless_simd::Avx2, start: u64, steps: u64) -> Stretch {
         use super::digit_walk::{VECTOR_STEPS, walk_digits};
-        let (b, odd_steps) = (self.ring.modulus, steps % VECTOR_STEPS);
+        let b = self.ring.modulus;
+        let odd_steps = steps % VECTOR_STEPS;
         let sums = walk_digits(avx2, self.ring, start, steps - odd_steps);
         // Those sums have the term `start`, and lack the one that they end at.
         let last = sums.next.min(b - sums.next);
@@ -145,11 +146,15 @@ impl Walker<'_> {
         steps: u64,
     ) -> Stretch {
         let splat = |value: u64| V::splat(simd, L::narrow(value));
-        let (b, zero, one, low_half) = (splat(self.ring.modulus), splat(0), splat(1), splat((1 << L::HALF_BITS) - 1));
+        let b = splat(self.ring.modulus);
+        let zero = splat(0);
+        let one = splat(1);
+        let low_half = splat((1 << L::HALF_BITS) - 1);
         let lane_count = (VECTORS * V::LEN) as u64;
         let lane_steps = steps / lane_count;
 
-        let (stride, mut next_start) = (self.ring.pow_of_two(lane_steps), start);
+        let stride = self.ring.pow_of_two(lane_steps);
+        let mut next_start = start;
         let mut terms = [zero; VECTORS];
         for lane in terms.iter_mut().flat_map(|vector| vector.as_mut_slice()) {
             *lane = L::narrow(next_start);
@@ -157,7 +162,10 @@ impl Walker<'_> {
         }
 
         let mut total = self.walk_plainly(next_start, steps % lane_count);
-        let (mut odd_terms, mut least, mut low, mut high) = (zero, b, [zero; VECTORS], [zero; VECTORS]);
+        let mut odd_terms = zero;
+        let mut least = b;
+        let mut low = [zero; VECTORS];
+        let mut high = [zero; VECTORS];
         // Terms are at most b/2, so a lane holds the sum of this many: 2 or more.
         let burst = L::CAPACITY / (self.ring.modulus / 2);
         let mut remaining = lane_steps;

@@ -29,7 +29,8 @@ impl Strata {
 
     fn time_sums(&self, query: &Query, control: &Control) -> Result<(Option<f64>, Option<f64>)> {
         const BUDGET: f64 = 4e8;
-        let (filter, selection) = (&query.settings.filter, query.settings.selection());
+        let filter = &query.settings.filter;
+        let selection = query.settings.selection();
         let numbers = *selection.numbers.start()
             ..=selection.numbers.start().saturating_add(1 << 14).min(*selection.numbers.end());
         let solver = Solver {
@@ -38,7 +39,10 @@ impl Strata {
             selection: Selection { numbers, ..selection.clone() },
         };
         Threads::ONE.run(|| {
-            let (started, mut modelled, mut rows, mut kept) = (Instant::now(), 0.0, 0.0, 0.0);
+            let started = Instant::now();
+            let mut modelled = 0.0;
+            let mut rows = 0.0;
+            let mut kept = 0.0;
             for row in &self.top_rows {
                 let cost = query.method.cost(row, &solver.selection) + CYCLE_ROW * solver.selection.count(row) as f64;
                 if modelled + cost > BUDGET || started.elapsed().as_secs_f64() > 1.5 {

@@ -31,7 +31,8 @@ fn distinct(rows: &[Orders], early: &Grouping) -> Result<f64> {
 /// The disk space for the groups of `chunks` chunks. Their number is taken to grow like a power of the
 /// rows, and the sample shows which.
 pub(super) fn group_bytes(query: &Query, strata: &Strata, forecast: Forecast, chunks: u64) -> f64 {
-    let (grouping, rows) = (&query.settings.grouping, &strata.top_rows);
+    let grouping = &query.settings.grouping;
+    let rows = &strata.top_rows;
     let counts = [&rows[..rows.len() / 2], rows].map(|rows| distinct(rows, &early_part(grouping)).unwrap_or(1.0));
     let rows_in_chunk = forecast.rows / chunks.max(1) as f64;
     let groups = counts[1] * (rows_in_chunk / rows.len().max(1) as f64).powf((counts[1] / counts[0]).log2().min(1.0));
@@ -43,7 +44,8 @@ pub(super) fn group_bytes(query: &Query, strata: &Strata, forecast: Forecast, ch
 /// Fails if the groups are plainly too many. A count from a sample would refuse `b % 1e6` as well,
 /// so a sample only decides whether to count in earnest.
 pub(super) fn check_group_count(query: &Query, strata: &Strata, monitor: &Monitor) -> Result<()> {
-    let (settings, whole) = (&query.settings, strata.over(query.range));
+    let settings = &query.settings;
+    let whole = strata.over(query.range);
     // A later condition may drop any share of the rows.
     if settings.grouping.is_empty() || settings.filter.last_stage() > Stage::Orders {
         return Ok(());
@@ -71,7 +73,8 @@ pub(super) fn check_group_count(query: &Query, strata: &Strata, monitor: &Monito
     probe.range = query.range.split_off((PROBE_WORK / cost) as u64).0;
     probe.settings.table = Table::Orders;
     probe.settings.grouping = Grouping { sums: Vec::new(), ..early };
-    let (mut table, mut rows) = (GroupTable::default(), 0);
+    let mut table = GroupTable::default();
+    let mut rows = 0;
     for part in probe.partial_groups(monitor) {
         let part = part?;
         rows += part.row_count();

@@ -182,7 +182,8 @@ impl Job {
     /// Why the sweep should not start, if it plainly cannot fit or would take more than a month.
     pub fn objection(&self, forecast: Forecast) -> Option<Error> {
         let seconds = self.seconds(forecast);
-        let (mut reasons, mut remedies) = (Vec::new(), Vec::new());
+        let mut reasons = Vec::new();
+        let mut remedies = Vec::new();
         if let Some(free) = self.free_bytes().filter(|free| forecast.bytes > 1.25 * free && self.chunks_to_do > 0) {
             reasons.push(format!("needs about {} of disk space, but {} is free", bytes(forecast.bytes), bytes(free)));
             remedies.push(Remedy::StoreLess);
@@ -242,7 +243,8 @@ impl Job {
             self.control.notify(Notice::Warning(format!("warning: {line}")));
         }
         if self.survey.done_count() > 0 {
-            let (before, to_do) = (counted(self.survey.done_count(), "chunk"), grouped(self.chunks_to_do));
+            let before = counted(self.survey.done_count(), "chunk");
+            let to_do = grouped(self.chunks_to_do);
             self.control.notify(Notice::Info(format!("resuming: {before} done before, {to_do} to do")));
         }
     }

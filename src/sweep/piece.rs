@@ -70,7 +70,9 @@ impl<'a> Piece<'a> {
 
     /// Works until there is a row group to hand over. At the end of the piece, returns its totals too.
     pub fn advance(&mut self) -> Result<(Vec<RowGroup>, Option<Totals>)> {
-        let (columns, watcher, mut row_groups) = (&self.query.settings.columns, &mut self.watcher, Vec::new());
+        let columns = &self.query.settings.columns;
+        let watcher = &mut self.watcher;
+        let mut row_groups = Vec::new();
         let grouping = &self.query.settings.grouping;
         while let Some(rows) = self.stream.next_rows(watcher.control, watcher)? {
             if !columns.is_empty() && rows.len() > 0 {

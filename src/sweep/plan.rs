@@ -32,7 +32,8 @@ pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Co
     let Some(mut manifest) = stored else {
         return Ok(Manifest::new(query.settings.clone(), Grid(spans(query, query.range, control)?)));
     };
-    let (ours, theirs) = (query.range, manifest.grid.range());
+    let ours = query.range;
+    let theirs = manifest.grid.range();
     let difference = if ours.first != theirs.first {
         Some(format!("its range starts at {} and this one at {}", theirs.first, ours.first))
     } else if ours.last < theirs.last {
@@ -43,7 +44,8 @@ pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Co
     let differences: Vec<String> =
         difference.into_iter().chain(query.settings.difference(&manifest.settings)).collect();
     if !differences.is_empty() {
-        let (folder, differences) = (sweep.path().display().to_string(), differences.join("; "));
+        let folder = sweep.path().display().to_string();
+        let differences = differences.join("; ");
         return Err(Error::usage(format!("{folder} holds another sweep: {differences}")).with(Remedy::OtherFolder));
     }
     if let Some(added) = OddRange::within(theirs.last + 2, ours.last) {
@@ -69,7 +71,8 @@ pub(super) fn spans(query: &Query, range: OddRange, control: &Control) -> Result
 fn span(query: &Query, decade: OddRange, total: f64, control: &Control) -> Result<Span> {
     let top = OddRange { first: decade.nth(decade.count() / 4 * 3), ..decade };
     let rates = Sample::draw(query, top, 2e6, control)?.rates(query);
-    let (by_work, by_bytes) = (|work: f64| work / rates.work(), |bytes: f64| bytes / rates.bytes);
+    let by_work = |work: f64| work / rates.work();
+    let by_bytes = |bytes: f64| bytes / rates.bytes;
     // The dearer a row, the fewer it takes to pay for the sieve's set-up.
     let efficient = Tuning::efficient_count(decade.last) as f64 * (200.0 / rates.work()).min(1.0);
 

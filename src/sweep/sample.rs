@@ -34,7 +34,8 @@ impl Sample {
         let least = if *primes { 2048 } else { 128 };
         let count = affordable(affordable(1).max(1)).clamp(least, 1 << 20).min(stretch.count());
         let window = OddRange { first: stretch.nth((stretch.count() - count) / 2), ..stretch }.split_off(count).0;
-        let (on_orders, mut rows) = (filter.screen(Stage::Orders), Vec::new());
+        let on_orders = filter.screen(Stage::Orders);
+        let mut rows = Vec::new();
         let mut stream = Sieve::new(query.settings.base, window, *primes, Kernel::fastest(), control)?.stream(window);
         while let Some(batch) = stream.next_rows(control)? {
             on_orders.copy_passing(batch, &mut rows)?;
@@ -44,7 +45,8 @@ impl Sample {
 
     /// The amounts for each odd number. Conditions on sums are taken to keep every row.
     pub fn rates(&self, query: &Query) -> Forecast {
-        let (settings, selection) = (&query.settings, query.settings.selection());
+        let settings = &query.settings;
+        let selection = query.settings.selection();
         let gap = 2.0 * self.window.count() as f64 / self.rows.len().max(1) as f64;
         let mut total = Forecast::default();
         for row in &self.rows {

@@ -27,7 +27,8 @@ pub(super) fn self_test(query: &Query, control: &Control) -> Result<()> {
 }
 
 fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
-    let (base, kernel) = (query.settings.base, query.kernel);
+    let base = query.settings.base;
+    let kernel = query.kernel;
     let prover = Prover::quick(base);
     let failed =
         |path: &str, cause| mismatch(&format!("the self-test of {path} with the {} kernel", kernel.name()), cause);
@@ -62,7 +63,8 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
         ("the series", Method::Series, 100_005, Selection::ALL),
     ];
     for (path, method, b, selection) in paths {
-        let (row, solver) = (Orders::of(b), Solver { kernel, method, selection });
+        let row = Orders::of(b);
+        let solver = Solver { kernel, method, selection };
         let mut cycles = solver.cycles(row, control)?;
         tamper.cycles(path, &mut cycles);
         if row.coach_count == 1 || cycles.len() as u64 != solver.selection.count(&row) {

@@ -7,7 +7,8 @@ use crate::{
 
 /// About how many bits a value takes: those of its difference from the row before.
 pub(super) fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64, settings: &Settings) -> f64 {
-    let (b, k) = (libm::log2(row.b as f64), libm::log2(row.quasi_order as f64));
+    let b = libm::log2(row.b as f64);
+    let k = libm::log2(row.quasi_order as f64);
     // In `cycles`, the large jumps come only where b changes, about once in a miniblock of 32.
     let mix = |within: f64, across: f64| within + (across - within).max(0.0) * (64.0 / rows_of_b).min(1.0);
     let small_steps = if gap <= 2.0 { 0.4 } else { libm::log2(gap) + 2.0 };

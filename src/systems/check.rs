@@ -22,7 +22,8 @@ const PER_CYCLE: [&str; 7] = [
 
 /// Each statement, and whether it holds for b.
 pub(crate) fn check(modulus: Modulus) -> Result<Vec<(&'static str, bool)>> {
-    let (b, k) = (modulus.b(), modulus.quasi_order());
+    let b = modulus.b();
+    let k = modulus.quasi_order();
     if b > LARGEST_CHECKED {
         return Err(Error::usage(format!(
             "the check runs through every cycle, so it takes b up to {LARGEST_CHECKED}; b is {b}"
@@ -30,8 +31,10 @@ pub(crate) fn check(modulus: Modulus) -> Result<Vec<(&'static str, bool)>> {
     }
     let doublings = |modulus: u64| std::iter::successors(Some(2), move |&x| Some(2 * x % modulus)).zip(1..);
     let first_unit = doublings(b).find(|&(x, _)| x == 1 || x == b - 1);
-    let (mut holds, mut seen) = ([true; PER_CYCLE.len()], vec![false; b as usize / 2 + 1]);
-    let (mut coaches, mut disjoint) = (0, true);
+    let mut holds = [true; PER_CYCLE.len()];
+    let mut seen = vec![false; b as usize / 2 + 1];
+    let mut coaches = 0;
+    let mut disjoint = true;
     for cycle in modulus.cycles()? {
         let mds: Vec<u64> = cycle.mds().collect();
         disjoint &= mds.iter().all(|&c| c >= cycle.seed() && !std::mem::replace(&mut seen[c as usize], true));
@@ -55,7 +58,9 @@ pub(crate) fn check(modulus: Modulus) -> Result<Vec<(&'static str, bool)>> {
 
 /// `first_unit` is the first power of 2 that is ±1, with its exponent.
 fn check_cycle(cycle: Cycle, mds: &[u64], first_unit: Option<(u64, u64)>) -> [bool; PER_CYCLE.len()] {
-    let (b, coach, schick) = (cycle.orders.b, cycle.coach().collect::<Coach>(), cycle.schick().collect::<Vec<_>>());
+    let b = cycle.orders.b;
+    let coach = cycle.coach().collect::<Coach>();
+    let schick = cycle.schick().collect::<Vec<_>>();
     let sum: u64 = coach.k.iter().map(|&k| u64::from(k)).sum();
     [
         mds_to_coach(b, mds).is_ok_and(|converted| converted == coach),

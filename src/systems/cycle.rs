@@ -96,7 +96,8 @@ impl Cycle {
 
     /// The signed Schick cycle, q → b − 2|q|. The seed a comes first, with the sign (−1)^((a + b)/2).
     pub fn signed_schick(&self) -> impl Iterator<Item = i64> + Clone + use<> {
-        let (b, seed) = (self.orders.b as i64, self.seed as i64);
+        let b = self.orders.b as i64;
+        let seed = self.seed as i64;
         let first = if (self.seed + self.orders.b).is_multiple_of(4) { seed } else { -seed };
         period(first, move |q| b - q.abs() - q.abs())
     }

@@ -19,7 +19,8 @@ pub(crate) struct Degrees {
 impl Degrees {
     /// `None` if it would take a long walk.
     pub fn of(row: &CycleRow) -> Option<Self> {
-        let (modulus, k) = (row.sum_gcd, row.orders.quasi_order);
+        let modulus = row.sum_gcd;
+        let k = row.orders.quasi_order;
         let mut by_residue = BTreeMap::new();
         match modulus {
             // All terms are odd, so the vertices alternate in parity.

@@ -17,7 +17,8 @@ impl Query {
 
     /// [`Query::batches`], which `monitor` can cancel while a batch is awaited.
     pub fn monitored_batches(&self, monitor: &Monitor) -> Batches {
-        let (columns, schema) = (self.settings.columns.clone(), self.schema());
+        let columns = self.settings.columns.clone();
+        let schema = self.schema();
         if !self.settings.grouping.is_empty() {
             return Batches::new(self.group_batches(monitor));
         }
@@ -38,8 +39,9 @@ impl Query {
     }
 
     fn group_batches(&self, monitor: &Monitor) -> impl Iterator<Item = Result<RecordBatch>> + use<> {
-        let (mut parts, grouping, schema) =
-            (self.partial_groups(monitor), self.settings.grouping.clone(), self.schema());
+        let mut parts = self.partial_groups(monitor);
+        let grouping = self.settings.grouping.clone();
+        let schema = self.schema();
         let merged = std::iter::once_with(move || {
             let mut table = GroupTable::new(&grouping);
             let outcome = parts.try_for_each(|part| table.merge(part?, &grouping));

@@ -78,7 +78,8 @@ impl Filter {
     }
 
     pub fn screen(&self, stage: Stage) -> Screen {
-        let (mut conjuncts, mut guards_known) = (Vec::new(), Stage::Orders);
+        let mut conjuncts = Vec::new();
+        let mut guards_known = Stage::Orders;
         for conjunct in &self.conjuncts {
             let known = Stage::of(conjunct);
             guards_known = guards_known.max(known);

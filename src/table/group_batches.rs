@@ -51,7 +51,8 @@ impl Group<'_> {
 /// `rows` each have a value for every field of `schema`.
 pub(crate) fn groups_to_batch(rows: &[Vec<i256>], schema: &SchemaRef) -> Result<RecordBatch> {
     let array = |(at, field): (usize, &Arc<Field>)| -> Result<ArrayRef> {
-        let (values, kind) = (rows.iter().map(|row| row[at]), field.data_type().clone());
+        let values = rows.iter().map(|row| row[at]);
+        let kind = field.data_type().clone();
         let narrowed = |most: u128| {
             let too_large = |value| {
                 Error::new(

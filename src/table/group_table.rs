@@ -39,7 +39,8 @@ pub(crate) struct GroupTable {
 }
 
 pub(crate) fn too_many_groups(grouping: &Grouping) -> Error {
-    let (keys, limit) = (Named::list(&grouping.keys), grouped(MOST_GROUPS));
+    let keys = Named::list(&grouping.keys);
+    let limit = grouped(MOST_GROUPS);
     Error::usage(format!("grouping by {keys} gives more than the {limit} groups that are allowed"))
         .with(Remedy::CoarserKeys)
 }

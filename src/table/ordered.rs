@@ -164,7 +164,9 @@ impl<T: Send + 'static> Ordered<T> {
     }
 
     fn spawn(&self, mailbox: &Arc<Mailbox<T>>, stream: Box<TableStream>) {
-        let (mailbox, control, convert) = (Arc::clone(mailbox), self.control.clone(), Arc::clone(&self.convert));
+        let mailbox = Arc::clone(mailbox);
+        let control = self.control.clone();
+        let convert = Arc::clone(&self.convert);
         let work = move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| mailbox.fill(stream, &*convert, &control)));
             let outcome = outcome.unwrap_or_else(|_| Err(Error::failed("an internal fault ended the computation")));
@@ -180,7 +182,8 @@ impl<T: Send + 'static> Ordered<T> {
 impl<T> Mailbox<T> {
     /// Works until the piece ends or the mailbox is full.
     fn fill(&self, mut stream: Box<TableStream>, convert: &Convert<T>, control: &Control) -> Result<State> {
-        let (mut buffer, mut last_delivery) = (RowBuffer::default(), Instant::now());
+        let mut buffer = RowBuffer::default();
+        let mut last_delivery = Instant::now();
         loop {
             let more = stream.next_rows(control, &mut ()).map(|rows| rows.map(|rows| buffer.extend(rows)).is_some());
             let ends = !matches!(more, Ok(true));

@@ -138,7 +138,9 @@ fn array(rows: &[impl Row], column: Column, data_type: &DataType) -> Result<Arra
         _ => {
             // Only `sum_gcd` ≤ 2b could be too large, and only for b past 2^62.
             if let Some(row) = rows.iter().find(|row| i64::try_from(row.get(column)).is_err()) {
-                let (b, name, value) = (row.get(Column::B), column.name(), row.get(column));
+                let b = row.get(Column::B);
+                let name = column.name();
+                let value = row.get(column);
                 return Err(Error::failed(format!(
                     "b = {b} has {name} = {value}, which does not fit in int64; leave that column out"
                 )));

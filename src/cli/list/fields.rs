@@ -7,7 +7,8 @@ const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
 
 /// Cuts at `delimiter` outside quotes and brackets. Several spaces count as one.
 pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
-    let (mut is_quoted, mut depth) = (false, 0u32);
+    let mut is_quoted = false;
+    let mut depth = 0u32;
     let is_cut = |c| {
         match c {
             '"' => is_quoted = !is_quoted,

@@ -35,7 +35,8 @@ pub(super) struct View {
 impl View {
     pub fn new(modulus: Modulus, cycle: Option<u64>, args: &Args) -> Result<Self> {
         drop(modulus.cycles()?);
-        let (orders, mut notes) = (modulus.orders, Vec::new());
+        let orders = modulus.orders;
+        let mut notes = Vec::new();
         let whole = if args.all {
             u64::MAX
         } else if args.json {

@@ -14,7 +14,8 @@ pub(super) const ALGORITHM: Algorithm = Algorithm {
 fn quasi_order(b: u64, base: Base) -> u64 {
     let ring = Montgomery::new(b);
     let unit = ring.encode(base.residue(b));
-    let (mut power, mut steps) = (unit, 1);
+    let mut power = unit;
+    let mut steps = 1;
     while power != ring.one && power != ring.minus_one() {
         power = if base == Base::TWO { ring.add(power, power) } else { ring.mul(power, unit) };
         steps += 1;

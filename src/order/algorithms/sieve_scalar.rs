@@ -15,7 +15,8 @@ pub(super) fn cost(b: f64) -> f64 {
 }
 
 pub(super) fn sieve(window: &Window, kernel: Kernel) -> Result<Vec<u64>> {
-    let (control, mut quasi_orders) = (Control::default(), Vec::with_capacity(window.numbers.len()));
+    let control = Control::default();
+    let mut quasi_orders = Vec::with_capacity(window.numbers.len());
     if let Some(range) = window.range() {
         let sieve = Sieve::new(window.base, range, window.primes_only, kernel, &control)?;
         sieve.for_each(range, &control, |rows| quasi_orders.extend(rows.iter().map(|row| row.quasi_order)))?;

@@ -31,7 +31,8 @@ impl Check {
         let of_seeds = || logarithms.chunks(characters.primes().len());
         // The seeds that no character so far tells from 1.
         let mut like_one: Vec<usize> = (1..of_seeds().len()).collect();
-        let (mut random, mut probes) = (fastrand::Rng::with_seed(row.b), Vec::new());
+        let mut random = fastrand::Rng::with_seed(row.b);
+        let mut probes = Vec::new();
         // Each draw tells a seed from 1 at least half the time. If 64 do not, it is no seed.
         for _ in 0..64 {
             if like_one.is_empty() {

@@ -61,7 +61,8 @@ struct Ball(Complex, f64);
 
 /// For each character, the j with χ(`element`) = e^(2πij/exponent).
 fn turns(group: &Group, element: &[u64]) -> Vec<u32> {
-    let (circle, mut turns) = (Group { axes: vec![group.exponent()] }, Vec::new());
+    let circle = Group { axes: vec![group.exponent()] };
+    let mut turns = Vec::new();
     let steps: Vec<Vec<u64>> =
         element.iter().zip(&group.axes).map(|(x, axis)| vec![x * (circle.axes[0] / axis)]).collect();
     group.for_each_image(&circle, &steps, |turn| turns.push(turn[0] as u32));
@@ -73,7 +74,8 @@ impl Conductor {
     pub fn new(cosets: &Cosets, exponents: &[u32], kernel: Kernel) -> Option<Self> {
         // The coset that generates the units of one component which are 1 modulo p^`exponent`.
         let generator = |component: usize, exponent: u32| {
-            let (prime, order) = (cosets.components[component].prime, cosets.components[component].order);
+            let prime = cosets.components[component].prime;
+            let order = cosets.components[component].order;
             let mut logarithms = vec![0; exponents.len()];
             logarithms[component] = if exponent == 0 { 1 } else { gcd(prime.pow(exponent - 1) * (prime - 1), order) };
             cosets.projection.apply(&logarithms)
@@ -113,7 +115,8 @@ impl Conductor {
     /// Tolerances under which the sums should come out to within about 1/100. They only steer the
     /// work: the error is bounded afterwards.
     fn tolerances(&self, precision: Precision) -> Tolerances {
-        let (f, share) = (self.value as f64, self.group.order() as f64 / self.image.len() as f64);
+        let f = self.value as f64;
+        let share = self.group.order() as f64 / self.image.len() as f64;
         let allowed = |weight: f64| precision.slack * (1e-3 / (share * weight)).min(1e-5);
         let [for_sums, for_lengths] = self.euler_bounds();
         Tolerances {
@@ -216,7 +219,8 @@ impl Conductor {
     }
 
     pub fn contribution(&self, b: u64, context: &mut Context) -> Result<Contribution> {
-        let (kernel, h) = (context.kernel, TABLES.pi.divided_by(Double::new(self.value as f64)).sqrt());
+        let kernel = context.kernel;
+        let h = TABLES.pi.divided_by(Double::new(self.value as f64)).sqrt();
         let fourier = Fourier::new(&self.group, kernel);
         let mut skewed = Vec::new();
         if context.precision.skew {
@@ -252,13 +256,17 @@ impl Conductor {
     ) -> (Vec<Quad>, [f64; 2], [f64; 2]) {
         let chi4 = |n: u64| 2.0 - (n % 4) as f64;
         let roots = if self.other_primes.is_empty() { Vec::new() } else { roots_of_unity(self.group.exponent()) };
-        let (one, conjugates) = (Double::new(1.0), self.group.inverses());
+        let one = Double::new(1.0);
+        let conjugates = self.group.inverses();
         // f/π, and 3√f/2π.
-        let (f_over_pi, prefactor) = (one.divided_by(h * h), Double::new(1.5).divided_by(TABLES.pi.sqrt() * h));
+        let f_over_pi = one.divided_by(h * h);
+        let prefactor = Double::new(1.5).divided_by(TABLES.pi.sqrt() * h);
         let rounding = (4.0 + self.other_primes.len() as f64) * 2.0 * TWIDDLE_ERROR;
         let [sum_bound, length_bound] = self.euler_bounds();
 
-        let (mut weights, mut errors, mut sizes) = (vec![zero(); spectrum.len()], [0.0; 2], [0.0; 2]);
+        let mut weights = vec![zero(); spectrum.len()];
+        let mut errors = [0.0; 2];
+        let mut sizes = [0.0; 2];
         for (at, sums) in spectrum.iter().enumerate() {
             let conjugate = conjugates[at] as usize;
             if !self.is_primitive[at] || conjugate < at {
@@ -273,14 +281,17 @@ impl Conductor {
                 sign = other;
             }
             let Ball(w, w_error) = sign;
-            let (dual, direct) = (sums.lane(1).conj().times(f_over_pi), sums.lane(2));
+            let dual = sums.lane(1).conj().times(f_over_pi);
+            let direct = sums.lane(2);
             let mut for_sum = (direct + w * dual).times(prefactor);
             let sum_size = direct.abs() + dual.abs();
             let sum_error = bounds[2] + bounds[1] * f_over_pi.high + w_error * dual.abs() + rounding * sum_size;
 
             // The last lane holds two real sequences, which the conjugate character tells apart.
-            let (packed, mirrored) = (sums.lane(3), spectrum[conjugate].lane(3).conj());
-            let (twice_twisted_direct, odd_part) = (packed + mirrored, packed - mirrored);
+            let packed = sums.lane(3);
+            let mirrored = spectrum[conjugate].lane(3).conj();
+            let twice_twisted_direct = packed + mirrored;
+            let odd_part = packed - mirrored;
             let twice_twisted_dual = Complex { re: odd_part.im, im: -odd_part.re };
             let mut for_length = (twice_twisted_direct
                 + (w * twice_twisted_dual.conj()).times(Double::new(chi4(self.value))))
@@ -296,7 +307,8 @@ impl Conductor {
             let count = if conjugate == at { 1.0 } else { 2.0 };
             weights[at].set_lane(0, for_sum.conj().times(Double::new(count)));
             weights[at].set_lane(1, for_length.conj().times(Double::new(count)));
-            let (sum_factor, length_factor) = (count * prefactor.high * sum_bound, count * length_bound);
+            let sum_factor = count * prefactor.high * sum_bound;
+            let length_factor = count * length_bound;
             errors = [errors[0] + sum_factor * sum_error, errors[1] + length_factor * length_error];
             sizes = [sizes[0] + sum_factor * sum_size, sizes[1] + length_factor * length_size];
         }

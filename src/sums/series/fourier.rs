@@ -35,7 +35,8 @@ pub(super) fn zero() -> Quad {
 #[inline(always)]
 pub(super) fn roots_of_unity(n: u64) -> Vec<Complex> {
     let stride = n.isqrt() + 1;
-    let (mut fine, mut roots) = (Vec::new(), Vec::with_capacity((n + stride) as usize));
+    let mut fine = Vec::new();
+    let mut roots = Vec::with_capacity((n + stride) as usize);
     for j in 0..stride {
         fine.push(root_of_unity(j, n));
     }
@@ -54,7 +55,9 @@ fn root_of_unity(j: u64, n: u64) -> Complex {
     // What is left after whole quarter turns is at most π/4 either way.
     let quarters = (8 * j + n) / (2 * n);
     let angle = TABLES.pi * Double::new((4 * j) as f64 - (quarters * n) as f64).divided_by(Double::new((2 * n) as f64));
-    let (square, mut cos, mut sin) = (angle * angle, Double::default(), Double::default());
+    let square = angle * angle;
+    let mut cos = Double::default();
+    let mut sin = Double::default();
     if angle.high == 0.0 {
         cos = Double::new(1.0);
     } else {
@@ -105,14 +108,16 @@ impl Radices {
 
     #[inline(always)]
     fn stockham(&self, line: &mut Vec<Quad>, spare: &mut Vec<Quad>) {
-        let (length, mut stride) = (line.len(), 1);
+        let length = line.len();
+        let mut stride = 1;
         spare.resize(length, zero());
         for &radix in &self.primes {
             let part = length / radix;
             for start in (0..part).step_by(stride) {
                 for at in start..start + stride {
                     for k in 0..radix {
-                        let (mut sum, mut turn) = (line[at], 0);
+                        let mut sum = line[at];
+                        let mut turn = 0;
                         for j in 1..radix {
                             turn = if turn + k >= radix { turn + k - radix } else { turn + k };
                             let term = line[at + j * part];
@@ -139,11 +144,10 @@ impl Axis {
         if factor(length).primes().all(|p| p <= LARGEST_RADIX) {
             return Self::Radices(Radices::new(length));
         }
-        let (size, roots) = ((2 * length).next_power_of_two() as usize, roots_of_unity(2 * length));
-        let (padded, chirp) = (
-            Radices::new(size as u64),
-            (0..length).map(|j| roots[(j * j % (2 * length)) as usize]).collect::<Vec<_>>(),
-        );
+        let size = (2 * length).next_power_of_two() as usize;
+        let roots = roots_of_unity(2 * length);
+        let padded = Radices::new(size as u64);
+        let chirp = (0..length).map(|j| roots[(j * j % (2 * length)) as usize]).collect::<Vec<_>>();
         let mut filter = vec![zero(); size];
         for (j, root) in chirp.iter().enumerate() {
             filter[j] = Quad::splat(root.conj().times(Double::new(1.0 / size as f64)));
@@ -192,7 +196,8 @@ fn multiply(line: &mut [Quad], factors: &[Complex]) {
 /// The 1-norm and the 2-norm of each lane.
 #[inline(always)]
 fn norms(values: &[Quad]) -> ([f64; 4], [f64; 4]) {
-    let (mut sums, mut squares) = ([0.0; 4], [0.0; 4]);
+    let mut sums = [0.0; 4];
+    let mut squares = [0.0; 4];
     for value in values {
         for (lane, square) in (value.re.high * value.re.high + value.im.high * value.im.high).0.into_iter().enumerate()
         {
@@ -210,7 +215,8 @@ pub(super) struct Fourier {
 
 impl Fourier {
     pub fn new(group: &Group, kernel: Kernel) -> Self {
-        let (mut axes, mut stride) = (Vec::new(), 1);
+        let mut axes = Vec::new();
+        let mut stride = 1;
         for &length in &group.axes {
             axes.push((with_lanes!(kernel, Axis::new(length, kernel)), length as usize, stride));
             stride *= length as usize;
@@ -228,7 +234,9 @@ impl Fourier {
     #[inline(always)]
     fn transform_axes(&self, values: &mut [Quad]) -> [f64; 4] {
         let whole = norms(values).0;
-        let (mut errors, mut line, mut spare) = (whole.map(|norm| 4.0 * ROUNDING * norm), Vec::new(), Vec::new());
+        let mut errors = whole.map(|norm| 4.0 * ROUNDING * norm);
+        let mut line = Vec::new();
+        let mut spare = Vec::new();
         for &(ref axis, length, stride) in &self.axes {
             let (by_sum, by_square) = axis.error_factors();
             let mut all_lines = [0.0; 4];

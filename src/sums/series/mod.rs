@@ -103,7 +103,8 @@ impl Approximation {
 
     /// `None` if the values contradict their bounds or a theorem.
     fn round(&self, row: &Orders) -> Option<Vec<Sums>> {
-        let (totals, count) = (Sums::totals(row), u128::from(row.coach_count));
+        let totals = Sums::totals(row);
+        let count = u128::from(row.coach_count);
         let integer = |total: u128, excess: Double, radius: f64| {
             let (nearest, distance) =
                 (excess + Double::new((total % count) as f64)).divided_by(Double::new(count as f64)).round();

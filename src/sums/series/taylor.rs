@@ -41,7 +41,8 @@ pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     });
     let mut tables = Tables { pi: to_double(&pi), inverse_factorials, gauss: vec![], direct: vec![], erfc: vec![] };
     // Each node's polynomial, taken to 36 terms, gives the values at the next to within 2^-190.
-    let (mut gauss, mut direct) = (vec![one.clone()], vec![2 * &one, -&root_pi / 8]);
+    let mut gauss = vec![one.clone()];
+    let mut direct = vec![2 * &one, -&root_pi / 8];
     for node in 0..NODES {
         for k in 0..35 {
             let before = if k == 0 { &BigInt::ZERO } else { &gauss[k - 1] };
@@ -87,9 +88,12 @@ pub(super) struct Polynomial<'a> {
 impl Node {
     fn new(node: usize, terms: &[BigInt]) -> Self {
         let coefficients: [Double; TERMS] = std::array::from_fn(|k| to_double(&terms[k]));
-        let (mut tails, mut plain_rounding, mut floor) = ([BEYOND; TERMS + 1], [0.0; TERMS + 1], 0.0);
+        let mut tails = [BEYOND; TERMS + 1];
+        let mut plain_rounding = [0.0; TERMS + 1];
+        let mut floor = 0.0;
         for k in (0..TERMS).rev() {
-            let (size, degree) = (coefficients[k].high.abs() * 0.501f64.powi(k as i32), k as f64);
+            let size = coefficients[k].high.abs() * 0.501f64.powi(k as i32);
+            let degree = k as f64;
             tails[k] = tails[k + 1] + size;
             // Term k passes k + 1 roundings, has k factors of a rounded position, and is rounded itself.
             plain_rounding[k] = plain_rounding[k + 1] + size * (degree + 1.1) * f64::EPSILON;

@@ -101,7 +101,8 @@ struct NodeRun {
 /// The runs of `block` for positions m·`step`, up to the node `cut`.
 #[inline(always)]
 fn runs(block: OddRange, step: f64, cut: usize) -> impl Iterator<Item = NodeRun> {
-    let (mut rest, reciprocal) = (Some(block), 1.0 / step);
+    let mut rest = Some(block);
+    let reciprocal = 1.0 / step;
     std::iter::from_fn(
         #[inline(always)]
         move || {
@@ -120,7 +121,8 @@ impl NodeRun {
     /// node, and 1 for each lane that is within the run.
     #[inline(always)]
     fn lanes(&self, at: u64, step: Double) -> (Wide, Double<Wide>, Wide) {
-        let (first, last) = (self.range.nth(at) as f64, self.range.last as f64);
+        let first = self.range.nth(at) as f64;
+        let last = self.range.last as f64;
         let inside = Wide::from_fn(
             #[inline(always)]
             |i| if first + (2 * i) as f64 <= last { 1.0 } else { 0.0 },
@@ -189,13 +191,16 @@ impl Terms {
         self.folded.iter_mut().for_each(|row| row[..block.count() as usize + WIDTH].fill(0.0));
         for doubling in (0..=doublings).rev() {
             let scale = 2f64.powi(doubling);
-            let (step, weight) = (self.step.scale(scale), 1.0 / (scale * scale));
+            let step = self.step.scale(scale);
+            let weight = 1.0 / (scale * scale);
             for run in runs(block, step.high, self.plain.len()) {
-                let ([gauss, direct], count, first) = (self.plain[run.node], run.range.count(), run.range.first as f64);
+                let [gauss, direct] = self.plain[run.node];
+                let count = run.range.count();
+                let first = run.range.first as f64;
                 for at in (0..count).step_by(WIDTH) {
                     let (_, offset, inside) = run.lanes(at, step);
-                    let (value, slot) =
-                        (gauss.at(offset).scale(inside), ((run.range.first - block.first) / 2 + at) as usize);
+                    let value = gauss.at(offset).scale(inside);
+                    let slot = ((run.range.first - block.first) / 2 + at) as usize;
                     accumulate(&mut self.folded, 0, slot, value);
                     accumulate(&mut self.folded, 2, slot, value.scale(Wide::splat(weight)));
                     accumulate(&mut self.folded, 4, slot, direct.at(offset).scale(inside));
@@ -242,7 +247,9 @@ impl Terms {
     fn add_twisted(&mut self, block: OddRange, labels: &[u32]) {
         let step = self.step.scale(0.5);
         for run in runs(block, step.high, self.twisted.len()) {
-            let ([gauss, erfc], count, first) = (self.twisted[run.node], run.range.count(), run.range.first);
+            let [gauss, erfc] = self.twisted[run.node];
+            let count = run.range.count();
+            let first = run.range.first;
             let labels = &labels[(first - block.first) as usize / 2..][..count as usize];
             let signs = Wide::from_fn(
                 #[inline(always)]
@@ -250,7 +257,8 @@ impl Terms {
             );
             for (at, labels) in (0..).step_by(WIDTH).zip(labels.chunks(WIDTH)) {
                 let (numbers, offset, _) = run.lanes(at, step);
-                let (value, mut limbs) = (gauss.at(offset).high * signs, [[0; WIDTH]; LIMBS]);
+                let value = gauss.at(offset).high * signs;
+                let mut limbs = [[0; WIDTH]; LIMBS];
                 split(erfc.at(offset).scale(signs), LAYOUT.twisted_direct, &mut limbs);
                 split(
                     Double::new(Wide::from_fn(
@@ -309,7 +317,8 @@ type Folded = [[f64; BLOCK + WIDTH]; 6];
 
 #[inline(always)]
 fn load(folded: &Folded, row: usize, at: usize) -> Double<Wide> {
-    let (high, low) = (&folded[row][at..at + WIDTH], &folded[row + 1][at..at + WIDTH]);
+    let high = &folded[row][at..at + WIDTH];
+    let low = &folded[row + 1][at..at + WIDTH];
     Double {
         high: Wide::from_fn(
             #[inline(always)]
