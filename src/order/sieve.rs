@@ -2,7 +2,8 @@
 
 use super::{
     Orders, Tuning,
-    odd_window::{OddTables, OddWindow},
+    odd_tables::OddTables,
+    odd_window::OddWindow,
     prime_window::{PrimeWindow, block_size},
     tuning::{BATCH, depth_for},
 };

@@ -1,0 +1,236 @@
+//! The rows of one segment of `odd_window.rs`, while their primes are taken in.
+//!
+//! 1. `take_sieved_primes` multiplies up the small and medium primes of each b, and divides b by them.
+//! 2. `take_cofactors` finds the index of what is left.
+//! 3. `merge_orders` takes the lcm of each row's orders.
+//!
+//! The gcd behind an lcm is the dearest step, so it is put off and avoided. A row's first order needs none.
+//! The orders of small primes come last, since a table look-up replaces their gcd.
+
+use super::{Orders, index_queue::IndexQueue, index_table::UNKNOWN, odd_tables::OddTables};
+use crate::arith::{OddRange, exact_quotient, factor_rough, first_multiple, lcm};
+
+/// Rows assembled at a time; their state fits the second-level cache.
+pub(super) const SEGMENT: usize = 1 << 13;
+
+/// A medium prime that divides a row of a segment.
+#[derive(Clone, Copy)]
+pub(super) struct Hit {
+    pub row: u32,
+    pub prime: u32,
+    /// 0 if the prime's square divides the row's b.
+    pub order: u32,
+}
+
+pub(super) struct Segment {
+    /// The product of the prime factors found by sieving, and later the cofactor.
+    part: [u64; SEGMENT],
+    phi: [u64; SEGMENT],
+    order: [u64; SEGMENT],
+    /// The least power of 2 in the order modulo any prime of b, which decides the sign.
+    least_twos: [u8; SEGMENT],
+    /// That of the cofactor.
+    index: [u16; SEGMENT],
+    /// Rows with a cofactor other than 1.
+    open_rows: [u16; SEGMENT],
+    /// Orders still to be merged into a row by a gcd.
+    unmerged: Vec<(u32, u64)>,
+    /// Rows with the square of a prime that is not small, which are computed alone.
+    irregular: Vec<usize>,
+}
+
+impl Segment {
+    pub fn new() -> Box<Self> {
+        Box::new(Self {
+            part: [0; _],
+            phi: [0; _],
+            order: [0; _],
+            least_twos: [0; _],
+            index: [0; _],
+            open_rows: [0; _],
+            unmerged: vec![],
+            irregular: vec![],
+        })
+    }
+
+    /// Takes in the medium primes, and leaves each row's cofactor in `part`.
+    #[inline(always)]
+    pub fn take_sieved_primes(&mut self, range: OddRange, hits: &[Hit], tables: &OddTables) {
+        let count = range.count() as usize;
+        self.part.fill(1);
+        self.phi.fill(1);
+        self.order.fill(1);
+        self.least_twos.fill(u8::MAX);
+        self.irregular.clear();
+        for small in tables.small_powers_up_to(range.last) {
+            let prime = small.prime;
+            let phi_factor = small.phi_factor;
+            let twos = small.order.trailing_zeros() as u8;
+            for_multiples(
+                range,
+                small.power,
+                #[inline(always)]
+                |row| {
+                    self.part[row] *= prime;
+                    self.phi[row] *= phi_factor;
+                    self.least_twos[row] = self.least_twos[row].min(twos);
+                },
+            );
+        }
+        self.unmerged.resize(hits.len() + count + 1, (0, 0));
+        let mut unmerged = 0;
+        for hit in hits {
+            let row = hit.row as usize % SEGMENT;
+            if hit.order == 0 {
+                self.irregular.push(row);
+                continue;
+            }
+            self.part[row] *= u64::from(hit.prime);
+            self.take_prime(row, hit.prime.into(), hit.order.into(), &mut unmerged);
+        }
+        self.unmerged.truncate(unmerged);
+        for (row, part) in self.part[..count].iter_mut().enumerate() {
+            *part = exact_quotient(range.nth(row as u64), *part);
+        }
+        for &row in &self.irregular {
+            self.part[row] = 1;
+        }
+    }
+
+    /// A row's first prime needs no gcd. Later ones wait in `unmerged`, which has room for them.
+    #[inline(always)]
+    fn take_prime(&mut self, row: usize, prime: u64, order: u64, unmerged: &mut usize) {
+        self.phi[row] *= prime - 1;
+        self.least_twos[row] = self.least_twos[row].min(order.trailing_zeros() as u8);
+        let is_first = self.order[row] == 1;
+        self.order[row] = std::hint::select_unpredictable(is_first, order, self.order[row]);
+        self.unmerged[*unmerged] = (row as u32, order);
+        *unmerged += usize::from(!is_first);
+    }
+
+    #[inline(always)]
+    pub fn take_cofactors(&mut self, known: &[u16], tables: &OddTables, tests: &mut IndexQueue) {
+        self.index[..known.len()].copy_from_slice(known);
+        // Below the square of the depth, a cofactor is surely prime.
+        let table_bound = tables.indices.bound.min(tables.depth * tables.depth);
+        let listed = self.select_rows(known.len(), |cofactor| (2..=table_bound).contains(&cofactor));
+        // Short loops of nothing but look-ups let their cache misses overlap.
+        for rows in self.open_rows[..listed].chunks(256) {
+            let mut ranks = [0; 256];
+            for (rank, &row) in ranks.iter_mut().zip(rows) {
+                *rank = tables.indices.rank(self.part[row as usize % SEGMENT]);
+            }
+            for (&rank, &row) in ranks.iter().zip(rows) {
+                self.index[row as usize % SEGMENT] = tables.indices.at(self.part[row as usize % SEGMENT], rank);
+            }
+        }
+
+        let open = self.select_rows(known.len(), |cofactor| cofactor > 1);
+        let mut unmerged = self.unmerged.len();
+        self.unmerged.resize(unmerged + open + 1, (0, 0));
+        let mut unknown = Vec::new();
+        for at in 0..open {
+            let row = self.open_rows[at] as usize % SEGMENT;
+            match self.index[row] {
+                UNKNOWN => unknown.push(row),
+                index => self.take_prime(
+                    row,
+                    self.part[row],
+                    exact_quotient(self.part[row] - 1, index.into()),
+                    &mut unmerged,
+                ),
+            }
+        }
+        self.unmerged.truncate(unmerged);
+        if !unknown.is_empty() {
+            self.factor_cofactors(&unknown, tables, tests);
+        }
+    }
+
+    /// Lists the rows whose cofactor passes in `open_rows`, and returns their number.
+    #[inline(always)]
+    fn select_rows(&mut self, count: usize, wanted: impl Fn(u64) -> bool) -> usize {
+        let mut selected = 0;
+        for (row, &cofactor) in self.part[..count].iter().enumerate() {
+            self.open_rows[selected % SEGMENT] = row as u16;
+            selected += usize::from(wanted(cofactor));
+        }
+        selected
+    }
+
+    /// The slow way, for the cofactors that no sieve and no table has settled.
+    fn factor_cofactors(&mut self, rows: &[usize], tables: &OddTables, tests: &mut IndexQueue) {
+        let mut settled = Vec::new();
+        let mut open_rows = Vec::new();
+        let mut open_primes = Vec::new();
+        for &row in rows {
+            for &(prime, exponent) in factor_rough(self.part[row], tables.depth).iter() {
+                if exponent > 1 {
+                    self.irregular.push(row);
+                }
+                match if prime <= tables.indices.bound { tables.indices.get(prime) } else { UNKNOWN } {
+                    UNKNOWN => {
+                        open_rows.push(row);
+                        open_primes.push(prime);
+                    }
+                    index => settled.push((row, prime, u64::from(index))),
+                }
+            }
+        }
+        let indices = tests.of_scattered(&open_primes);
+        settled.extend((0..indices.len()).map(|i| (open_rows[i], open_primes[i], indices[i])));
+        let mut unmerged = self.unmerged.len();
+        self.unmerged.resize(unmerged + settled.len() + 1, (0, 0));
+        for (row, prime, index) in settled {
+            self.take_prime(row, prime, (prime - 1) / index, &mut unmerged);
+        }
+        self.unmerged.truncate(unmerged);
+    }
+
+    /// Merges the orders, those of the small primes last.
+    #[inline(always)]
+    pub fn merge_orders(&mut self, range: OddRange, tables: &OddTables) {
+        for &(row, order) in &self.unmerged {
+            let row = row as usize % SEGMENT;
+            self.order[row] = lcm(self.order[row], order);
+        }
+        for small in tables.small_powers_up_to(range.last) {
+            for_multiples(
+                range,
+                small.power,
+                #[inline(always)]
+                |row| self.order[row] = small.lcm(self.order[row]),
+            );
+        }
+        for &row in &self.irregular {
+            let b = range.nth(row as u64);
+            if !tables.base.is_coprime_to(b) {
+                (self.phi[row], self.order[row], self.least_twos[row]) = (2, 1, 0);
+                continue;
+            }
+            let alone = Orders::in_base(b, tables.base);
+            let least_twos = if alone.sign < 0 { alone.mult_order.trailing_zeros() as u8 } else { 0 };
+            (self.phi[row], self.order[row], self.least_twos[row]) = (alone.phi, alone.mult_order, least_twos);
+        }
+    }
+
+    pub fn append_rows(&self, first_row: usize, batch: OddRange, rows: &mut Vec<Orders>) {
+        let state = self.phi[first_row..].iter().zip(&self.order[first_row..]).zip(&self.least_twos[first_row..]);
+        rows.extend(
+            state
+                .zip(0..batch.count())
+                .map(|(((&phi, &order), &twos), at)| Orders::new(batch.nth(at), phi, order, twos.into())),
+        );
+    }
+}
+
+/// Visits the rows of a segment whose b is a multiple of the odd `divisor` < 2^63.
+#[inline(always)]
+fn for_multiples(range: OddRange, divisor: u64, mut visit: impl FnMut(usize)) {
+    let mut row = first_multiple(range.first, divisor);
+    let count = (range.count() as usize).min(SEGMENT);
+    while row < count {
+        visit(row);
+        row += divisor as usize;
+    }
+}

@@ -1,0 +1,35 @@
+//! The tables that all threads of a sweep over odd b share.
+
+use super::{index_table::IndexTable, small_powers::SmallPower};
+use crate::{
+    arith::{Base, Kernel, MAX_SWEEP_B, PrimeList},
+    control::Control,
+    error::Result,
+};
+
+pub(super) struct OddTables {
+    pub base: Base,
+    /// The bound on the sieving primes.
+    pub depth: u64,
+    small_powers: Vec<SmallPower>,
+    pub indices: IndexTable,
+}
+
+impl OddTables {
+    /// `SMALL_BOUND` ≤ `depth` ≤ `table_bound` < 2^32, and `sieving_primes` reaches `depth` and √`table_bound`.
+    pub fn new(
+        base: Base,
+        sieving_primes: &PrimeList,
+        depth: u64,
+        table_bound: u64,
+        kernel: Kernel,
+        control: &Control,
+    ) -> Result<Self> {
+        let indices = IndexTable::new(base, table_bound, sieving_primes, kernel, control)?;
+        Ok(Self { base, depth, small_powers: SmallPower::up_to(MAX_SWEEP_B, base), indices })
+    }
+
+    pub fn small_powers_up_to(&self, height: u64) -> &[SmallPower] {
+        &self.small_powers[..self.small_powers.partition_point(|small| small.power <= height)]
+    }
+}
