@@ -1,6 +1,6 @@
 //! The bits of a block of odd numbers that lie in one residue class, for one sieving prime after another.
 //!
-//! This is the inner loop of the sieve of Eratosthenes, and of the sieve for p − 1:
+//! This is the inner loop of the segmented sieve of Eratosthenes (Bays and Hudson, 1977), and of the sieve for p − 1:
 //!
 //! ```text
 //! for each sieving prime ℓ:

@@ -1,4 +1,11 @@
 //! The characters of one conductor f: their L-values, and their share in every cycle's sums.
+//!
+//! 1. `new` finds the group of f's cosets, and which of its characters are primitive.
+//! 2. `terms` adds up the five series by coset, and `spectrum` transforms them into sums by character.
+//! 3. `weights` makes the L-values of those, by the formulas of `docs/series.md`, with their Euler factors.
+//! 4. `contribution` transforms the weights back to the cosets.
+//!
+//! Every number travels with a bound on its error.
 
 use super::{
     Precision,
@@ -258,7 +265,7 @@ impl Conductor {
         let roots = if self.other_primes.is_empty() { Vec::new() } else { roots_of_unity(self.group.exponent()) };
         let one = Double::new(1.0);
         let conjugates = self.group.inverses();
-        // f/π, and 3√f/2π.
+        // The factors of L(−1, χ) in docs/series.md, with h² = π/f. The prefactor is 3√f/2π.
         let f_over_pi = one.divided_by(h * h);
         let prefactor = Double::new(1.5).divided_by(TABLES.pi.sqrt() * h);
         let rounding = (4.0 + self.other_primes.len() as f64) * 2.0 * TWIDDLE_ERROR;

@@ -1,7 +1,23 @@
 //! The sums of all cycles of b from Dirichlet L-values, in about √b + c·log c steps.
 //!
-//! `docs/series.md` has the formulas and the error bound. A value is accepted only if that bound
-//! leaves a single integer. All values must then pass the parities, the totals and `check.rs`.
+//! The cycles of b are the cosets of ⟨2, −1⟩. Weighted by a character χ of that quotient, their sums add up
+//! to L(−1, χ), and their coach lengths to L(0, χχ₄). So:
+//!
+//! ```text
+//! for each conductor f that divides b:                              conductor.rs
+//!     add up five rapidly falling series in n, coset by coset       terms.rs, taylor.rs
+//!     transform over the cosets, to get them for every χ            fourier.rs
+//!     combine them into the two L-values of each primitive χ
+//!     transform back, and add the result to each cycle
+//! round to integers
+//! ```
+//!
+//! The series come from the functional equation of θ, as in Cohen, *A Course in Computational Algebraic Number
+//! Theory*, section 5.6. One transform for all characters is the method of Platt, *Numerical computations
+//! concerning the GRH*. `docs/series.md` has the formulas and the error bound.
+//!
+//! A value is accepted only if that bound leaves a single integer. All values must then pass the parities, the
+//! totals and `check.rs`.
 
 mod check;
 mod conductor;
