@@ -2,11 +2,14 @@
 //!
 //! 1. The multiples of the primes up to 300 are removed a word at a time, by periodic patterns.
 //! 2. Each larger sieving prime steps through the block and clears its multiples. The smaller ones do
-//!    that one *tile* at a time, so that the bits they hit so often stay in cache.
+//!    that one *tile* at a time, so that the bits they hit so often stay in cache. In a long block the others go
+//!    through `buckets.rs`.
 //! 3. If the sieving primes stop short of the square root, what they leave is tested one by one.
 
 use super::{
-    Kernel, OddRange, PrimeList, is_prime,
+    Buckets, Kernel, OddRange, PrimeList,
+    buckets::TILE_BITS,
+    is_prime,
     progression::{FirstMembers, PADDING, Progressions},
     with_lanes,
 };
@@ -24,7 +27,7 @@ static CLEAR_BIT: [u64; 64] = {
 
 /// The bits of a tile for the first-level cache and for the second, each with the bound on the primes
 /// that have enough members in it.
-const TILES: [(usize, u64); 2] = [(1 << 17, 1 << 13), (1 << 21, 1 << 18)];
+const TILES: [(usize, u64); 2] = [(1 << 17, 1 << 13), (1 << TILE_BITS, 1 << 18)];
 
 /// The multiples of the primes up to here are removed a word at a time.
 const PRESIEVED: u64 = 300;
@@ -68,10 +71,12 @@ pub(crate) struct PrimeBitmap {
     pub origin: u64,
     /// They end with padding, which is clear.
     pub words: Vec<u64>,
+    /// Empty between passes.
+    pub buckets: Buckets,
 }
 
 impl PrimeBitmap {
-    /// Marks the primes of `range`, which has at most 2^25 numbers.
+    /// Marks the primes of `range`, which has at most 2^27 numbers.
     pub fn sieve(&mut self, range: OddRange, sieving_primes: &PrimeList, depth: u64, kernel: Kernel) {
         self.presieve(range, kernel);
         let bound = depth.min(range.last.isqrt());
@@ -91,10 +96,15 @@ impl PrimeBitmap {
 
     fn cross_out(&mut self, sieving_primes: &PrimeList, bound: u64, kernel: Kernel) {
         let passes = self.passes::<0>(sieving_primes, PRESIEVED, bound, kernel);
-        let words = &mut self.words[..];
+        let (words, buckets) = (&mut self.words[..], &mut self.buckets);
         with_lanes!(
             kernel,
             for mut multiples in passes {
+                while multiples.is_out_of_cache()
+                    && let Some(bits) = buckets.next_of(&mut multiples, words, kernel)
+                {
+                    bits.iter().for_each(|&bit| words[bit as u32 as usize / 64] &= CLEAR_BIT[bit as usize % 64]);
+                }
                 while multiples.prepare() {
                     multiples.fold(
                         (),

@@ -6,6 +6,7 @@ mod big_ecm;
 #[cfg(feature = "gmp")]
 mod big_factor;
 mod bitmap;
+mod buckets;
 mod double;
 mod ecm;
 mod factor;
@@ -30,6 +31,7 @@ pub(crate) use base::Base;
 #[cfg(feature = "gmp")]
 pub(crate) use big_factor::{BigFactoring, Unsplit};
 pub(crate) use bitmap::PrimeBitmap;
+pub(crate) use buckets::Buckets;
 pub(crate) use double::{Complex, Double, Float, Lanes, ROUNDING};
 pub(crate) use factor::{Factors, factor, factor_rough};
 pub(crate) use integer::{Divisor, exact_quotient, gcd, lcm, mul_mod, quotient_if_whole, word_inverse, word_to_double};

@@ -191,6 +191,11 @@ impl<'a, const RESIDUE: u64> Progressions<'a, RESIDUE> {
         true
     }
 
+    /// Whether the bits are too many for the cache, so that their members should go through `Buckets`.
+    pub fn is_out_of_cache(&self) -> bool {
+        self.bits.end - self.bits.start > 1 << 23
+    }
+
     /// Folds `visit` over the members of the prepared primes, and perhaps over other members and padding.
     /// It stops early after a prime that leaves the state `is_full`. Each bit comes with its prime in the
     /// high half of the word.

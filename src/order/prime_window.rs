@@ -45,7 +45,10 @@ pub(super) struct PrimeWindow {
 /// Each sieving prime has a fixed cost in a block, which a longer block spreads thinner, while a
 /// shorter one stays in cache.
 pub(super) fn block_size(height: u64) -> u64 {
-    (2 * height.isqrt()).next_power_of_two().clamp(1 << 18, 1 << 25)
+    let root = height.isqrt();
+    let in_cache = (2 * root).clamp(1 << 18, 1 << 25);
+    // Past 10^16 most sieving primes would miss such a block. The longest takes 180 MB.
+    in_cache.max(root / 4).next_power_of_two().min(1 << 27)
 }
 
 impl PrimeWindow {
@@ -162,31 +165,44 @@ impl PrimeWindow {
         );
     }
 
-    /// The hits are collected in the queue's column of tags, as pairs of a bit and ℓ. Separate short
-    /// loops then turn them into tests, which lets their cache misses overlap.
     fn test_sieved_divisors(&mut self, mut pass: Progressions<1>, fits_doubles: bool) {
-        loop {
-            let hits = self.queue.queued
-                ..collect_hits(
-                    self.kernel,
-                    &self.bitmap.words,
-                    &mut pass,
-                    &mut self.queue.tests.tags,
-                    self.queue.queued,
-                );
-            // About one hit in ℓ has ℓ² too, and only the short run that holds it is searched.
-            let runs = hits.clone().step_by(SHORT_RUN).map(|start| start..hits.end.min(start + SHORT_RUN));
-            let mut with_squares = std::mem::take(&mut self.runs_with_squares);
-            with_squares.extend(runs.filter(|run| self.fill_in_exponents(run.clone(), fits_doubles)));
-            self.assign_slots(hits.clone());
-            with_squares.drain(..).for_each(|run| self.take_higher_powers(run));
-            self.runs_with_squares = with_squares;
-            self.queue.queued = hits.end;
-            if hits.end < ENOUGH_TESTS {
-                return;
+        let mut buckets = std::mem::take(&mut self.bitmap.buckets);
+        while pass.is_out_of_cache()
+            && let Some(members) = buckets.next_of(&mut pass, &self.bitmap.words, self.kernel)
+        {
+            for members in members.chunks(MOST_ADMITTED) {
+                let (words, hits) = (&self.bitmap.words[..], &mut self.queue.tests.tags);
+                let end = with_lanes!(self.kernel, {
+                    let mut count = self.queue.queued;
+                    for &member in members {
+                        count = keep_if_prime(words, hits, count, member);
+                    }
+                    count
+                });
+                self.queue_hits(end, fits_doubles);
             }
-            self.queue.run_if_enough();
         }
+        self.bitmap.buckets = buckets;
+        while with_lanes!(self.kernel, pass.prepare()) {
+            let end =
+                collect_hits(self.kernel, &self.bitmap.words, &mut pass, &mut self.queue.tests.tags, self.queue.queued);
+            self.queue_hits(end, fits_doubles);
+        }
+    }
+
+    /// Hits are collected in the queue's column of tags, up to `end`, as pairs of a bit and ℓ. Separate short
+    /// loops turn them into tests, which lets their cache misses overlap.
+    fn queue_hits(&mut self, end: usize, fits_doubles: bool) {
+        let hits = self.queue.queued..end;
+        // About one hit in ℓ has ℓ² too, and only the short run that holds it is searched.
+        let runs = hits.clone().step_by(SHORT_RUN).map(|start| start..end.min(start + SHORT_RUN));
+        let mut with_squares = std::mem::take(&mut self.runs_with_squares);
+        with_squares.extend(runs.filter(|run| self.fill_in_exponents(run.clone(), fits_doubles)));
+        self.assign_slots(hits);
+        with_squares.drain(..).for_each(|run| self.take_higher_powers(run));
+        self.runs_with_squares = with_squares;
+        self.queue.queued = end;
+        self.queue.run_if_enough();
     }
 
     /// Returns whether some ℓ² divides its p − 1.
@@ -298,13 +314,16 @@ fn collect_hits(
                 count,
                 |count| count >= ENOUGH_TESTS,
                 #[inline(always)]
-                |count, member| {
-                    // Each member is written, and stays only if its bit is set.
-                    hits[count] = member;
-                    count + (words[member as u32 as usize / 64] >> (member % 64) & 1) as usize
-                },
+                |count, member| keep_if_prime(words, hits, count, member),
             );
         }
     );
     count
+}
+
+/// Each member is written after the `count` hits so far, and stays only if its bit is set. Returns the new count.
+#[inline(always)]
+fn keep_if_prime(words: &[u64], hits: &mut Column, count: usize, member: u64) -> usize {
+    hits[count] = member;
+    count + (words[member as u32 as usize / 64] >> (member % 64) & 1) as usize
 }
