@@ -37,6 +37,7 @@ pub(super) fn large_cofactor_indices(
             .flat_map(|range| range.parts(block_size(range.last).min(1 << 22)))
         {
             control.check()?;
+
             primes.compute(block, sieving_primes, depth_for(block).min(tables.depth));
             for (q, index) in primes.results(0) {
                 indices[((m * q - window.first) / 2) as usize] = narrow(index);

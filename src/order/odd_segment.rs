@@ -8,7 +8,7 @@
 //! The orders of small primes come last, since a table look-up replaces their gcd.
 
 use super::{Orders, index_queue::IndexQueue, index_table::UNKNOWN, odd_tables::OddTables};
-use crate::arith::{OddRange, exact_quotient, factor_rough, first_multiple, lcm};
+use crate::arith::{Kernel, OddRange, exact_quotient, factor_in_lanes, first_multiple, lcm, with_lanes};
 
 /// Rows assembled at a time; their state fits the second-level cache.
 pub(super) const SEGMENT: usize = 1 << 13;
@@ -54,47 +54,48 @@ impl Segment {
     }
 
     /// Takes in the medium primes, and leaves each row's cofactor in `part`.
-    #[inline(always)]
-    pub fn take_sieved_primes(&mut self, range: OddRange, hits: &[Hit], tables: &OddTables) {
-        let count = range.count() as usize;
-        self.part.fill(1);
-        self.phi.fill(1);
-        self.order.fill(1);
-        self.least_twos.fill(u8::MAX);
-        self.irregular.clear();
-        for small in tables.small_powers_up_to(range.last) {
-            let prime = small.prime;
-            let phi_factor = small.phi_factor;
-            let twos = small.order.trailing_zeros() as u8;
-            for_multiples(
-                range,
-                small.power,
-                #[inline(always)]
-                |row| {
-                    self.part[row] *= prime;
-                    self.phi[row] *= phi_factor;
-                    self.least_twos[row] = self.least_twos[row].min(twos);
-                },
-            );
-        }
-        self.unmerged.resize(hits.len() + count + 1, (0, 0));
-        let mut unmerged = 0;
-        for hit in hits {
-            let row = hit.row as usize % SEGMENT;
-            if hit.order == 0 {
-                self.irregular.push(row);
-                continue;
+    pub fn take_sieved_primes(&mut self, range: OddRange, hits: &[Hit], tables: &OddTables, kernel: Kernel) {
+        with_lanes!(kernel, {
+            let count = range.count() as usize;
+            self.part.fill(1);
+            self.phi.fill(1);
+            self.order.fill(1);
+            self.least_twos.fill(u8::MAX);
+            self.irregular.clear();
+            for small in tables.small_powers_up_to(range.last) {
+                let prime = small.prime;
+                let phi_factor = small.phi_factor;
+                let twos = small.order.trailing_zeros() as u8;
+                for_multiples(
+                    range,
+                    small.power,
+                    #[inline(always)]
+                    |row| {
+                        self.part[row] *= prime;
+                        self.phi[row] *= phi_factor;
+                        self.least_twos[row] = self.least_twos[row].min(twos);
+                    },
+                );
             }
-            self.part[row] *= u64::from(hit.prime);
-            self.take_prime(row, hit.prime.into(), hit.order.into(), &mut unmerged);
-        }
-        self.unmerged.truncate(unmerged);
-        for (row, part) in self.part[..count].iter_mut().enumerate() {
-            *part = exact_quotient(range.nth(row as u64), *part);
-        }
-        for &row in &self.irregular {
-            self.part[row] = 1;
-        }
+            self.unmerged.resize(hits.len() + count + 1, (0, 0));
+            let mut unmerged = 0;
+            for hit in hits {
+                let row = hit.row as usize % SEGMENT;
+                if hit.order == 0 {
+                    self.irregular.push(row);
+                    continue;
+                }
+                self.part[row] *= u64::from(hit.prime);
+                self.take_prime(row, hit.prime.into(), hit.order.into(), &mut unmerged);
+            }
+            self.unmerged.truncate(unmerged);
+            for (row, part) in self.part[..count].iter_mut().enumerate() {
+                *part = exact_quotient(range.nth(row as u64), *part);
+            }
+            for &row in &self.irregular {
+                self.part[row] = 1;
+            }
+        });
     }
 
     /// A row's first prime needs no gcd. Later ones wait in `unmerged`, which has room for them.
@@ -108,43 +109,44 @@ impl Segment {
         *unmerged += usize::from(!is_first);
     }
 
-    #[inline(always)]
-    pub fn take_cofactors(&mut self, known: &[u16], tables: &OddTables, tests: &mut IndexQueue) {
-        self.index[..known.len()].copy_from_slice(known);
-        // Below the square of the depth, a cofactor is surely prime.
-        let table_bound = tables.indices.bound.min(tables.depth * tables.depth);
-        let listed = self.select_rows(known.len(), |cofactor| (2..=table_bound).contains(&cofactor));
-        // Short loops of nothing but look-ups let their cache misses overlap.
-        for rows in self.open_rows[..listed].chunks(256) {
-            let mut ranks = [0; 256];
-            for (rank, &row) in ranks.iter_mut().zip(rows) {
-                *rank = tables.indices.rank(self.part[row as usize % SEGMENT]);
+    pub fn take_cofactors(&mut self, known: &[u16], tables: &OddTables, tests: &mut IndexQueue, kernel: Kernel) {
+        with_lanes!(kernel, {
+            self.index[..known.len()].copy_from_slice(known);
+            // Below the square of the depth, a cofactor is surely prime.
+            let table_bound = tables.indices.bound.min(tables.depth * tables.depth);
+            let listed = self.select_rows(known.len(), |cofactor| (2..=table_bound).contains(&cofactor));
+            // Short loops of nothing but look-ups let their cache misses overlap.
+            for rows in self.open_rows[..listed].chunks(256) {
+                let mut ranks = [0; 256];
+                for (rank, &row) in ranks.iter_mut().zip(rows) {
+                    *rank = tables.indices.rank(self.part[row as usize % SEGMENT]);
+                }
+                for (&rank, &row) in ranks.iter().zip(rows) {
+                    self.index[row as usize % SEGMENT] = tables.indices.at(self.part[row as usize % SEGMENT], rank);
+                }
             }
-            for (&rank, &row) in ranks.iter().zip(rows) {
-                self.index[row as usize % SEGMENT] = tables.indices.at(self.part[row as usize % SEGMENT], rank);
-            }
-        }
 
-        let open = self.select_rows(known.len(), |cofactor| cofactor > 1);
-        let mut unmerged = self.unmerged.len();
-        self.unmerged.resize(unmerged + open + 1, (0, 0));
-        let mut unknown = Vec::new();
-        for at in 0..open {
-            let row = self.open_rows[at] as usize % SEGMENT;
-            match self.index[row] {
-                UNKNOWN => unknown.push(row),
-                index => self.take_prime(
-                    row,
-                    self.part[row],
-                    exact_quotient(self.part[row] - 1, index.into()),
-                    &mut unmerged,
-                ),
+            let open = self.select_rows(known.len(), |cofactor| cofactor > 1);
+            let mut unmerged = self.unmerged.len();
+            self.unmerged.resize(unmerged + open + 1, (0, 0));
+            let mut unknown = Vec::new();
+            for at in 0..open {
+                let row = self.open_rows[at] as usize % SEGMENT;
+                match self.index[row] {
+                    UNKNOWN => unknown.push(row),
+                    index => self.take_prime(
+                        row,
+                        self.part[row],
+                        exact_quotient(self.part[row] - 1, index.into()),
+                        &mut unmerged,
+                    ),
+                }
             }
-        }
-        self.unmerged.truncate(unmerged);
-        if !unknown.is_empty() {
-            self.factor_cofactors(&unknown, tables, tests);
-        }
+            self.unmerged.truncate(unmerged);
+            if !unknown.is_empty() {
+                self.factor_cofactors(&unknown, tables, tests, kernel);
+            }
+        });
     }
 
     /// Lists the rows whose cofactor passes in `open_rows`, and returns their number.
@@ -159,12 +161,12 @@ impl Segment {
     }
 
     /// The slow way, for the cofactors that no sieve and no table has settled.
-    fn factor_cofactors(&mut self, rows: &[usize], tables: &OddTables, tests: &mut IndexQueue) {
+    fn factor_cofactors(&mut self, rows: &[usize], tables: &OddTables, tests: &mut IndexQueue, kernel: Kernel) {
         let mut settled = Vec::new();
         let mut open_rows = Vec::new();
         let mut open_primes = Vec::new();
         for &row in rows {
-            for &(prime, exponent) in factor_rough(self.part[row], tables.depth).iter() {
+            for &(prime, exponent) in factor_in_lanes(kernel, self.part[row], tables.depth).iter() {
                 if exponent > 1 {
                     self.irregular.push(row);
                 }
@@ -188,30 +190,31 @@ impl Segment {
     }
 
     /// Merges the orders, those of the small primes last.
-    #[inline(always)]
-    pub fn merge_orders(&mut self, range: OddRange, tables: &OddTables) {
-        for &(row, order) in &self.unmerged {
-            let row = row as usize % SEGMENT;
-            self.order[row] = lcm(self.order[row], order);
-        }
-        for small in tables.small_powers_up_to(range.last) {
-            for_multiples(
-                range,
-                small.power,
-                #[inline(always)]
-                |row| self.order[row] = small.lcm(self.order[row]),
-            );
-        }
-        for &row in &self.irregular {
-            let b = range.nth(row as u64);
-            if !tables.base.is_coprime_to(b) {
-                (self.phi[row], self.order[row], self.least_twos[row]) = (2, 1, 0);
-                continue;
+    pub fn merge_orders(&mut self, range: OddRange, tables: &OddTables, kernel: Kernel) {
+        with_lanes!(kernel, {
+            for &(row, order) in &self.unmerged {
+                let row = row as usize % SEGMENT;
+                self.order[row] = lcm(self.order[row], order);
             }
-            let alone = Orders::in_base(b, tables.base);
-            let least_twos = if alone.sign < 0 { alone.mult_order.trailing_zeros() as u8 } else { 0 };
-            (self.phi[row], self.order[row], self.least_twos[row]) = (alone.phi, alone.mult_order, least_twos);
-        }
+            for small in tables.small_powers_up_to(range.last) {
+                for_multiples(
+                    range,
+                    small.power,
+                    #[inline(always)]
+                    |row| self.order[row] = small.lcm(self.order[row]),
+                );
+            }
+            for &row in &self.irregular {
+                let b = range.nth(row as u64);
+                if !tables.base.is_coprime_to(b) {
+                    (self.phi[row], self.order[row], self.least_twos[row]) = (2, 1, 0);
+                    continue;
+                }
+                let alone = Orders::in_base(b, tables.base);
+                let least_twos = if alone.sign < 0 { alone.mult_order.trailing_zeros() as u8 } else { 0 };
+                (self.phi[row], self.order[row], self.least_twos[row]) = (alone.phi, alone.mult_order, least_twos);
+            }
+        });
     }
 
     pub fn append_rows(&self, first_row: usize, batch: OddRange, rows: &mut Vec<Orders>) {

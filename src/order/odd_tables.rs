@@ -16,7 +16,7 @@ pub(super) struct OddTables {
 }
 
 impl OddTables {
-    /// `SMALL_BOUND` ≤ `depth` ≤ `table_bound` < 2^32, and `sieving_primes` reaches `depth` and √`table_bound`.
+    /// `depth` and `table_bound` are from `SMALL_BOUND` to 2^32, and `sieving_primes` reaches `depth` and √`table_bound`.
     pub fn new(
         base: Base,
         sieving_primes: &PrimeList,

@@ -13,12 +13,11 @@
 //! | prime | way | its order comes from |
 //! |---|---|---|
 //! | *small*, to 1024 | it steps through each segment | `small_powers.rs` |
-//! | *medium*, to the sieve's depth | it is dealt into one bucket for each segment, as in Oliveira e Silva's bucket sieve | the table of indices |
+//! | *medium*, to the sieve's depth | it is dealt into one bucket for each segment, as in Oliveira e Silva's bucket sieve | the table of indices, or factoring p − 1 |
 //! | the cofactor | it is what division leaves | that table, or `large_cofactors.rs`, or factoring p − 1 |
 
 use super::{
     Orders,
-    descent::order_or_one,
     index_queue::IndexQueue,
     index_table::UNKNOWN,
     large_cofactors::large_cofactor_indices,
@@ -33,8 +32,11 @@ use crate::{
     error::Result,
 };
 
-/// Rows whose buckets are filled at a time.
-const DEAL: u64 = 1 << 20;
+/// The rows whose buckets are filled at a time, at some 16 bytes each. Every medium prime is looked at once
+/// for all of them, so a deep sieve takes more.
+fn deal_length(depth: u64) -> u64 {
+    (depth / 16).next_power_of_two().clamp(1 << 20, 1 << 22)
+}
 /// The state of a window: its large cofactors, its buckets and the next segment.
 pub(super) struct OddWindow {
     kernel: Kernel,
@@ -72,18 +74,19 @@ impl OddWindow {
             return false;
         }
         let rest = OddRange { first: self.window.nth(self.rows_done), ..self.window };
-        if self.rows_done.is_multiple_of(DEAL) {
-            with_lanes!(self.kernel, self.deal_medium_primes(rest.split_off(DEAL).0, tables, sieving_primes));
+        let deal = deal_length(tables.depth);
+        if self.rows_done.is_multiple_of(deal) {
+            self.deal_medium_primes(rest.split_off(deal).0, tables, sieving_primes);
         }
         let segment = &mut *self.segment;
         let first_row = self.rows_done as usize % SEGMENT;
         if first_row == 0 {
             let range = rest.split_off(SEGMENT as u64).0;
-            let hits = &self.buckets[(self.rows_done % DEAL) as usize / SEGMENT];
+            let hits = &self.buckets[(self.rows_done % deal) as usize / SEGMENT];
             let known = &self.cofactor_indices[self.rows_done as usize..][..range.count() as usize];
-            with_lanes!(self.kernel, segment.take_sieved_primes(range, hits, tables));
-            with_lanes!(self.kernel, segment.take_cofactors(known, tables, &mut self.tests));
-            with_lanes!(self.kernel, segment.merge_orders(range, tables));
+            segment.take_sieved_primes(range, hits, tables, self.kernel);
+            segment.take_cofactors(known, tables, &mut self.tests, self.kernel);
+            segment.merge_orders(range, tables, self.kernel);
         }
         let batch = rest.split_off(BATCH as u64).0;
         segment.append_rows(first_row, batch, rows);
@@ -91,33 +94,52 @@ impl OddWindow {
         true
     }
 
-    #[inline(always)]
     fn deal_medium_primes(&mut self, range: OddRange, tables: &OddTables, sieving_primes: &PrimeList) {
-        let count = range.count() as usize;
-        self.buckets.resize(count.div_ceil(SEGMENT), Vec::new());
+        self.buckets.resize((range.count() as usize).div_ceil(SEGMENT), Vec::new());
         self.buckets.iter_mut().for_each(Vec::clear);
         let primes = sieving_primes.between(SMALL_BOUND, tables.depth.min(range.last.isqrt()));
         let mut members = FirstMembers::new(primes, !self.kernel.is_scalar());
-        while let Some(dividing) = members.next_dividing(range.first, range.count()) {
-            for (prime, first_row) in dividing {
-                let mut row = first_row as usize;
-                let order = match tables.indices.get(prime) {
-                    UNKNOWN => order_or_one(tables.base, prime, 1) as u32,
-                    index => (prime as u32 - 1) / u32::from(index),
-                };
-                let mut deal = |row: usize, order| {
-                    self.buckets[row / SEGMENT].push(Hit { row: (row % SEGMENT) as u32, prime: prime as u32, order })
-                };
-                while row < count {
-                    deal(row, order);
-                    row += prime as usize;
+        // The primes that the table has no index for, and their first rows.
+        let mut unlisted = Vec::new();
+        let mut first_rows = Vec::new();
+        with_lanes!(
+            self.kernel,
+            while let Some(dividing) = members.next_dividing(range.first, range.count()) {
+                for (prime, first_row) in dividing {
+                    match if prime <= tables.indices.bound { tables.indices.get(prime) } else { UNKNOWN } {
+                        UNKNOWN => {
+                            unlisted.push(prime);
+                            first_rows.push(first_row);
+                        }
+                        index => deal(&mut self.buckets, range, prime, index.into(), first_row),
+                    }
                 }
-                let mut square_row = first_multiple(range.first, prime * prime);
-                while square_row < count {
-                    deal(square_row, 0);
-                    square_row += (prime * prime) as usize;
+                if unlisted.len() >= BATCH {
+                    self.deal_unlisted(range, &mut unlisted, &mut first_rows);
                 }
             }
+        );
+        self.deal_unlisted(range, &mut unlisted, &mut first_rows);
+    }
+
+    fn deal_unlisted(&mut self, range: OddRange, primes: &mut Vec<u64>, first_rows: &mut Vec<u64>) {
+        let indices = self.tests.of_scattered(primes);
+        for ((prime, first_row), &index) in primes.drain(..).zip(first_rows.drain(..)).zip(indices) {
+            deal(&mut self.buckets, range, prime, index as u32, first_row);
         }
     }
+}
+
+/// Puts a hit in the bucket of each multiple of `prime` in `range`, and one more for each multiple of its square.
+#[inline(always)]
+fn deal(buckets: &mut [Vec<Hit>], range: OddRange, prime: u64, index: u32, first_row: u64) {
+    let count = range.count() as usize;
+    let mut hit_every = |step: u64, mut row: usize, order: u32| {
+        while row < count {
+            buckets[row / SEGMENT].push(Hit { row: (row % SEGMENT) as u32, prime: prime as u32, order });
+            row += step as usize;
+        }
+    };
+    hit_every(prime, first_row as usize, (prime as u32 - 1) / index);
+    hit_every(prime * prime, first_multiple(range.first, prime * prime), 0);
 }

@@ -132,7 +132,7 @@ impl OrdersStream {
             Tables::Odd { sieving_primes, tables } => {
                 if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, sieving_primes, &mut self.rows)) {
                     self.odd = None;
-                    let most = Tuning::efficient_count(height).saturating_mul(2).min(1 << 24);
+                    let most = Tuning::efficient_count(height, false).saturating_mul(2).min(1 << 24);
                     let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(false) };
                     self.odd = Some(OddWindow::new(window, tables, sieving_primes, *kernel, control)?);
                 }

@@ -1,6 +1,6 @@
 //! How much sieving a range pays for. No choice here changes a row.
 
-use super::small_powers::SMALL_BOUND;
+use super::{prime_window::block_size, small_powers::SMALL_BOUND};
 use crate::arith::OddRange;
 
 /// The most rows in a batch: few enough to stay in cache on their way to the encoder.
@@ -9,22 +9,32 @@ pub(super) const BATCH: usize = 1 << 11;
 /// With fewer odd numbers than this, even the smallest tables cost more than factoring each.
 const LEAST_SIEVED: u64 = 200;
 
-/// The bound on the table of indices, and so on the depth of a sieve over all odd b. At this
-/// bound the shared tables take 590 MB.
+/// The bound on the table of indices, which then takes 480 MB.
 const LARGEST_TABLE: u64 = 1 << 31;
 
-/// Measured nanoseconds for each odd number, against log10 b, in a long range and in a short one.
-const ODD_LONG: &[(f64, f64)] = &[(6.0, 55.0), (9.0, 90.0), (12.0, 170.0), (14.0, 400.0), (16.0, 1100.0), (19.0, 7e3)];
-const ODD_SHORT: &[(f64, f64)] = &[(6.0, 200.0), (12.0, 900.0), (15.0, 2800.0), (18.0, 4500.0), (19.0, 9500.0)];
-/// The step is at 2^49, where the doubles end.
-const PRIMES_LONG: &[(f64, f64)] = &[(6.0, 9.0), (12.0, 9.5), (14.7, 12.0), (14.8, 26.0), (17.0, 55.0), (19.0, 110.0)];
-const PRIMES_SHORT: &[(f64, f64)] = &[(6.0, 20.0), (12.0, 60.0), (15.0, 170.0), (19.0, 330.0)];
+/// Nanoseconds for each odd number, against log10 b, in a long range and in a short one. To fit a point again,
+/// time a sweep with `summary_only` on one thread, and divide by 0.8, as `sweep/sample.rs` does for stored rows.
+const ODD_LONG: &[(f64, f64)] =
+    &[(6.0, 50.0), (9.0, 70.0), (12.0, 155.0), (14.0, 340.0), (16.0, 750.0), (19.0, 1900.0)];
+const ODD_SHORT: &[(f64, f64)] = &[(6.0, 200.0), (12.0, 700.0), (15.0, 1800.0), (18.0, 3000.0), (19.0, 4500.0)];
+/// The step is at 2^51, where the doubles end.
+const PRIMES_LONG: &[(f64, f64)] = &[(6.0, 8.0), (12.0, 9.0), (15.3, 12.5), (15.4, 19.0), (18.0, 28.0), (19.0, 40.0)];
+const PRIMES_SHORT: &[(f64, f64)] = &[(6.0, 20.0), (12.0, 50.0), (15.0, 130.0), (19.0, 260.0)];
+/// For each unit of √b: listing the sieving primes, and a first pass of them.
+const SET_UP_PER_ROOT: f64 = 1.0;
+
+/// A complete sieve pays if the square root is at most this many times the count of odd numbers.
+const COMPLETE_DEPTH_PER_NUMBER: u64 = 256;
+/// A shallow sieve spares no primality test, only some factoring. So it pays for far fewer primes.
+const SHALLOW_DEPTH_PER_NUMBER: u64 = 64;
 
 /// The bound up to which sieving primes are worth sieving `range` by.
 ///
 /// A sieving prime costs nanoseconds, and a number that the sieve leaves open costs a microsecond.
 pub(super) fn depth_for(range: OddRange) -> u64 {
-    range.last.isqrt().min(range.count().saturating_mul(256)).max(SMALL_BOUND)
+    let root = range.last.isqrt();
+    let is_complete = root <= range.count().saturating_mul(COMPLETE_DEPTH_PER_NUMBER);
+    (if is_complete { root } else { range.count() * SHALLOW_DEPTH_PER_NUMBER }).max(SMALL_BOUND)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -47,8 +57,7 @@ impl Tuning {
         // Past the table, cofactors need a window for each multiplier: a few thousand at most
         // keeps those cheap. A short range cannot pay for a long table.
         let wanted = (range.last / 4096).max(1 << 26).min(range.last / 3).min(range.count().saturating_mul(4));
-        let depth = depth_for(range).min(LARGEST_TABLE);
-        Self::Sieved { depth, table_bound: wanted.clamp(depth, LARGEST_TABLE) }
+        Self::Sieved { depth: depth_for(range), table_bound: wanted.clamp(SMALL_BOUND, LARGEST_TABLE) }
     }
 
     /// Nanoseconds of the cost model for each odd number near `height`, in a sweep of `count`.
@@ -60,13 +69,14 @@ impl Tuning {
             y0 * libm::pow(y1 / y0, ((digits - x0) / (x1 - x0)).max(0.0))
         };
         let (long_range, short_range) = if primes_only { (PRIMES_LONG, PRIMES_SHORT) } else { (ODD_LONG, ODD_SHORT) };
-        let tables = if primes_only { 2.5 } else { 10.0 } * (height as f64).sqrt() / count as f64;
+        let tables = SET_UP_PER_ROOT * (height as f64).sqrt() / count as f64;
         (by_digits(long_range) + tables).min(by_digits(short_range))
     }
 
     /// The fewest odd numbers that a thread should take at a time near `height`, lest the set-up
     /// for each sieving prime outweigh the rows.
-    pub fn efficient_count(height: u64) -> u64 {
-        (8 * height.isqrt()).clamp(1 << 18, 1 << 24)
+    pub fn efficient_count(height: u64, primes_only: bool) -> u64 {
+        let count = (8 * height.isqrt()).clamp(1 << 18, 1 << 24);
+        if primes_only { count.max(block_size(height)) } else { count }
     }
 }

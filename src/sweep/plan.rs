@@ -25,6 +25,8 @@ const LEAST_CHUNK_WORK: f64 = 0.15e9;
 const PIECE_WORK: f64 = 1e9;
 const PIECE_BYTES: f64 = 24e6;
 const LEAST_PIECE_WORK: f64 = 2e6;
+/// For each odd number.
+const SUMS_THAT_HIDE_THE_SIEVE: f64 = 200.0;
 
 /// The manifest to work by: the `stored` one, extended if need be, or a new one.
 pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Control) -> Result<Manifest> {
@@ -73,8 +75,9 @@ fn span(query: &Query, decade: OddRange, total: f64, control: &Control) -> Resul
     let rates = Sample::draw(query, top, 2e6, control)?.rates(query);
     let by_work = |work: f64| work / rates.work();
     let by_bytes = |bytes: f64| bytes / rates.bytes;
-    // The dearer a row, the fewer it takes to pay for the sieve's set-up.
-    let efficient = Tuning::efficient_count(decade.last) as f64 * (200.0 / rates.work()).min(1.0);
+    // The dearer the sums of a row, the fewer rows it takes to pay for the sieve's set-up.
+    let sieve_share = (SUMS_THAT_HIDE_THE_SIEVE / rates.sums_work).min(1.0);
+    let efficient = Tuning::efficient_count(decade.last, query.settings.primes) as f64 * sieve_share;
 
     let chunk = (total / CHUNKS)
         .max(by_work(LEAST_CHUNK_WORK))
@@ -83,7 +86,7 @@ fn span(query: &Query, decade: OddRange, total: f64, control: &Control) -> Resul
         .min(by_bytes(CHUNK_BYTES));
     let piece = (total / 128.0).min(by_work(PIECE_WORK)).min(by_bytes(PIECE_BYTES)).max(efficient);
     // A short range is cut finer than is efficient, so that it too uses many cores.
-    let piece = piece.min(total / 8.0).max(by_work(LEAST_PIECE_WORK));
+    let piece = piece.min(total / 4.0).max(by_work(LEAST_PIECE_WORK));
     Ok(Span {
         first: decade.first,
         last: decade.last,

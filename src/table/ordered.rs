@@ -159,7 +159,7 @@ impl<T: Send + 'static> Ordered<T> {
             let most = if settings.filter.is_empty() { MOST_PIECE_SUMS } else { 16 * MOST_PIECE_SUMS };
             return (self.handed_out / 4).clamp(1, most * rows_to_numbers);
         }
-        let most = Tuning::efficient_count(height).min(MOST_PIECE_ROWS * rows_to_numbers);
+        let most = Tuning::efficient_count(height, settings.primes).min(MOST_PIECE_ROWS * rows_to_numbers);
         (self.handed_out / 2).max(FIRST_STAGE / 8).min(most)
     }
 

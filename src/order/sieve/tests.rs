@@ -18,12 +18,12 @@ fn sieved(depth: u64, table_bound: u64) -> Tuning {
 }
 
 /// Factoring each number, the shallowest sieve, one with a table past the depth's square, and a
-/// sieve that is complete up to 2^40.
+/// sieve that is complete up to 2^40, with a table that ends before its primes do.
 const TUNINGS: [Tuning; 4] = [
     Tuning::Direct,
     Tuning::Sieved { depth: 1024, table_bound: 1024 },
     Tuning::Sieved { depth: 1024, table_bound: 3_000_000 },
-    Tuning::Sieved { depth: 1 << 20, table_bound: 1 << 21 },
+    Tuning::Sieved { depth: 1 << 20, table_bound: 1 << 19 },
 ];
 
 fn totals(rows: &[Orders]) -> [i128; 7] {
@@ -69,7 +69,7 @@ fn reference_windows_on_every_path_and_kernel() {
 fn reference_windows_with_the_deepest_sieve() {
     for (range, expected) in reference_windows().filter(|(range, _)| range.last > 1 << 40) {
         let depth = range.last.isqrt();
-        let mut all = rows(range, false, sieved(depth.min(1 << 31), depth.min(1 << 31)), Kernel::fastest());
+        let mut all = rows(range, false, sieved(depth, depth.min(1 << 31)), Kernel::fastest());
         assert_eq!(totals(&all)[..], expected, "{range}");
         all.retain(|row| row.is_prime);
         // A block's depth follows its length, so the complete sieve is called for directly.
@@ -114,20 +114,63 @@ fn small_rows_equal_plain_doubling() {
 /// Where the window narrows, the doubles end, the division changes, and a prime's index passes 16 bits.
 #[test]
 fn a_complete_sieve_across_each_change_of_arithmetic() {
-    for middle in [1 << 35, 1 << 43, 1 << 47, 1 << 49, 1 << 52, 1 << 53, 3 * ((1 << 31) - 1), 6_700_417 * 6_700_419] {
-        let range = OddRange::within(middle - 3000, middle + 3000).unwrap();
-        let depth = range.last.isqrt();
-        let expected = rows(range, false, Tuning::Direct, Kernel::Scalar);
-        expected.iter().for_each(|row| assert!(plain::proves(row, Base::TWO), "{row:?}"));
-        assert!(rows(range, false, sieved(depth, depth), Kernel::fastest()) == expected, "{middle}");
-        let mut window = PrimeWindow::new(Base::TWO, Kernel::fastest());
-        window.compute(range, &crate::testing::sieving_primes(depth), depth);
-        assert!(
-            window
-                .results(0)
-                .map(|(p, index)| Orders::of_prime(p, index))
-                .eq(expected.into_iter().filter(|row| row.is_prime))
-        );
+    let powers = [35, 44, 48, 50, 51, 52, 53].map(|bits| 1 << bits);
+    for middle in powers.into_iter().chain([3 * ((1 << 31) - 1), 6_700_417 * 6_700_419]) {
+        check_complete_sieve(middle);
+    }
+}
+
+/// Where the words have no more room for a window of two bits, and for any.
+#[test]
+#[ignore = "lists the primes up to 2^31"]
+fn a_complete_sieve_across_each_change_in_words() {
+    [1 << 60, 1 << 62].into_iter().for_each(check_complete_sieve);
+}
+
+fn check_complete_sieve(middle: u64) {
+    let range = OddRange::within(middle - 3000, middle + 3000).unwrap();
+    let depth = range.last.isqrt();
+    let sieving_primes = crate::testing::sieving_primes(depth);
+    let expected = rows(range, false, Tuning::Direct, Kernel::Scalar);
+    expected.iter().for_each(|row| assert!(plain::proves(row, Base::TWO), "{row:?}"));
+    for kernel in Kernel::available() {
+        assert!(rows(range, false, sieved(depth, 1 << 16), kernel) == expected, "{middle}");
+        // Each side alone has arithmetic of its own.
+        let (below, above) = range.split_off(1500);
+        for part in [range, below, above.unwrap()] {
+            let mut window = PrimeWindow::new(Base::TWO, kernel);
+            window.compute(part, &sieving_primes, depth);
+            let primes = expected.iter().copied().filter(|row| row.is_prime && part.contains(row.b));
+            assert!(window.results(0).map(|(p, index)| Orders::of_prime(p, index)).eq(primes), "{part}");
+        }
+    }
+}
+
+/// Blocks just past one tile of each size, and long enough for buckets.
+#[test]
+fn long_blocks_equal_short_ones_and_are_proved_at_the_edges_of_tiles() {
+    let first = (1 << 46) + 1;
+    let sieving_primes = crate::testing::sieving_primes(1 << 24);
+    let primes_of = |block: OddRange, window: &mut PrimeWindow| {
+        window.compute(block, &sieving_primes, 1 << 24);
+        window.results(0).collect::<Vec<_>>()
+    };
+    let whole = OddRange { first, last: first + 2 * ((1 << 23) + 700) };
+    let mut window = PrimeWindow::new(Base::TWO, Kernel::fastest());
+    let expected: Vec<_> = whole.parts(1 << 20).flat_map(|block| primes_of(block, &mut window)).collect();
+    for edge in [1 << 17, 1 << 21, 1 << 23].map(|bit| whole.nth(bit)) {
+        let near = OddRange::within(edge - 1000, edge + 1000).unwrap();
+        let found: Vec<_> = expected.iter().filter(|(p, _)| near.contains(*p)).collect();
+        assert!(found.iter().map(|(p, _)| *p).eq(near.iter().filter(|&n| plain::is_prime(n))));
+        assert!(found.iter().all(|&&(p, index)| plain::proves(&Orders::of_prime(p, index), Base::TWO)));
+    }
+    for kernel in Kernel::available() {
+        let mut window = PrimeWindow::new(Base::TWO, kernel);
+        for count in [whole.count(), (1 << 21) + 1, (1 << 17) + 1, 1 << 17] {
+            let block = whole.split_off(count).0;
+            let wanted = &expected[..expected.partition_point(|&(p, _)| p <= block.last)];
+            assert!(primes_of(block, &mut window) == wanted, "{block} {}", kernel.name());
+        }
     }
 }
 

@@ -45,6 +45,16 @@ fn each_precision_and_kernel_suffices_alone() {
     }
 }
 
+#[test]
+fn a_series_shared_among_threads_equals_the_walk() {
+    let b = (30_000_000_001..).step_by(2).map(Orders::of).find(|row| row.is_prime && row.coach_count == 3).unwrap().b;
+    let expected = Some(by_walk(b));
+    for threads in [1, 3] {
+        let pool = crate::control::Threads::new(threads).unwrap().pool().unwrap();
+        assert!(pool.install(|| by_series(b, PRECISIONS, Kernel::fastest())) == expected, "{b} {threads}");
+    }
+}
+
 /// For each kind of b, the first from a random start below 10^`digits`.
 fn check_random(digits: u32, seed: u64) {
     let kinds: [fn(&Orders) -> bool; 7] = [
