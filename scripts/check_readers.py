@@ -120,8 +120,10 @@ def check_stats() -> None:
     for key, condition in [("prime_coach_counts", "is_prime"), ("composite_coach_counts", "NOT is_prime")]:
         expect(fields(stats[key], "to", "count"), histogram("coach_count", f"{table} WHERE {condition}"), key)
 
-    ends = [sql(f"SELECT count(*) FROM {table} WHERE is_prime AND phi / mult_order BETWEEN {low} AND {high}")[0]
-            for low, high in fields(stats["prime_indices"], "from", "to")]
+    ends = [
+        sql(f"SELECT count(*) FROM {table} WHERE is_prime AND phi / mult_order BETWEEN {low} AND {high}")[0]
+        for low, high in fields(stats["prime_indices"], "from", "to")
+    ]
     expect(fields(stats["prime_indices"], "count"), ends, "prime_indices")
 
     one = "coach_count = 1"

@@ -1,116 +1,197 @@
-"""Times quasiorder beside PARI/GP, Math::Prime::Util and SymPy, and compares their checksums.
+"""Times quasiorder beside PARI/GP, Math::Prime::Util, SymPy and another build of itself, and compares their checksums.
 
     scripts/python-env.sh python scripts/compare_peers.py target/release/quasiorder
 
-It needs Linux, `gp`, and Perl with Math::Prime::Util (Debian: pari-gp, libmath-prime-util-perl).
-A peer runs on the start of each window and is timed from inside, without its start-up. quasiorder
-runs on the whole window and is timed as a process, with its files synced. Each round runs every
-program once, and the table shows the medians. Run nothing else meanwhile.
+It needs Linux, `gp`, `primesieve`, and Perl with Math::Prime::Util (Debian: pari-gp, primesieve-bin,
+libmath-prime-util-perl). A peer runs on the start of each window and is timed from inside, without its
+start-up. quasiorder and primesieve run on the whole window, on one core, and are timed as processes, with
+their files synced. Each round runs every program once, and the table shows the medians. Run nothing else meanwhile.
 """
 
 import argparse
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 PEERS = Path(__file__).resolve().parent / "peers"
 # Each peer with the share of a workload's `peer_width` that it covers.
-SHARES = {"PARI/GP": 1.0, "Math::Prime::Util": 1.0, "SymPy": 0.02}
+SHARES = {"PARI/GP": 1.0, "Math::Prime::Util": 1.0, "SymPy": 0.01}
+OURS, OTHER, FLOOR = "quasiorder", "other build", "primesieve"
+
+Times = dict[str, float]
+"""Nanoseconds per row, by program."""
 
 
 @dataclass(frozen=True)
 class Workload:
-    name: str
     kind: str
-    first: int
-    width: int
-    peer_width: int
-    options: tuple[str, ...] = ()
+    """`primes`, `odd` or `tours`."""
+    first: float
+    width: float
+    peer_width: float = 0
+    stored: bool = False
+    base: int = 2
+
+    @property
+    def name(self) -> str:
+        window = re.sub(r"e\+0?", "e", f"{self.first:.0e} + {self.width:.0e}")
+        remarks = [", stored"] * self.stored + [f", base {self.base}"] * (self.base != 2)
+        return f"{'odd b' if self.kind == 'odd' else self.kind}, {window}{''.join(remarks)}"
+
+    @property
+    def bounds(self) -> list[str]:
+        return [str(int(self.first)), str(int(self.first) + max(200, int(self.width)))]
 
 
 WORKLOADS = [
-    Workload("odd b in [1e9, 1.1e9]", "odd", 10**9, 10**8, 10**6),
-    Workload("odd b in [1e12, 1e12+1e8]", "odd", 10**12, 10**8, 6 * 10**5),
-    Workload("primes in [1e12, 1e12+1e9]", "primes", 10**12, 10**9, 10**7),
-    Workload("primes in [1e12, 1e12+4e9], summary only", "primes", 10**12, 4 * 10**9, 10**7, ("--summary-only",)),
-    Workload("odd b in [1e18, 1e18+1e6]", "odd", 10**18, 10**6, 5 * 10**4),
+    Workload("primes", 1e9, 1e9, 1e7),
+    Workload("primes", 1e12, 4e9, 4e6),
+    Workload("primes", 1e14, 4e9, 2e6),
+    Workload("primes", 1e15, 2e9, 2e6),
+    Workload("primes", 1e16, 5e8, 1e6),
+    Workload("primes", 1e18, 2e9, 1e6),
+    Workload("odd", 1e9, 1e8, 5e5),
+    Workload("odd", 1e12, 1e8, 3e5),
+    Workload("odd", 1e14, 5e7, 1e5),
+    Workload("odd", 1e16, 2e7, 5e4),
+    Workload("odd", 1e18, 2e7, 3e4),
+    Workload("primes", 1e12, 1e9, 4e6, stored=True),
+    Workload("odd", 1e9, 1e8, 5e5, stored=True),
+    Workload("odd", 1e12, 1e8, 3e5, stored=True),
+    Workload("odd", 1e18, 1e6, 3e4, stored=True),
+    Workload("primes", 1e12, 1e9, 4e6, base=10),
+    Workload("odd", 1e9, 1e8, 5e5, base=10),
+    Workload("tours", 1e7, 2e5, stored=True),
+    Workload("tours", 1e9, 1e4, stored=True),
 ]
 
 
-def output(command: list[str], cores: int = 1, stdin: str = "") -> str:
-    """Confined to `cores`, so that one thread cannot hand its writing to another core."""
-    allowed = ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))
-    pinned = ["taskset", "--cpu-list", allowed, *command]
+def timed(command: list[str], stdin: str = "") -> tuple[str, float]:
+    """The output and the seconds. On one core, so that a thread cannot hand its writing to another."""
+    pinned = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0))), *command]
+    begun = time.perf_counter()
     done = subprocess.run(pinned, input=stdin, capture_output=True, text=True, check=False)
     if done.returncode != 0 or not done.stdout:
         sys.exit(f"{command[0]} failed: {done.stderr}")
-    return done.stdout
+    return done.stdout, time.perf_counter() - begun
 
 
-def sweep(program: str, workload: Workload, width: int, threads: int) -> tuple[list[int], float]:
+def sweep(program: str, workload: Workload, kernel: str) -> tuple[list[int], float]:
     """The checksums, and the seconds."""
+    options = {"primes": ["--primes"], "odd": [], "tours": ["--table", "tours"]}[workload.kind]
+    options += ["--summary-only"] * (not workload.stored) + [f"--base={workload.base}"] * (workload.base != 2)
     with tempfile.TemporaryDirectory() as out:
-        options = [*workload.options, *(["--primes"] if workload.kind == "primes" else []), "--threads", str(threads)]
-        begun = time.perf_counter()
-        output([program, "sweep", str(workload.first), str(workload.first + width), "--out", out, *options], threads)
-        seconds = time.perf_counter() - begun
-        stats = json.loads(output([program, "stats", out, "--json"]))
+        _, seconds = timed([program, "sweep", *workload.bounds, *options, "--kernel", kernel, "--out", out])
+        stats = json.loads(timed([program, "stats", out, "--json"])[0])
     return [stats["rows"], stats["sum_quasi_order"], stats["sum_coach_count"]], seconds
 
 
-def run_peer(name: str, workload: Workload, width: int) -> tuple[list[int], float]:
-    kind, first, last = workload.kind, str(workload.first), str(workload.first + width)
+def run_peer(name: str, workload: Workload) -> tuple[list[int], float]:
+    arguments = [*workload.bounds, str(workload.base)]
     if name == "PARI/GP":
-        line = output(
-            ["gp", "-qf", "-s", "1G", str(PEERS / "orders.gp")], stdin=f'checksums("{kind}", {first}, {last})'
-        )
+        call = f'checksums("{workload.kind}", {", ".join(arguments)})'
+        line, _ = timed(["gp", "-qf", "-s", "1G", str(PEERS / "orders.gp")], stdin=call)
     elif name == "SymPy":
-        line = output([sys.executable, str(PEERS / "orders.py"), kind, first, last])
+        line, _ = timed([sys.executable, str(PEERS / "orders.py"), workload.kind, *arguments])
     else:
-        line = output(["perl", str(PEERS / "orders.pl"), kind, first, last])
+        line, _ = timed(["perl", str(PEERS / "orders.pl"), workload.kind, *arguments])
     *checksums, seconds = line.split()
     return [int(checksum) for checksum in checksums], float(seconds)
 
 
-def measure(program: str, workload: Workload, rounds: int, scale: float) -> dict[str, float]:
-    """The median nanoseconds per row of each program."""
-    times: dict[str, list[float]] = defaultdict(list)
-    for _ in range(rounds):
-        for name, share in SHARES.items():
-            width = max(200, int(workload.peer_width * share * scale))
-            checksums, seconds = run_peer(name, workload, width)
-            if checksums != (ours := sweep(program, workload, width, 1)[0]):
-                sys.exit(f"{workload.name}: {name} has the checksums {checksums}, and quasiorder {ours}")
-            times[name].append(1e9 * seconds / checksums[0])
-        for threads in (1, 2):
-            checksums, seconds = sweep(program, workload, max(200, int(workload.width * scale)), threads)
-            times[f"threads {threads}"].append(1e9 * seconds / checksums[0])
-    return {name: statistics.median(values) for name, values in times.items()}
+def one_round(workload: Workload, args: argparse.Namespace) -> Times:
+    times = {}
+
+    def record(name: str, found: list[int], seconds: float, expected: list[int]) -> None:
+        if found != expected:
+            sys.exit(f"{workload.name}: {name} has the checksums {found}, and quasiorder {expected}")
+        times[name] = 1e9 * seconds / max(1, found[0])
+
+    for name, share in SHARES.items() if workload.peer_width and not args.no_peers else []:
+        start = replace(workload, width=workload.peer_width * share * args.scale)
+        record(name, *run_peer(name, start), sweep(args.program, start, args.kernel)[0])
+    whole = replace(workload, width=workload.width * args.scale)
+    checksums, seconds = sweep(args.program, whole, args.kernel)
+    record(OURS, checksums, seconds, checksums)
+    if args.other and workload.base == 2:
+        record(OTHER, *sweep(args.other, whole, args.kernel), checksums)
+    if workload.kind == "primes" and not args.no_peers:
+        count, seconds = timed(["primesieve", *whole.bounds, "--quiet", "--threads=1"])
+        record(FLOOR, [int(count)], seconds, checksums[:1])
+    return times
+
+
+def measure(workload: Workload, args: argparse.Namespace) -> Times:
+    rounds: dict[str, list[float]] = defaultdict(list)
+    for _ in range(args.rounds):
+        for name, nanoseconds in one_round(workload, args).items():
+            rounds[name].append(nanoseconds)
+    return {name: statistics.median(values) for name, values in rounds.items()}
+
+
+def table_row(workload: Workload, times: Times) -> str:
+    cells = [f"{times[name]:,.0f}" if name in times else "" for name in [*SHARES, FLOOR, OTHER, OURS]]
+    peers = [times[name] for name in SHARES if name in times]
+    cells.append(f"{min(peers) / times[OURS]:.0f}×" if peers else "")
+    cells.append(f"{times[OTHER] / times[OURS]:.2f}×" if OTHER in times else "")
+    return f"| {workload.name} | {' | '.join(cells)} |"
+
+
+def plot(results: dict[Workload, Times], path: Path) -> None:
+    """Time per row against height, for the workloads in base 2 that store nothing."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 4.2), layout="constrained")
+    for axes, kind, title in zip(figure.subplots(1, 2, sharey=True), ["primes", "odd"], ["Primes", "All odd b"]):
+        series = {
+            work.first: times
+            for work, times in results.items()
+            if (work.kind, work.stored, work.base) == (kind, False, 2)
+        }
+        for name in [*reversed(SHARES), OTHER, OURS, FLOOR]:
+            points = [(height, times[name]) for height, times in series.items() if name in times]
+            axes.loglog(
+                *zip(*points) if points else ([], []), marker="o", linewidth=3 if name == OURS else 1.2, label=name
+            )
+        axes.set(title=title, xlabel="height")
+        axes.grid(alpha=0.3)
+    figure.axes[0].set_ylabel("nanoseconds per row, on one core")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center")
+    with rc_context({"svg.fonttype": "none"}):
+        figure.savefig(path, metadata={"Date": None, "Creator": None} if path.suffix == ".svg" else None)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("program", help="the quasiorder binary")
+    parser.add_argument("--other", help="another build of quasiorder, such as the last release")
+    parser.add_argument("--kernel", default="auto", help="for both builds")
+    parser.add_argument("--only", default="", help="a regular expression for the names of the workloads")
+    parser.add_argument("--no-peers", action="store_true", help="time only the builds of quasiorder")
+    parser.add_argument("--plot", type=Path, help="an image file for time per row against height")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--scale", type=float, default=1.0, help="shrinks every window, for a quick check")
     args = parser.parse_args()
     if args.rounds < 1 or not 0 < args.scale <= 100:
         parser.error("--rounds must be at least 1, and --scale above 0 and at most 100")
-    print("| ns per row |", " | ".join(SHARES), "| quasiorder | against the best peer | two threads |")
-    print("|---" * (len(SHARES) + 4) + "|")
+    header = ["ns per row", *SHARES, FLOOR, OTHER, OURS, "against the best peer", "against the other build"]
+    print(f"| {' | '.join(header)} |\n|---{'|--:' * (len(header) - 1)}|")
+    results = {}
     for workload in WORKLOADS:
-        times = measure(args.program, workload, args.rounds, args.scale)
-        ours, peers = times["threads 1"], [times[name] for name in SHARES]
-        cells = [f"{time:,.0f}" for time in [*peers, ours]]
-        cells += [f"{min(peers) / ours:.1f}×", f"{ours / times['threads 2']:.2f}×"]
-        print(f"| {workload.name} |", " | ".join(cells), "|", flush=True)
+        if re.search(args.only, workload.name):
+            results[workload] = measure(workload, args)
+            print(table_row(workload, results[workload]), flush=True)
+    if args.plot:
+        plot(results, args.plot)
     print("All checksums agree.")
 
 

@@ -1,26 +1,28 @@
 #!/usr/bin/env perl
 # The orders table's checksums in Math::Prime::Util: rows, sum of quasi_order, sum of coach_count, seconds.
-# perl orders.pl odd 1000000001 1000100000
+# perl orders.pl odd 1000000001 1000100000 2
 use v5.14;
 use warnings;
-use Math::Prime::Util qw(euler_phi forprimes powmod vecsum znorder);
+use Math::Prime::Util qw(euler_phi forprimes gcd powmod vecsum znorder);
 use Time::HiRes 'time';
 
-my ($kind, $first, $last) = @ARGV;
+my ($kind, $first, $last, $base) = @ARGV;
 my $begun = time;
 my (@orders, $coaches);
 if ($kind eq 'primes') {
-    # For a prime, the quasi-order is the order of 4.
+    # For a prime, the quasi-order is the order of the base's square. The primes must be larger than the base.
+    my $square = $base * $base;
     forprimes {
         use integer;
-        push @orders, znorder(4, $_);
+        push @orders, znorder($square, $_);
         $coaches += ($_ >> 1) / $orders[-1];
     } $first, $last;
 } else {
     use integer;
     for (my $n = $first | 1; $n <= $last; $n += 2) {
-        my $k = znorder(2, $n);
-        $k >>= 1 if $k % 2 == 0 && powmod(2, $k >> 1, $n) + 1 == $n;
+        next if $base != 2 && gcd($base, $n) != 1;
+        my $k = znorder($base, $n);
+        $k >>= 1 if $k % 2 == 0 && powmod($base, $k >> 1, $n) + 1 == $n;
         push @orders, $k;
         $coaches += (euler_phi($n) >> 1) / $k;
     }
