@@ -14,6 +14,9 @@ const FIXTURES: &[(&str, [u64; 2], &str, bool)] = &[
         "--table tours --where sum_gcd!=1 --where coach_count>=2 --columns b,cycle_sum 3",
         false,
     ),
+    ("v2-plain", [600, 900], "--encoding plain --columns b,index,sign --where b%8!=1 3", true),
+    ("v2-base", [600, 900], "--base=-3 3", true),
+    ("v2-groups", [600, 900], "--table tours --group-by b%4,sign --sum cycle_sum 3", true),
 ];
 
 #[test]
@@ -42,6 +45,9 @@ fn every_stored_format_opens_resumes_extends_and_verifies() {
             }
         }
         assert_eq!(stats, expected);
+        if options.contains("--group-by") {
+            assert_eq!(sandbox.ok(&format!("groups {name}")), sandbox.ok(&format!("groups {fresh}")));
+        }
         assert!(sandbox.rows(&format!("{name}/{table}")) == sandbox.rows(&format!("{fresh}/{table}")));
     }
 }
