@@ -1,7 +1,8 @@
-//! Exact quasi-orders of 2, coach counts, cycle sums and Euler-tour lengths, as defined in
+//! Exact quasi-orders, coach counts, cycle sums and Euler-tour lengths, as defined in
 //! W. Lang, *On the Equivalence of Three Complete Cyclic Systems of Integers*.
 //!
 //! - [`Modulus`] holds the values of one odd b.
+//! - [`OrderFinder`] gives the orders of single numbers, of any size and in any base.
 //! - [`Query`] computes a table over a range, as [`arrow`] batches.
 //! - [`Sweep`] stores a query as a [`Dataset`], which can be resumed, verified and summarised.
 //! - [`Monitor`] shows the progress of those, and cancels them.
@@ -63,6 +64,9 @@ pub use arrow;
 pub use control::{Monitor, Notice, Progress};
 pub use dataset::{Dataset, Groups, Status, Verdict, Verification};
 pub use error::{Error, ErrorKind, Remedy};
+pub use expr::parse_integer;
+/// The big integers of [`OrderFinder`] and [`parse_integer`].
+pub use num_bigint;
 pub use order::Modulus;
 /// The big integers of the [`algebra`] module.
 #[cfg(feature = "gmp")]
@@ -70,9 +74,9 @@ pub use rug;
 pub use stats::Statistics;
 pub use sums::Method;
 pub use sweep::{Estimate, Outcome, Shard, Sweep};
-pub use table::{Batches, Encoding, Query, Table};
+pub use table::{Batches, Encoding, OrderFinder, OrderRow, Query, Table};
 
-/// For this package's own binary and benchmarks. It is no part of the API.
+/// For this package's own binary, benchmarks and Python module. It is no part of the API.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::{bench::parts, cli::main};

@@ -33,9 +33,9 @@ mod verify;
 use crate::error::{ErrorKind, Result};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::{is_closed_pipe, note};
-use std::process::ExitCode;
+use std::ffi::OsString;
 
-/// Exact quasi-orders of 2, coach counts, cycle sums and Euler-tour lengths.
+/// Exact quasi-orders, coach counts, cycle sums and Euler-tour lengths.
 ///
 /// Numbers are read exactly: 1e12, 2.5e9, 2^32, 10^9+7, 1_000_000 and 1,000,000 all work.
 #[derive(Parser)]
@@ -81,8 +81,8 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-fn run() -> Result<()> {
-    let matches = Cli::command().get_matches();
+fn run(arguments: Vec<OsString>) -> Result<()> {
+    let matches = Cli::command().get_matches_from(arguments);
     match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Sweep(args) => sweep::run(*args, matches.subcommand().map_or(&matches, |(_, flags)| flags)),
         Command::Rows(args) => rows::run(&args),
@@ -115,8 +115,9 @@ fn keep_freed_buffers() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
 }
 
-/// Runs the command that the process's arguments name.
-pub fn main() -> ExitCode {
+/// Runs the command that follows the program's name in `arguments`, and returns its exit code. It takes
+/// over the process's signals and panics.
+pub fn main(arguments: Vec<OsString>) -> u8 {
     // Committed chunks are safe at any moment, so a bug can end the process on the spot.
     std::panic::set_hook(Box::new(|panic| {
         let place = panic.location().map(ToString::to_string).unwrap_or_default();
@@ -128,13 +129,13 @@ pub fn main() -> ExitCode {
     }));
     keep_freed_buffers();
     std::sync::LazyLock::force(&console::WAS_TERMINAL);
-    let Err(error) = run() else { return ExitCode::SUCCESS };
+    let Err(error) = run(arguments) else { return 0 };
     let (code, prefix) = match error.kind() {
-        _ if is_closed_pipe(&error) => return ExitCode::SUCCESS,
+        _ if is_closed_pipe(&error) => return 0,
         ErrorKind::Usage => (2, "error: "),
         ErrorKind::Interrupted => (130, ""),
         _ => (1, "error: "),
     };
     note(format_args!("{prefix}{}", advice::explained(&error)));
-    ExitCode::from(code)
+    code
 }

@@ -9,6 +9,7 @@ use super::{
     query_args::{parse_base, parse_threads},
 };
 use crate::{
+    Monitor, OrderFinder,
     arith::Base,
     control::Threads,
     error::{Error, ErrorKind, Result},
@@ -61,8 +62,8 @@ fn parse_seconds(text: &str) -> Result<Duration> {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let entries = entries_of_arguments(&args.b)?;
-    let calculator =
-        Calculator { base: args.base, json: args.json, known_factors: args.factor.clone(), budget: args.budget };
+    let finder = OrderFinder::new(args.base.value())?.known_factors(args.factor.clone()).budget(args.budget);
+    let calculator = Calculator { finder: finder.in_callers_pool(), json: args.json, monitor: Monitor::new() };
     let pool = args.threads.map_or(Ok(Threads::default()), Threads::new)?.pool()?;
     let mut printer = Printer { header: calculator.header(), calculator, pool, failures: 0, worst: ErrorKind::Failed };
     Out::with(|out| match &args.file {

@@ -19,6 +19,7 @@ mod receipt;
 mod sealed;
 mod statistics;
 mod status;
+mod stored_rows;
 mod survey;
 mod verify;
 mod workshop;

@@ -17,7 +17,8 @@ mod tokens;
 mod tree;
 
 pub(crate) use evaluate::{Failure, Source};
-pub(crate) use number::{parse_i64, parse_integer, parse_u64};
+pub use number::parse_integer;
+pub(crate) use number::{parse_i64, parse_u64};
 pub(crate) use operation::Op;
 pub(crate) use parser::{parse_condition, parse_named_list};
 pub(crate) use tree::{Expr, Variable};
