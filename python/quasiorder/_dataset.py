@@ -1,0 +1,102 @@
+"""A dataset on disk."""
+
+import errno
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._errors import exception
+from ._progress import displayed, warn
+from ._table import Table
+from ._values import Number, optional_word, switch
+
+MOST_PROBLEMS_SHOWN = 20
+
+
+class Dataset:
+    """The folder of a sweep, finished or not. `sweep` and `open` return one."""
+
+    def __init__(self, native: _native.Dataset) -> None:
+        self._native = native
+
+    @property
+    def path(self) -> Path:
+        """The folder."""
+        return self._native.path()
+
+    def status(self) -> dict[str, Any]:
+        """How far it has come, with the keys of `quasiorder status --json`."""
+        with displayed() as display:
+            return dict(json.loads(self._native.status(display)))
+
+    def stats(self) -> dict[str, Any]:
+        """Its statistics beside what theory predicts, with the keys of `quasiorder stats --json`."""
+        with displayed() as display:
+            stats = dict(json.loads(self._native.statistics(display)))
+        if not stats["complete"]:
+            warn(f"{self.path} is unfinished, so its statistics are those of the ranges in 'covered'")
+        return stats
+
+    def rows(self) -> Table:
+        """The stored rows, which are read from the files each time."""
+        with displayed() as display:
+            return Table(self._native.rows(display), self._native.describe())
+
+    def groups(self, *, records: bool = False, cumulative: bool = False) -> Table:
+        """The groups of a sweep with `group_by`, sorted by their keys. If it is unfinished, a warning says so.
+
+        `records` keeps the groups whose one key beats that of every group with a smaller `least_b`.
+        `cumulative` turns counts and sums into running totals.
+        """
+        with displayed() as display:
+            table, is_complete = self._native.groups(
+                switch(records, "records"), switch(cumulative, "cumulative"), display
+            )
+        if not is_complete:
+            warn(f"{self.path} is unfinished, so its counts are no totals")
+        return Table(table, self._native.describe() + ("" if is_complete else " (UNFINISHED)"))
+
+    def verify(
+        self,
+        *,
+        full: bool = False,
+        repair: bool = False,
+        force: bool = False,
+        sample: Number | None = None,
+        walk_limit: Number | None = None,
+        progress: bool | None = None,
+    ) -> dict[str, int]:
+        """Checks that it is complete and right, and returns what was checked. Any problem raises `DatasetError`.
+
+        `full` computes every chunk again. `repair` first computes what is damaged or missing, and with `force`
+        even if that seems hopeless. `sample` and `walk_limit` are those of `quasiorder verify`.
+        """
+        effort = switch(full, "full"), optional_word(sample, "sample"), optional_word(walk_limit, "walk_limit")
+        with displayed(progress) as display:
+            verdict = json.loads(
+                self._native.verify(*effort, switch(repair, "repair"), switch(force, "force"), display)
+            )
+        remedies = ["Repair"] if verdict.pop("calls_for_repair") else []
+        if problems := verdict.pop("problems"):
+            lines = [*problems[:MOST_PROBLEMS_SHOWN], f"found {len(problems)} in all"]
+            raise exception("Dataset", "\n".join([f"{self.path} has problems:", *lines]), remedies)
+        return dict(verdict)
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return open, (self.path,)
+
+    def __repr__(self) -> str:
+        return f"<quasiorder.Dataset {str(self.path)!r}: {self._native.describe()}>"
+
+
+def open(folder: str | os.PathLike[str], *, recover: bool = False, threads: Number | None = None) -> Dataset:
+    """The dataset in a folder. `recover` takes the spare copy of a damaged manifest, for `verify(repair=True)`."""
+    path = Path(folder).expanduser().absolute()
+    if not path.exists():
+        raise FileNotFoundError(errno.ENOENT, "there is no such dataset", str(path))
+    return Dataset(_native.Dataset(path, switch(recover, "recover"), optional_word(threads, "threads")))

@@ -1,0 +1,95 @@
+//! A dataset on disk.
+
+use crate::{
+    errors::exception,
+    table::{Source, Table},
+    watch::watch,
+};
+use pyo3::{exceptions::PyRuntimeError, prelude::*};
+use quasiorder::Verification;
+use std::path::{Path, PathBuf};
+
+#[pyclass(frozen, module = "quasiorder._native")]
+pub struct Dataset(pub quasiorder::Dataset);
+
+fn unwritable(cause: serde_json::Error) -> PyErr {
+    PyRuntimeError::new_err(cause.to_string())
+}
+
+#[pymethods]
+impl Dataset {
+    #[new]
+    fn new(folder: PathBuf, recover: bool, threads: Option<usize>) -> PyResult<Self> {
+        let opened = if recover { quasiorder::Dataset::recover(folder) } else { quasiorder::Dataset::open(folder) };
+        let dataset = opened.and_then(|dataset| threads.into_iter().try_fold(dataset, quasiorder::Dataset::threads));
+        dataset.map(Self).map_err(exception)
+    }
+
+    fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    fn describe(&self) -> String {
+        self.0.query().to_string()
+    }
+
+    fn status(&self, display: &Bound<PyAny>) -> PyResult<String> {
+        serde_json::to_string(&watch(display, |monitor| self.0.status(monitor))?).map_err(unwritable)
+    }
+
+    fn statistics(&self, display: &Bound<PyAny>) -> PyResult<String> {
+        serde_json::to_string(&watch(display, |monitor| self.0.statistics(monitor))?).map_err(unwritable)
+    }
+
+    fn verify(
+        &self,
+        full: bool,
+        sample: Option<u64>,
+        walk_limit: Option<u64>,
+        repair: bool,
+        force: bool,
+        display: &Bound<PyAny>,
+    ) -> PyResult<String> {
+        let mut effort = Verification::default();
+        effort.full = full;
+        effort.sample = sample.unwrap_or(effort.sample);
+        effort.walk_limit = walk_limit.unwrap_or(effort.walk_limit);
+        let verdict = watch(display, |monitor| match self.0.verify(effort, monitor)? {
+            verdict if repair && verdict.calls_for_repair => {
+                self.0.repair(&verdict, force, monitor)?.dataset.verify(effort, monitor)
+            }
+            verdict => Ok(verdict),
+        })?;
+        let record = serde_json::json!({
+            "problems": verdict.problems,
+            "calls_for_repair": verdict.calls_for_repair,
+            "chunks": verdict.chunks,
+            "chunks_recomputed": verdict.chunks_recomputed,
+            "rows_proved": verdict.rows_proved,
+            "cycles_walked": verdict.cycles_walked,
+            "cycles_confirmed": verdict.cycles_confirmed,
+            "cycles_unconfirmed": verdict.cycles_unconfirmed,
+        });
+        Ok(record.to_string())
+    }
+
+    /// Also whether they are totals.
+    fn groups(&self, records: bool, cumulative: bool, display: &Bound<PyAny>) -> PyResult<(Table, bool)> {
+        watch(display, |monitor| {
+            let mut groups = self.0.groups(monitor)?;
+            if records {
+                groups = groups.records()?;
+            }
+            if cumulative {
+                groups = groups.cumulative();
+            }
+            Ok((Table::in_memory(groups.batches().collect::<Result<_, _>>()?, groups.schema()), groups.is_complete()))
+        })
+    }
+
+    fn rows(&self, display: &Bound<PyAny>) -> PyResult<Table> {
+        // For its errors and warnings, which a reader of the stream would not get to hear.
+        watch(display, |monitor| self.0.batches(monitor).map(drop))?;
+        Ok(Table { source: Source::Stored(Box::new(self.0.clone())), schema: self.0.query().schema() })
+    }
+}

@@ -1,0 +1,32 @@
+//! The native half of the Python package: a thin layer over the public API of `quasiorder`.
+//!
+//! The Python half turns Python's values into plain ones, and puts errors and progress into words.
+//! Big integers cross as hexadecimal text, and records as JSON.
+
+mod dataset;
+mod errors;
+mod fork;
+mod numbers;
+mod query;
+mod stream;
+mod table;
+mod watch;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        dataset::Dataset,
+        numbers::{OrderFinder, parse_integer},
+        query::{Query, Sweep},
+        table::Table,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyo3::pyfunction]
+    fn run_command(arguments: Vec<std::ffi::OsString>) -> u8 {
+        quasiorder::__private::main(arguments)
+    }
+}

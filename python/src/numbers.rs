@@ -1,0 +1,51 @@
+//! Numbers that are given one by one.
+
+use crate::{errors::exception, fork::refuse_if_forked, table::Table, watch::watch};
+use pyo3::{exceptions::PyValueError, prelude::*};
+use quasiorder::{Monitor, num_bigint::BigInt};
+use std::time::Duration;
+
+#[pyfunction]
+pub fn parse_integer(text: &str) -> PyResult<String> {
+    Ok(format!("{:x}", quasiorder::parse_integer(text).map_err(exception)?))
+}
+
+fn from_hexadecimal(text: &str) -> PyResult<BigInt> {
+    BigInt::parse_bytes(text.as_bytes(), 16).ok_or_else(|| PyValueError::new_err("not hexadecimal"))
+}
+
+#[pyclass(frozen, module = "quasiorder._native")]
+pub struct OrderFinder(quasiorder::OrderFinder);
+
+#[pymethods]
+impl OrderFinder {
+    #[new]
+    fn new(base: i64, factors: Vec<String>, budget: f64, threads: Option<usize>) -> PyResult<Self> {
+        let factors: Vec<_> = factors.iter().map(|text| from_hexadecimal(text)).collect::<PyResult<_>>()?;
+        let budget = Duration::try_from_secs_f64(budget).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
+        let mut finder = quasiorder::OrderFinder::new(base).map_err(exception)?.known_factors(factors).budget(budget);
+        if let Some(threads) = threads {
+            finder = finder.threads(threads).map_err(exception)?;
+        }
+        Ok(Self(finder))
+    }
+
+    /// φ, the order, the quasi-order and the coach count; then `is_prime`, `sign` and `probable`.
+    fn row(&self, b: &str, display: &Bound<PyAny>) -> PyResult<(Vec<String>, bool, i8, bool)> {
+        refuse_if_forked()?;
+        let b = from_hexadecimal(b)?;
+        let row = match b.bits() {
+            // A thread would take longer to start.
+            ..=64 => self.0.row(&b, &Monitor::new()).map_err(exception)?,
+            _ => watch(display, |monitor| self.0.row(&b, monitor))?,
+        };
+        let integers = [row.phi, row.mult_order, row.quasi_order, row.coach_count].map(|n| format!("{n:x}"));
+        Ok((integers.into(), row.is_prime, row.sign, row.probable))
+    }
+
+    /// `words` are 64-bit integers, in the machine's order of bytes.
+    fn table(&self, words: &[u8], display: &Bound<PyAny>) -> PyResult<Table> {
+        let numbers: Vec<i64> = words.as_chunks().0.iter().copied().map(i64::from_ne_bytes).collect();
+        Ok(Table::in_memory(watch(display, |monitor| self.0.batches(&numbers, monitor))?, self.0.schema()))
+    }
+}
