@@ -10,10 +10,12 @@ mkdir "$work/target"
 cp -a "$root/target/release" "$work/target/" 2>/dev/null || true
 export CARGO_TARGET_DIR=$work/target
 
-cargo install --quiet --locked --git "file://$root" --root "$work/git"
+# These only show that the source is whole, so our own crate goes unoptimised.
+install=(cargo install --quiet --locked --config profile.release.package.quasiorder.opt-level=0)
+"${install[@]}" --git "file://$root" --root "$work/git"
 cargo package --quiet --no-verify --allow-dirty --manifest-path "$root/Cargo.toml"
 tar -xzf "$CARGO_TARGET_DIR"/package/quasiorder-*.crate -C "$work"
-cargo install --quiet --locked --no-default-features --path "$work"/quasiorder-* --root "$work/archive"
+"${install[@]}" --no-default-features --path "$work"/quasiorder-* --root "$work/archive"
 for source in git archive; do
     (cd "$work/$source" && bin/quasiorder sweep 1e6 | grep '^wrote 499,999 rows')
 done
