@@ -50,7 +50,6 @@ impl Stream {
         let source = self.source.clone();
         let monitor = self.monitor.clone();
         let make = move || {
-            let _running = running;
             let outcome = source.batches(&monitor).and_then(|batches| {
                 for batch in batches {
                     if sender.send(Ok(Some(batch?))).is_err() {
@@ -59,6 +58,8 @@ impl Stream {
                 }
                 Ok(None)
             });
+            // The reader may fork as soon as it has the end.
+            drop(running);
             sender.send(outcome).ok();
         };
         std::thread::Builder::new().spawn(make).map_err(external)?;
