@@ -27,7 +27,7 @@ def seconds(job: Callable[[], object]) -> float:
 
 def sum_in_duckdb(last: int) -> None:
     duckdb.register("streamed", qo.rows(last))
-    time_taken = seconds(lambda: duckdb.sql("SELECT sum(quasi_order) FROM streamed").fetchall())
+    time_taken = seconds(lambda: duckdb.execute("SELECT sum(quasi_order) FROM streamed").fetchall())
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     print(f"DuckDB over rows({last:.0e}): {time_taken:.1f} s, at most {peak} MB so far", flush=True)
 
