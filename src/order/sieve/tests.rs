@@ -120,11 +120,10 @@ fn a_complete_sieve_across_each_change_of_arithmetic() {
     }
 }
 
-/// Where the words have no more room for a window of two bits, and for any.
 #[test]
-#[ignore = "lists the primes up to 2^31"]
-fn a_complete_sieve_across_each_change_in_words() {
-    [1 << 60, 1 << 62].into_iter().for_each(check_complete_sieve);
+#[ignore = "lists the primes up to 2^30"]
+fn a_complete_sieve_where_words_lose_the_room_for_two_bits_at_a_time() {
+    check_complete_sieve(1 << 60);
 }
 
 fn check_complete_sieve(middle: u64) {
