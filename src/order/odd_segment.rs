@@ -13,6 +13,10 @@ use crate::arith::{Kernel, OddRange, exact_quotient, factor_in_lanes, first_mult
 /// Rows assembled at a time; their state fits the second-level cache.
 pub(super) const SEGMENT: usize = 1 << 13;
 
+/// With a little more, so that one row of two columns is not a whole number of pages apart. The CPU would
+/// take a load from the second for one that follows a store to the first.
+type Column = [u64; SEGMENT + 168];
+
 /// A medium prime that divides a row of a segment.
 #[derive(Clone, Copy)]
 pub(super) struct Hit {
@@ -24,9 +28,9 @@ pub(super) struct Hit {
 
 pub(super) struct Segment {
     /// The product of the prime factors found by sieving, and later the cofactor.
-    part: [u64; SEGMENT],
-    phi: [u64; SEGMENT],
-    order: [u64; SEGMENT],
+    part: Column,
+    phi: Column,
+    order: Column,
     /// The least power of 2 in the order modulo any prime of b, which decides the sign.
     least_twos: [u8; SEGMENT],
     /// That of the cofactor.
@@ -77,7 +81,7 @@ impl Segment {
                     },
                 );
             }
-            self.unmerged.resize(hits.len() + count + 1, (0, 0));
+            self.unmerged.resize(hits.len() + 1, (0, 0));
             let mut unmerged = 0;
             for hit in hits {
                 let row = hit.row as usize % SEGMENT;
