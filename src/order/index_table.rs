@@ -59,13 +59,13 @@ impl IndexTable {
         Ok(Self { bound, blocks })
     }
 
-    /// The index of the odd `n` ≤ `bound`, which must be prime.
+    /// The index of the odd prime `n`, or `UNKNOWN`, as for any past `bound`.
     #[inline(always)]
     pub fn get(&self, n: u64) -> u16 {
-        self.at(n, self.rank(n))
+        if n <= self.bound { self.at(n, self.rank(n)) } else { UNKNOWN }
     }
 
-    /// The first half of `get`.
+    /// The first half of `get`, for `n` ≤ `bound`.
     #[inline(always)]
     pub fn rank(&self, n: u64) -> u32 {
         let (primes, before) = self.blocks[(n / BLOCK) as usize].cells[(n % BLOCK) as usize / 64];

@@ -174,7 +174,7 @@ impl Segment {
                 if exponent > 1 {
                     self.irregular.push(row);
                 }
-                match if prime <= tables.indices.bound { tables.indices.get(prime) } else { UNKNOWN } {
+                match tables.indices.get(prime) {
                     UNKNOWN => {
                         open_rows.push(row);
                         open_primes.push(prime);

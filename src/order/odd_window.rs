@@ -106,7 +106,7 @@ impl OddWindow {
             self.kernel,
             while let Some(dividing) = members.next_dividing(range.first, range.count()) {
                 for (prime, first_row) in dividing {
-                    match if prime <= tables.indices.bound { tables.indices.get(prime) } else { UNKNOWN } {
+                    match tables.indices.get(prime) {
                         UNKNOWN => {
                             unlisted.push(prime);
                             first_rows.push(first_row);
