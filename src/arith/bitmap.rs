@@ -25,6 +25,12 @@ static CLEAR_BIT: [u64; 64] = {
     masks
 };
 
+/// Clears the bit of a member, whose high half is its prime.
+#[inline(always)]
+fn clear(words: &mut [u64], member: u64) {
+    words[member as u32 as usize / 64] &= CLEAR_BIT[member as usize % 64];
+}
+
 /// The bits of a tile for the first-level cache and for the second, each with the bound on the primes
 /// that have enough members in it.
 const TILES: [(usize, u64); 2] = [(1 << 17, 1 << 13), (1 << TILE_BITS, 1 << 18)];
@@ -103,14 +109,14 @@ impl PrimeBitmap {
                 while multiples.is_out_of_cache()
                     && let Some(bits) = buckets.next_of(&mut multiples, words, kernel)
                 {
-                    bits.iter().for_each(|&bit| words[bit as u32 as usize / 64] &= CLEAR_BIT[bit as usize % 64]);
+                    bits.iter().for_each(|&bit| clear(words, bit));
                 }
                 while multiples.prepare() {
                     multiples.fold(
                         (),
                         |()| false,
                         #[inline(always)]
-                        |(), bit| words[bit as u32 as usize / 64] &= CLEAR_BIT[bit as usize % 64],
+                        |(), bit| clear(words, bit),
                     );
                 }
             }
