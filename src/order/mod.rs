@@ -4,19 +4,11 @@ mod algorithms;
 #[cfg(feature = "gmp")]
 mod big;
 mod descent;
-mod index_queue;
-mod index_table;
-mod large_cofactors;
 mod modulus;
-mod odd_segment;
-mod odd_tables;
-mod odd_window;
-mod prime_window;
+mod odd;
+mod primes;
 mod row;
 mod sieve;
-mod small_powers;
-mod squares;
-mod tiny_primes;
 mod tuning;
 
 pub(crate) use algorithms::{ALGORITHMS, Algorithm, Window};

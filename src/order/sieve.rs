@@ -2,9 +2,8 @@
 
 use super::{
     Orders, Tuning,
-    odd_tables::OddTables,
-    odd_window::OddWindow,
-    prime_window::{PrimeWindow, block_size},
+    odd::{OddTables, OddWindow},
+    primes::{PrimeWindow, block_size},
     tuning::{BATCH, depth_for},
 };
 use crate::{

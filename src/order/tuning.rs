@@ -1,7 +1,10 @@
 //! How much sieving a range pays for. No choice here changes a row.
 
-use super::{prime_window::block_size, small_powers::SMALL_BOUND};
+use super::primes::block_size;
 use crate::arith::OddRange;
+
+/// Primes up to here have their own tables in a sweep of odd b. Larger ones divide too few rows to pay for one.
+pub(super) const SMALL_BOUND: u64 = 1024;
 
 /// The most rows in a batch: few enough to stay in cache on their way to the encoder.
 pub(super) const BATCH: usize = 1 << 11;

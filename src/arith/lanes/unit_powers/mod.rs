@@ -13,7 +13,7 @@
 mod in_doubles;
 mod in_words;
 
-use super::{Base, Kernel, residue_lanes::FLOAT_BITS, with_lanes};
+use crate::arith::{Base, FLOAT_BITS, Kernel, with_lanes};
 use in_doubles::{GROUP, longest};
 
 /// Inputs come in whole groups of this many.

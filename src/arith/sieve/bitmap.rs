@@ -7,12 +7,11 @@
 //! 3. If the sieving primes stop short of the square root, what they leave is tested one by one.
 
 use super::{
-    Buckets, Kernel, OddRange, PrimeList,
-    buckets::TILE_BITS,
-    is_prime,
+    PrimeList,
+    buckets::{Buckets, TILE_BITS},
     progression::{FirstMembers, PADDING, Progressions},
-    with_lanes,
 };
+use crate::arith::{Kernel, OddRange, is_prime, with_lanes};
 use std::sync::LazyLock;
 
 /// A load takes fewer operations than a rotation by a variable count.

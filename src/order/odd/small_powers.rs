@@ -1,10 +1,9 @@
 //! The powers of the small primes, each with a table that replaces its gcds.
 
-use super::descent::order_or_one;
-use crate::arith::{Base, gcd, is_prime};
-
-/// Primes up to here have their own tables. Larger ones divide too few rows to pay for one.
-pub(super) const SMALL_BOUND: u64 = 1024;
+use crate::{
+    arith::{Base, gcd, is_prime},
+    order::{descent::order_or_one, tuning::SMALL_BOUND},
+};
 
 /// A prime power p^j, and what it brings to each of its multiples.
 pub(super) struct SmallPower {

@@ -18,7 +18,8 @@
 //!
 //! A prime longer than the block has at most one member. Those without are dropped from the batch.
 
-use super::{integer::TWO_TO_52, prime_list::Primes};
+use super::prime_list::Primes;
+use crate::arith::integer::TWO_TO_52;
 use std::{hint::select_unpredictable, ops::Range};
 
 /// The least i with `offset + 2i` ≡ 0 modulo the odd `divisor` < 2^63.

@@ -5,15 +5,17 @@
 //! for primes. Within it they are read in order, which is quicker than a cache miss for each.
 
 use super::{
+    OddTables,
     index_table::{UNKNOWN, narrow},
-    odd_tables::OddTables,
-    prime_window::{PrimeWindow, block_size},
-    tuning::depth_for,
 };
 use crate::{
     arith::{Kernel, OddRange, PrimeList, with_lanes},
     control::Control,
     error::Result,
+    order::{
+        primes::{PrimeWindow, block_size},
+        tuning::depth_for,
+    },
 };
 
 /// Fewer candidates for a cofactor than these are not worth a sieve of their own, or a visit to the table.

@@ -1,10 +1,10 @@
 //! The index (p − 1)/order of every odd prime up to a bound, shared by all threads.
 
-use super::prime_window::PrimeWindow;
 use crate::{
     arith::{Base, Kernel, OddRange, PrimeList},
     control::Control,
     error::Result,
+    order::primes::PrimeWindow,
 };
 use rayon::prelude::*;
 

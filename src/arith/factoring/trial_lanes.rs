@@ -9,7 +9,8 @@
 //! n/ℓ < 2^50, then n·(1/ℓ) is within 3/8 of the quotient q, and rounds to it. Then high − q·ℓ = −low, which a
 //! fused multiply-add gives exactly. If ℓ does not divide n, that difference is another integer.
 
-use super::{Factors, Kernel, factor_rough, is_prime, residue_lanes::ROUNDER, with_lanes};
+use super::factor::{Factors, factor_rough};
+use crate::arith::{Kernel, ROUNDER, is_prime, with_lanes};
 use fearless_simd::prelude::*;
 use std::sync::LazyLock;
 

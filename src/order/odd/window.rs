@@ -17,19 +17,20 @@
 //! | the cofactor | it is what division leaves | that table, or `large_cofactors.rs`, or factoring p − 1 |
 
 use super::{
-    Orders,
-    index_queue::IndexQueue,
+    OddTables,
     index_table::UNKNOWN,
     large_cofactors::large_cofactor_indices,
-    odd_segment::{Hit, SEGMENT, Segment},
-    odd_tables::OddTables,
-    small_powers::SMALL_BOUND,
-    tuning::BATCH,
+    segment::{Hit, SEGMENT, Segment},
 };
 use crate::{
     arith::{FirstMembers, Kernel, OddRange, PrimeList, first_multiple, with_lanes},
     control::Control,
     error::Result,
+    order::{
+        Orders,
+        primes::IndexQueue,
+        tuning::{BATCH, SMALL_BOUND},
+    },
 };
 
 /// The rows whose buckets are filled at a time, at some 16 bytes each. Every medium prime is looked at once
@@ -38,7 +39,7 @@ fn deal_length(depth: u64) -> u64 {
     (depth / 16).next_power_of_two().clamp(1 << 20, 1 << 22)
 }
 /// The state of a window: its large cofactors, its buckets and the next segment.
-pub(super) struct OddWindow {
+pub(crate) struct OddWindow {
     kernel: Kernel,
     window: OddRange,
     /// For each row whose cofactor is a prime past the table: its index, if known.

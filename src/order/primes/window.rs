@@ -26,7 +26,7 @@ use std::ops::Range;
 const SHORT_RUN: usize = 64;
 
 /// The buffers for one block, reused from block to block.
-pub(super) struct PrimeWindow {
+pub(crate) struct PrimeWindow {
     kernel: Kernel,
     base: Base,
     bitmap: PrimeBitmap,
@@ -44,7 +44,7 @@ pub(super) struct PrimeWindow {
 ///
 /// Each sieving prime has a fixed cost in a block, which a longer block spreads thinner, while a
 /// shorter one stays in cache.
-pub(super) fn block_size(height: u64) -> u64 {
+pub(crate) fn block_size(height: u64) -> u64 {
     let root = height.isqrt();
     let in_cache = (2 * root).clamp(1 << 18, 1 << 25);
     // Past 10^16 most sieving primes would miss such a block. The longest takes 180 MB.

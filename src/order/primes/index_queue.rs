@@ -35,12 +35,12 @@ impl Tests {
     }
 }
 
-pub(super) struct IndexQueue {
+pub(crate) struct IndexQueue {
     kernel: Kernel,
     base: Base,
     squares: Option<Squares>,
     /// Callers fill in tests from `queued` on, raise that, and call `run_if_enough`.
-    pub tests: Box<Tests>,
+    pub(super) tests: Box<Tests>,
     pub queued: usize,
     passed: Vec<u32>,
     /// The prime, exponent and tag of tests that follow from those that passed. They wait apart, since

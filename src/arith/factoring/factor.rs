@@ -1,6 +1,7 @@
 //! Factoring one machine word.
 
-use super::{Divisor, Montgomery, ecm, is_prime, rho};
+use super::{ecm, rho};
+use crate::arith::{Divisor, Montgomery, is_prime};
 use std::{ops::Deref, sync::LazyLock};
 
 const TRIAL_BOUND: u64 = 2048;
@@ -96,7 +97,7 @@ pub(crate) fn factor(n: u64) -> Factors {
 }
 
 /// The factors of an odd n that is known to have no prime factor up to `bound`.
-pub(crate) fn factor_rough(n: u64, bound: u64) -> Factors {
+pub(super) fn factor_rough(n: u64, bound: u64) -> Factors {
     if bound < TRIAL_BOUND {
         return factor(n);
     }

@@ -1,7 +1,9 @@
 //! Lenstra's elliptic-curve method on GMP's integers. `ecm.rs` has it for one word.
 
-use super::{Kernel, PrimeList};
-use crate::control::Control;
+use crate::{
+    arith::{Kernel, PrimeList, gcd},
+    control::Control,
+};
 use rug::Integer;
 use std::{sync::LazyLock, time::Instant};
 
@@ -86,7 +88,7 @@ impl Curve<'_> {
             return Some(point.1);
         }
         let babies: Vec<Point> =
-            (1..GIANT / 2).filter(|&j| super::gcd(j, GIANT) == 1).map(|j| self.multiply(&point, j)).collect();
+            (1..GIANT / 2).filter(|&j| gcd(j, GIANT) == 1).map(|j| self.multiply(&point, j)).collect();
         let stride = self.multiply(&point, GIANT);
         let mut giant = stride.clone();
         let mut next = self.double(&stride);

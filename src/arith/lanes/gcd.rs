@@ -4,7 +4,7 @@
 //! off by less than 1/2b, so the result is an integer of at most b/2 + 1/2, which a fused multiply-add gives
 //! exactly. A lane whose b has reached 0 divides by 1 instead, and so stays as it is until the others finish.
 
-use super::{integer::double_to_word, word_to_double};
+use crate::arith::integer::{double_to_word, word_to_double};
 
 /// Enough divisions in flight to hide their latency.
 pub(crate) const GCD_GROUP: usize = 24;

@@ -1,4 +1,4 @@
-//! The rows of one segment of `odd_window.rs`, while their primes are taken in.
+//! The rows of one segment of `window.rs`, while their primes are taken in.
 //!
 //! 1. `take_sieved_primes` multiplies up the small and medium primes of each b, and divides b by them.
 //! 2. `take_cofactors` finds the index of what is left.
@@ -7,11 +7,12 @@
 //! The gcd behind an lcm is the dearest step, so it is put off and avoided. A row's first order needs none, and
 //! later ones are found in lanes. The orders of small primes come last, since a table look-up replaces their gcd.
 
-use super::{Orders, index_queue::IndexQueue, index_table::UNKNOWN, odd_tables::OddTables};
+use super::{OddTables, index_table::UNKNOWN};
 use crate::arith::{
     GCD_BITS, GCD_GROUP, Kernel, OddRange, exact_quotient, factor_in_lanes, first_multiple, lcm, missing_factors,
     short_quotient, with_lanes,
 };
+use crate::order::{Orders, primes::IndexQueue};
 
 /// Rows assembled at a time; their state fits the second-level cache.
 pub(super) const SEGMENT: usize = 1 << 13;

@@ -1,6 +1,6 @@
 //! Lenstra's elliptic-curve method for one machine word, on Suyama's Montgomery curves.
 
-use super::{Montgomery, gcd, is_prime};
+use crate::arith::{Montgomery, gcd, is_prime};
 use std::sync::LazyLock;
 
 /// Stage 2 takes giant steps of this size.

@@ -4,7 +4,8 @@
 //! bucket for each tile. A full bucket is emptied at once, after its tile has been streamed into the cache.
 //! The idea is that of Oliveira e Silva's bucket sieve, but here nothing is kept from block to block.
 
-use super::{Kernel, progression::Progressions, with_lanes};
+use super::Progressions;
+use crate::arith::{Kernel, with_lanes};
 
 /// A tile has 2 to this power bits, which fit the second-level cache.
 pub(super) const TILE_BITS: u32 = 21;

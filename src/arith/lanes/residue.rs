@@ -15,7 +15,7 @@
 //! With m = 1 that covers the product of two residues for n ≤ 2^51. With y = m·x for a small integer m, one
 //! step squares and multiplies by m. With y = 1 it reduces any integer x with |x| < 2^49·n.
 
-use super::integer::TWO_TO_52;
+use crate::arith::integer::TWO_TO_52;
 use fearless_simd::prelude::*;
 
 /// m·n may be up to 2 to this power.

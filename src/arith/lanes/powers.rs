@@ -1,10 +1,6 @@
 //! Many bases raised to one exponent, modulo one number.
 
-use super::{
-    Kernel, Montgomery,
-    residue_lanes::{FLOAT_BITS, ROUNDER},
-    with_lanes,
-};
+use crate::arith::{FLOAT_BITS, Kernel, Montgomery, ROUNDER, with_lanes};
 
 /// Replaces each of `values` by its power modulo the odd `ring.modulus`. The exponent is at least 1,
 /// and if there are eight values or more, all are below 2^32.
@@ -16,7 +12,7 @@ pub(crate) fn raise_all(kernel: Kernel, ring: Montgomery, exponent: u64, values:
     }
 }
 
-/// The product of `residue_lanes.rs`, in a form that the compiler puts in lanes by itself.
+/// The product of `residue.rs`, in a form that the compiler puts in lanes by itself.
 #[inline(always)]
 fn raise_in_doubles(modulus: f64, exponent: u64, values: &mut [u64]) {
     const LANES: usize = 32;

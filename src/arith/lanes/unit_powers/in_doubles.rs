@@ -1,6 +1,6 @@
 //! The power test in lanes of doubles, for moduli n < 2^51.
 //!
-//! `residue_lanes.rs` proves a product x·y exact if |y| ≤ m·(n − 1) and m·n ≤ 2^51. The three ways
+//! `residue.rs` proves a product x·y exact if |y| ≤ m·(n − 1) and m·n ≤ 2^51. The three ways
 //! to multiply by the base a differ in their m:
 //!
 //! | way | when | one step | m |
@@ -14,7 +14,7 @@
 
 use crate::arith::{
     Base,
-    residue_lanes::{FLOAT_BITS, multiply, reduce, to_doubles},
+    lanes::residue::{FLOAT_BITS, multiply, reduce, to_doubles},
 };
 use fearless_simd::prelude::*;
 

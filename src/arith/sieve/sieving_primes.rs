@@ -1,7 +1,11 @@
 //! Listing the primes up to a bound, by a sieve whose own sieving primes are listed the same way.
 
-use super::{Kernel, OddRange, PrimeBitmap, PrimeList, with_lanes};
-use crate::{control::Control, error::Result};
+use super::{PrimeBitmap, PrimeList};
+use crate::{
+    arith::{Kernel, OddRange, with_lanes},
+    control::Control,
+    error::Result,
+};
 use rayon::prelude::*;
 
 impl PrimeList {

@@ -1,6 +1,6 @@
 //! Pollard's rho with Brent's cycle search: for small numbers, and whatever the curves miss.
 
-use super::{Montgomery, gcd};
+use crate::arith::{Montgomery, gcd};
 
 /// A proper divisor of the odd composite modulus, in about √(least prime factor) steps.
 pub(super) fn split(ring: Montgomery) -> u64 {

@@ -7,12 +7,12 @@ use crate::{
     error::Result,
 };
 
-pub(super) struct OddTables {
+pub(crate) struct OddTables {
     pub base: Base,
     /// The bound on the sieving primes.
     pub depth: u64,
     small_powers: Vec<SmallPower>,
-    pub indices: IndexTable,
+    pub(super) indices: IndexTable,
 }
 
 impl OddTables {
@@ -29,7 +29,7 @@ impl OddTables {
         Ok(Self { base, depth, small_powers: SmallPower::up_to(MAX_SWEEP_B, base), indices })
     }
 
-    pub fn small_powers_up_to(&self, height: u64) -> &[SmallPower] {
+    pub(super) fn small_powers_up_to(&self, height: u64) -> &[SmallPower] {
         &self.small_powers[..self.small_powers.partition_point(|small| small.power <= height)]
     }
 }

@@ -1,0 +1,11 @@
+//! The sweep of all odd b.
+
+mod index_table;
+mod large_cofactors;
+mod segment;
+mod small_powers;
+mod tables;
+mod window;
+
+pub(super) use tables::OddTables;
+pub(super) use window::OddWindow;
