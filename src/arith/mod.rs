@@ -19,11 +19,11 @@ pub(crate) use integer::{
 };
 pub use lanes::KernelName;
 pub(crate) use lanes::{
-    Complex, Double, FLOAT_BITS, Float, GCD_BITS, GCD_GROUP, Kernel, Lanes, POWER_GROUP, ROUNDER, ROUNDING,
-    missing_factors, raise_all, select_unit_powers, with_lanes,
+    Complex, Double, FLOAT_BITS, Float, GCD_BITS, GCD_GROUP, GROUP, Kernel, LaneSet, Lanes, PowerGroup, ROUNDER,
+    ROUNDING, Target, missing_factors, raise_all, with_lanes,
 };
 pub(crate) use montgomery::Montgomery;
 pub(crate) use primality::{is_prime, jacobi};
 pub(crate) use range::{MAX_SWEEP_B, OddRange};
-pub(crate) use sieve::{FirstMembers, PrimeBitmap, PrimeList, Progressions, first_multiple};
+pub(crate) use sieve::{Bit, FirstMembers, Member, OFF_WHEEL, PrimeBitmap, PrimeList, first_multiple};
 pub(crate) use wide::wide_pow;

@@ -4,7 +4,7 @@ pub mod parts;
 mod sum_methods;
 
 use crate::{
-    arith::{Base, Kernel, OddRange, PrimeBitmap, PrimeList},
+    arith::{Base, Kernel, OFF_WHEEL, OddRange, PrimeBitmap, PrimeList},
     control::Control,
     error::{Error, Result},
     order::{ALGORITHMS, Algorithm, Orders, Window},
@@ -127,11 +127,10 @@ fn numbers(base: Base, input: Input, range: OddRange, count: usize) -> Result<Ve
     }
     let sieving_primes = PrimeList::up_to(DEPTH.min(range.last.isqrt()), Kernel::fastest(), &Control::default())?;
     let mut bitmap = PrimeBitmap::default();
-    let mut bits = Vec::new();
     let primes = range.parts((32 * count as u64).clamp(1 << 12, 1 << 20)).flat_map(|block| {
         bitmap.sieve(block, &sieving_primes, DEPTH, Kernel::fastest());
-        bitmap.set_bits(&mut bits);
-        bits.iter().map(|&bit| bitmap.origin + 2 * u64::from(bit)).collect::<Vec<_>>()
+        let off_wheel = OFF_WHEEL.into_iter().filter(|&prime| block.contains(prime));
+        off_wheel.chain(bitmap.numbers(Kernel::fastest())).collect::<Vec<_>>()
     });
     Ok(primes
         .filter(|&p| base.residue(p) != 0 && (input == Input::Primes || Orders::of(p).coach_count == 2))

@@ -1,7 +1,7 @@
 //! The engine's inner parts as closures, for the Criterion benchmarks, which can reach nothing private.
 
 use crate::{
-    arith::{Base, Kernel, OddRange, select_unit_powers},
+    arith::{Base, GROUP, Kernel, OddRange, PowerGroup, Target},
     control::Control,
     dataset::RowGroupEncoder,
     error::{Error, Result},
@@ -33,10 +33,11 @@ pub fn all() -> Result<Vec<Part>> {
     let mut parts = Vec::new();
     for kernel in Kernel::available() {
         for bits in [30, 40, 48, 62] {
-            let moduli: Vec<u64> = (0..1024).map(|i| (1 << bits) - 1 - 2 * i).collect();
-            let exponents: Vec<u64> = moduli.iter().map(|n| n / 3).collect();
-            parts.push(part("kernel", format!("{}/{bits} bits", kernel.name()), 1024, move || {
-                select_unit_powers(kernel, Base::TWO, &moduli, &exponents, black_box(&mut Vec::new()));
+            let moduli = std::array::from_fn(|i| (1 << bits) - 1 - 2 * i as u64);
+            let exponents = moduli.map(|n| n / 3);
+            parts.push(part("kernel", format!("{}/{bits} bits", kernel.name()), 20 * GROUP as u64, move || {
+                let mut group = PowerGroup::new(kernel, Base::TWO, moduli[GROUP - 1]..=moduli[0]);
+                (0..20).for_each(|_| _ = black_box(group.raise(&moduli, black_box(&exponents), Target::One)));
                 Ok(())
             }));
         }

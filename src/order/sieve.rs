@@ -3,11 +3,11 @@
 use super::{
     Orders, Tuning,
     odd::{OddTables, OddWindow},
-    primes::{PrimeWindow, block_size},
+    primes::{PrimeWindow, block_size, find_indices},
     tuning::{BATCH, depth_for},
 };
 use crate::{
-    arith::{Base, Divisor, Kernel, OddRange, PrimeList, is_prime, with_lanes},
+    arith::{Base, Divisor, Kernel, OddRange, PrimeList, is_prime},
     control::Control,
     error::Result,
 };
@@ -58,7 +58,14 @@ impl Sieve {
     }
 
     pub fn stream(self: &Arc<Self>, range: OddRange) -> OrdersStream {
-        OrdersStream { sieve: Arc::clone(self), rest: Some(range), primes: None, odd: None, rows: Vec::new() }
+        OrdersStream {
+            sieve: Arc::clone(self),
+            rest: Some(range),
+            primes: None,
+            indices: Vec::new(),
+            odd: None,
+            rows: Vec::new(),
+        }
     }
 
     /// Calls `visit` with each batch of rows of `range`.
@@ -80,8 +87,8 @@ impl Sieve {
 pub(crate) struct OrdersStream {
     sieve: Arc<Sieve>,
     rest: Option<OddRange>,
-    /// The current block of primes, and how many of them were handed out.
-    primes: Option<(PrimeWindow, usize)>,
+    primes: Option<PrimeWindow>,
+    indices: Vec<u64>,
     odd: Option<OddWindow>,
     rows: Vec<Orders>,
 }
@@ -113,20 +120,16 @@ impl OrdersStream {
                 );
             }
             Tables::Primes { sieving_primes, depth } => {
-                let (window, taken) = self.primes.get_or_insert_with(|| (PrimeWindow::new(*base, *kernel), 0));
-                if *taken == window.len() {
+                let window = self.primes.get_or_insert_with(|| PrimeWindow::new(*kernel));
+                if window.next_part(sieving_primes) {
+                    find_indices(window.part(), *base, *kernel, &mut self.indices);
+                    let pairs = window.part().primes().iter().zip(&self.indices);
+                    self.rows.extend(pairs.map(|(&p, &index)| Orders::of_prime(p, index)));
+                } else {
                     let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else { return Ok(false) };
-                    window.compute(block, sieving_primes, depth_for(block).min(*depth));
-                    *taken = 0;
+                    window.sieve(block, sieving_primes, depth_for(block).min(*depth));
+                    excluded.iter().for_each(|prime| window.mask_out(prime.value));
                 }
-                with_lanes!(
-                    *kernel,
-                    self.rows.extend(window.results(*taken).take(BATCH).map(
-                        #[inline(always)]
-                        |(p, index)| Orders::of_prime(p, index)
-                    ))
-                );
-                *taken += self.rows.len();
             }
             Tables::Odd { sieving_primes, tables } => {
                 if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, sieving_primes, &mut self.rows)) {
@@ -135,10 +138,8 @@ impl OrdersStream {
                     let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(false) };
                     self.odd = Some(OddWindow::new(window, tables, sieving_primes, *kernel, control)?);
                 }
+                excluded.iter().for_each(|&prime| drop_multiples(&mut self.rows, prime));
             }
-        }
-        if self.rows.first().is_some_and(|row| !primes_only || row.b <= base.size()) {
-            excluded.iter().for_each(|&prime| drop_multiples(&mut self.rows, prime));
         }
         Ok(true)
     }

@@ -103,7 +103,8 @@ impl Kernel {
     }
 }
 
-/// `with_lanes!(kernel, simd => vector_code, scalar_twin)` runs one of the two.
+/// `with_lanes!(kernel, simd => vector_code, scalar_twin)` runs one of the two. Without a twin, the scalar kernel
+/// runs the vector code on plain arrays.
 ///
 /// `with_lanes!(kernel, code)` compiles plain code once for each kernel, which gives it that
 /// CPU's bit instructions. Only what is `#[inline(always)]` is compiled for the kernel.
@@ -121,6 +122,12 @@ macro_rules! with_lanes {
             #[cfg(target_arch = "aarch64")]
             $crate::arith::Kernel::Neon($simd) => $crate::arith::with_lanes!(@compiled neon, Neon, $simd, $vector),
         }
+    };
+    ($kernel:expr, $simd:ident => $code:expr) => {
+        $crate::arith::with_lanes!($kernel, $simd => $code, {
+            let $simd = fearless_simd::Fallback::new();
+            $code
+        })
     };
     ($kernel:expr, $code:expr) => {
         $crate::arith::with_lanes!($kernel, simd => $code, $code)

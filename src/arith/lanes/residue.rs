@@ -16,7 +16,7 @@
 //! step squares and multiplies by m. With y = 1 it reduces any integer x with |x| < 2^49·n.
 
 use crate::arith::integer::TWO_TO_52;
-use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, prelude::*, u64x8};
 
 /// m·n may be up to 2 to this power.
 pub(crate) const FLOAT_BITS: u32 = 51;
@@ -24,23 +24,49 @@ pub(crate) const FLOAT_BITS: u32 = 51;
 /// Adding this to a number below 2^51 in size rounds it to an integer.
 pub(crate) const ROUNDER: f64 = 1.5 * TWO_TO_52;
 
-/// x·y modulo n, in each lane.
-#[inline(always)]
-pub(crate) fn multiply<S: Simd>(x: S::f64s, y: S::f64s, minus_n: S::f64s, reciprocal: S::f64s) -> S::f64s {
-    let high = x * y;
-    let low = x.mul_sub_precise(y, high);
-    let quotient = high.mul_add_precise(reciprocal, ROUNDER) - ROUNDER;
-    quotient.mul_add_precise(minus_n, high) + low
+/// `each!(v => vector)` is the array of a group's vectors, written out so that they stay in registers.
+macro_rules! each {
+    ($v:ident => $vector:expr) => {
+        each!($v => $vector, 0 1 2 3 4 5)
+    };
+    ($v:ident => $vector:expr, $($at:literal)*) => {
+        [$({ let $v: usize = $at; $vector }),*]
+    };
+}
+pub(super) use each;
+
+/// Enough vectors in flight to hide the latency of a product, and few enough for the registers of AVX-512.
+pub(super) const VECTORS: usize = 6;
+
+pub(super) type Doubles<S> = [f64x8<S>; VECTORS];
+
+/// A modulus for each lane.
+pub(super) struct Moduli<S: Simd> {
+    pub minus_n: Doubles<S>,
+    pub reciprocals: Doubles<S>,
 }
 
-/// x modulo n, in each lane.
-#[inline(always)]
-pub(crate) fn reduce<S: Simd>(x: S::f64s, minus_n: S::f64s, reciprocal: S::f64s) -> S::f64s {
-    (x.mul_add_precise(reciprocal, ROUNDER) - ROUNDER).mul_add_precise(minus_n, x)
+impl<S: Simd> Moduli<S> {
+    /// x·y modulo n, in each lane.
+    #[inline(always)]
+    pub fn product(&self, x: &Doubles<S>, y: &Doubles<S>) -> Doubles<S> {
+        let high = each!(v => x[v] * y[v]);
+        let low = each!(v => x[v].mul_sub_precise(y[v], high[v]));
+        let reduced = self.reduced(&high);
+        each!(v => reduced[v] + low[v])
+    }
+
+    /// x modulo n, in each lane.
+    #[inline(always)]
+    pub fn reduced(&self, x: &Doubles<S>) -> Doubles<S> {
+        let shifted = each!(v => x[v].mul_add_precise(self.reciprocals[v], ROUNDER));
+        let quotients = each!(v => shifted[v] - ROUNDER);
+        each!(v => quotients[v].mul_add_precise(self.minus_n[v], x[v]))
+    }
 }
 
 /// Words below 2^52 as doubles. AVX2 has no instruction for it.
 #[inline(always)]
-pub(crate) fn to_doubles<S: Simd>(words: S::u64s) -> S::f64s {
-    S::f64s::from_bits(words | TWO_TO_52.to_bits()) - TWO_TO_52
+pub(super) fn to_doubles<S: Simd>(words: u64x8<S>) -> f64x8<S> {
+    f64x8::from_bits(words | TWO_TO_52.to_bits()) - TWO_TO_52
 }

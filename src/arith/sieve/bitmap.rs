@@ -1,194 +1,146 @@
-//! The segmented sieve of Eratosthenes, over one block of odd numbers.
+//! The segmented sieve of Eratosthenes on the wheel of 30, over one block.
 //!
-//! 1. The multiples of the primes up to 300 are removed a word at a time, by periodic patterns.
-//! 2. Each larger sieving prime steps through the block and clears its multiples. The smaller ones do
-//!    that one *tile* at a time, so that the bits they hit so often stay in cache. In a long block the others go
-//!    through `buckets.rs`.
+//! 1. The multiples of the smallest primes are removed by the patterns of `pattern.rs`.
+//! 2. Each larger sieving prime clears its multiples in the rounds of `rounds.rs`. The smaller ones do that one
+//!    *tile* at a time, so that the bytes they hit so often stay in cache.
 //! 3. If the sieving primes stop short of the square root, what they leave is tested one by one.
 
 use super::{
     PrimeList,
-    buckets::{Buckets, TILE_BITS},
-    progression::{FirstMembers, PADDING, Progressions},
+    pattern::{self, PRESIEVE, PRESIEVED, STRETCH},
+    prime_list::Primes,
+    rounds::{PADDING, Span, Visitor},
+    wheel::Bit,
 };
 use crate::arith::{Kernel, OddRange, is_prime, with_lanes};
-use std::sync::LazyLock;
+use fearless_simd::{Simd, u32x8};
+use std::{cell::Cell, ops::Range};
 
-/// A load takes fewer operations than a rotation by a variable count.
-static CLEAR_BIT: [u64; 64] = {
-    let mut masks = [0; 64];
-    let mut bit = 0;
-    while bit < 64 {
-        (masks[bit], bit) = (!(1 << bit), bit + 1);
-    }
-    masks
-};
+/// The bytes of a tile for the first-level cache and for the second, each with the bound on the primes
+/// that have enough rounds in it.
+const TILES: [(usize, u64); 2] = [(1 << 15, 1 << 13), (1 << 19, 1 << 17)];
 
-/// Clears the bit of a member, whose high half is its prime.
-#[inline(always)]
-fn clear(words: &mut [u64], member: u64) {
-    words[member as u32 as usize / 64] &= CLEAR_BIT[member as usize % 64];
-}
-
-/// The bits of a tile for the first-level cache and for the second, each with the bound on the primes
-/// that have enough members in it.
-const TILES: [(usize, u64); 2] = [(1 << 17, 1 << 13), (1 << TILE_BITS, 1 << 18)];
-
-/// The multiples of the primes up to here are removed a word at a time.
-const PRESIEVED: u64 = 300;
-
-/// For groups of presieved primes, whole periods of the words that keep their non-multiples.
-static PATTERNS: LazyLock<Vec<Vec<u64>>> = LazyLock::new(|| {
-    let mut groups = vec![Vec::new()];
-    for p in (3..=PRESIEVED).filter(|&n| is_prime(n)).map(|p| p as usize) {
-        match groups.last_mut().filter(|group| group.iter().product::<usize>() * p < 4096) {
-            Some(group) => group.push(p),
-            None => groups.push(vec![p]),
-        }
-    }
-    let pattern = |primes: &Vec<usize>| {
-        let mut words = vec![u64::MAX; 256usize.next_multiple_of(primes.iter().product())];
-        for &p in primes {
-            for bit in (p / 2..64 * words.len()).step_by(p) {
-                words[bit / 64] &= !(1 << (bit % 64));
-            }
-        }
-        words
-    };
-    groups.iter().map(pattern).collect()
-});
-
-/// The tile starts at word `phase` of the pattern.
-#[inline(always)]
-fn apply_pattern(mut tile: &mut [u64], pattern: &[u64], mut phase: usize) {
-    while let Some(words) =
-        tile.split_off_mut(..tile.len().min(pattern.len() - phase)).filter(|words| !words.is_empty())
-    {
-        words.iter_mut().zip(&pattern[phase..]).for_each(|(word, keep)| *word &= keep);
-        phase = 0;
-    }
-}
-
-/// One bit for each odd number of a block, set for the primes. Bit i stands for `origin + 2i`.
+/// One bit for each number of a block that is coprime to 30, set for the primes.
 #[derive(Default)]
 pub(crate) struct PrimeBitmap {
-    /// Congruent to 1 modulo 128, so that words line up with the patterns.
-    pub origin: u64,
-    /// They end with padding, which is clear.
-    pub words: Vec<u64>,
-    /// Empty between passes.
-    pub buckets: Buckets,
+    pub(super) first_byte: u64,
+    /// Whole words, then the padding.
+    pub(super) bytes: Vec<u8>,
+}
+
+struct CrossOut;
+
+impl<S: Simd> Visitor<S, Cell<u8>> for CrossOut {
+    #[inline(always)]
+    fn round(&mut self, _: u32, bytes: [&Cell<u8>; 8], _: u32x8<S>) {
+        for (spoke, byte) in bytes.into_iter().enumerate() {
+            byte.set(byte.get() & !(1 << spoke));
+        }
+    }
+
+    #[inline(always)]
+    fn single(&mut self, _: u32, byte: &Cell<u8>, bit: Bit) {
+        byte.set(byte.get() & !bit.mask());
+    }
 }
 
 impl PrimeBitmap {
-    /// Marks the primes of `range`, which has at most 2^27 numbers.
-    pub fn sieve(&mut self, range: OddRange, sieving_primes: &PrimeList, depth: u64, kernel: Kernel) {
-        self.presieve(range, kernel);
-        let bound = depth.min(range.last.isqrt());
-        self.cross_out(sieving_primes, bound, kernel);
-        let words = &mut self.words[..];
+    /// Marks the primes from 7 on of `block`, which has at most 2^28 odd numbers.
+    pub fn sieve(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64, kernel: Kernel) {
+        self.first_byte = block.first / 30;
+        let length = ((block.last / 30 - self.first_byte + 1) as usize).next_multiple_of(8);
+        self.bytes.resize(length + PADDING, 0);
+        self.bytes[length..].fill(0);
+        let bound = depth.min(block.last.isqrt());
+        let [(small_tile, small_bound), (large_tile, large_bound)] = TILES;
+        let small = sieving_primes.between(PRESIEVED, bound.min(small_bound));
+        let medium = sieving_primes.between(small_bound, bound.min(large_bound));
+        for large in pieces(0..length, large_tile) {
+            for tile in pieces(large.clone(), small_tile) {
+                self.presieve(tile.clone(), kernel);
+                self.cross_out(tile, small.clone(), kernel);
+            }
+            self.cross_out(large, medium.clone(), kernel);
+        }
+        self.cross_out(0..length, sieving_primes.between(large_bound, bound), kernel);
+
         // The sieving primes have crossed themselves out.
-        let presieved = (range.first..=range.last.min(PRESIEVED)).filter(|&n| n != 2 && is_prime(n));
-        let sieved =
-            (range.first <= bound).then(|| sieving_primes.between(range.first - 1, bound)).into_iter().flatten();
-        for bit in presieved.chain(sieved).map(|p| (p - self.origin) as usize / 2) {
-            words[bit / 64] |= 1 << (bit % 64);
+        let presieved = (block.first..=block.last.min(PRESIEVED)).filter(|&n| is_prime(n));
+        for prime in presieved.chain(sieving_primes.between(block.first - 1, bound)) {
+            self.set(prime, true);
         }
-        if depth < range.last.isqrt() {
-            self.test_survivors();
+        let outside = (self.origin()..block.first.max(2)).chain(block.last + 1..self.origin() + 30 * length as u64);
+        outside.for_each(|number| self.set(number, false));
+        if depth < block.last.isqrt() {
+            self.numbers(kernel).filter(|&number| !is_prime(number)).for_each(|number| self.set(number, false));
         }
     }
 
-    fn cross_out(&mut self, sieving_primes: &PrimeList, bound: u64, kernel: Kernel) {
-        let passes = self.passes::<0>(sieving_primes, PRESIEVED, bound, kernel);
-        let (words, buckets) = (&mut self.words[..], &mut self.buckets);
+    fn presieve(&mut self, tile: Range<usize>, kernel: Kernel) {
+        let patterns = &PRESIEVE[..];
         with_lanes!(
             kernel,
-            for mut multiples in passes {
-                while multiples.is_out_of_cache()
-                    && let Some(bits) = buckets.next_of(&mut multiples, words, kernel)
-                {
-                    bits.iter().for_each(|&bit| clear(words, bit));
-                }
-                while multiples.prepare() {
-                    multiples.fold(
-                        (),
-                        |()| false,
-                        #[inline(always)]
-                        |(), bit| clear(words, bit),
-                    );
-                }
+            for stretch in pieces(tile, STRETCH) {
+                self.bytes[stretch.clone()].fill(u8::MAX);
+                pattern::apply(patterns, self.first_byte + stretch.start as u64, &mut self.bytes[stretch]);
             }
         );
     }
 
-    fn presieve(&mut self, range: OddRange, kernel: Kernel) {
-        self.origin = range.first / 128 * 128 + 1;
-        let first_bit = (range.first - self.origin) / 2;
-        let last_bit = (range.last - self.origin) / 2;
-        self.words.clear();
-        self.words.resize(last_bit as usize / 64 + 1, u64::MAX);
-        const TILE_WORDS: usize = TILES[0].0 / 64;
-        with_lanes!(
-            kernel,
-            for (tile, first_word) in self.words.chunks_mut(TILE_WORDS).zip((self.origin / 128..).step_by(TILE_WORDS)) {
-                for pattern in PATTERNS.iter() {
-                    apply_pattern(tile, pattern, (first_word % pattern.len() as u64) as usize);
-                }
-            }
-        );
-        self.words[0] &= !u64::from(self.origin == 1);
-        self.words[0] &= u64::MAX << first_bit;
-        self.words[last_bit as usize / 64] &= u64::MAX >> (63 - last_bit % 64);
-        self.words.extend([0; PADDING / 64]);
+    fn cross_out(&mut self, bytes: Range<usize>, primes: Primes, kernel: Kernel) {
+        let bitmap = Cell::from_mut(&mut self.bytes[..]).as_slice_of_cells();
+        let span = Span { bitmap, first_byte: self.first_byte, bytes, kernel };
+        with_lanes!(kernel, simd => span.visit::<_, 0>(simd, primes, &mut CrossOut));
     }
 
-    fn test_survivors(&mut self) {
-        let mut survivors = Vec::new();
-        self.set_bits(&mut survivors);
-        for bit in survivors.into_iter().filter(|&bit| !is_prime(self.origin + 2 * u64::from(bit))) {
-            self.words[bit as usize / 64] &= !(1 << (bit % 64));
-        }
-    }
-
-    /// The passes that reach the numbers that are `RESIDUE`, 0 or 1, modulo each prime in (`above`, `depth`].
-    ///
-    /// With `above` ≥ 64, no prime has more than 4,100 members in a pass.
-    pub fn passes<'a, const RESIDUE: u64>(
-        &self,
-        sieving_primes: &'a PrimeList,
-        mut above: u64,
-        depth: u64,
-        kernel: Kernel,
-    ) -> impl Iterator<Item = Progressions<'a, RESIDUE>> + use<'a, RESIDUE> {
-        let origin = self.origin;
-        let end = 64 * self.words.len() - PADDING;
-        let tiles = TILES.into_iter().filter(move |&(length, _)| length < end).chain([(end, depth)]);
-        tiles.flat_map(move |(length, bound)| {
-            let primes = sieving_primes.between(std::mem::replace(&mut above, bound), bound.min(depth));
-            (0..end).step_by(length).map(move |start| {
-                let members = FirstMembers::new(primes.clone(), !kernel.is_scalar());
-                Progressions::new(members, origin, start as u64..end.min(start + length) as u64, end as u64)
-            })
-        })
-    }
-
-    /// Replaces `bits` by the positions of the set bits, in order.
+    /// The offset of each `Bit` is from this number.
     #[inline(always)]
-    pub fn set_bits(&self, bits: &mut Vec<u32>) {
-        let count = self.words.iter().map(|word| word.count_ones() as usize).sum();
-        bits.resize(count + 8, 0);
+    pub fn origin(&self) -> u64 {
+        30 * self.first_byte
+    }
+
+    /// The number of bytes, a multiple of 8.
+    pub fn len(&self) -> usize {
+        self.bytes.len().saturating_sub(PADDING)
+    }
+
+    /// Sets or clears the bit of `number`, if it has one here.
+    pub fn set(&mut self, number: u64, is_set: bool) {
+        let offset = number.checked_sub(self.origin()).filter(|&offset| offset / 30 < self.len() as u64);
+        if let Some(bit) = offset.and_then(|offset| Bit::at(offset as u32)) {
+            let byte = &mut self.bytes[bit.byte()];
+            *byte = if is_set { *byte | bit.mask() } else { *byte & !bit.mask() };
+        }
+    }
+
+    /// The numbers of all set bits, in order.
+    pub fn numbers(&self, kernel: Kernel) -> impl Iterator<Item = u64> + use<> {
+        let mut bits = Vec::new();
+        with_lanes!(kernel, self.list(0..self.len(), &mut bits, &mut Vec::new()));
+        let origin = self.origin();
+        bits.into_iter().map(move |bit| origin + u64::from(bit.offset()))
+    }
+
+    /// Replaces `bits` by the set bits of these whole words, in order, and `ranks` by the count of them before each word.
+    #[inline(always)]
+    pub fn list(&self, bytes: Range<usize>, bits: &mut Vec<Bit>, ranks: &mut Vec<u32>) {
+        const AT_ONCE: usize = 12;
+        let words = self.bytes[bytes.clone()].as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
+        let count = words.clone().map(|word| word.count_ones() as usize).sum();
+        bits.resize(count + AT_ONCE, Bit::default());
+        ranks.resize(words.len(), 0);
         let mut filled = 0;
-        for (index, &word) in self.words.iter().enumerate() {
-            // Writing eight at a time, wanted or not, avoids a mispredicted branch for each word.
+        for ((word, rank), first_bit) in words.zip(ranks).zip((8 * bytes.start as u32..).step_by(64)) {
+            *rank = filled as u32;
+            // Writing several at a time, wanted or not, avoids a mispredicted branch for each word.
             let mut rest = word;
             let mut at = filled;
             loop {
-                for bit in &mut bits[at..at + 8] {
-                    *bit = 64 * index as u32 + rest.trailing_zeros();
+                for bit in &mut bits[at..at + AT_ONCE] {
+                    *bit = Bit(first_bit + rest.trailing_zeros());
                     rest &= rest.wrapping_sub(1);
                 }
-                at += 8;
+                at += AT_ONCE;
                 if rest == 0 {
                     break;
                 }
@@ -197,6 +149,25 @@ impl PrimeBitmap {
         }
         bits.truncate(count);
     }
+
+    /// Gives the place of a set bit in the list that `list` made of `bytes`, with these `ranks`.
+    #[inline(always)]
+    pub fn ranking<'a>(&'a self, bytes: Range<usize>, ranks: &'a [u32]) -> impl Fn(Bit) -> u32 + Copy + 'a {
+        let first_word = bytes.start / 8;
+        let words = self.bytes[bytes].as_chunks::<8>().0;
+        let ranks = &ranks[..words.len()];
+        #[inline(always)]
+        move |bit| {
+            let word = bit.byte() / 8 - first_word;
+            ranks[word] + (u64::from_le_bytes(words[word]) & ((1 << (bit.0 % 64)) - 1)).count_ones()
+        }
+    }
+}
+
+/// `bytes` in pieces of `length`, of which the last may be shorter.
+#[inline(always)]
+fn pieces(bytes: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
+    bytes.clone().step_by(length).map(move |start| start..bytes.end.min(start + length))
 }
 
 #[cfg(test)]
@@ -211,11 +182,10 @@ mod tests {
         #[test]
         fn the_set_bits_are_the_primes(first in odd(63), width in 0..6000u64, depth in 64..100_000u64, kernel in prop::sample::select(Kernel::available())) {
             let range = OddRange::within(first, first + width).unwrap();
-            let (mut bitmap, mut bits) = (PrimeBitmap::default(), Vec::new());
+            let mut bitmap = PrimeBitmap::default();
             bitmap.sieve(range, &sieving_primes(depth), depth, kernel);
-            bitmap.set_bits(&mut bits);
-            let found: Vec<u64> = bits.iter().map(|&bit| bitmap.origin + 2 * u64::from(bit)).collect();
-            prop_assert_eq!(found, range.iter().filter(|&n| plain::is_prime(n)).collect::<Vec<_>>());
+            let found: Vec<u64> = bitmap.numbers(kernel).collect();
+            prop_assert_eq!(found, range.iter().filter(|&n| n > 5 && plain::is_prime(n)).collect::<Vec<_>>());
         }
     }
 }

@@ -1,11 +1,15 @@
 //! The sieve of Eratosthenes, and the numbers ≡ 1 modulo its sieving primes.
 
 mod bitmap;
-mod buckets;
+mod first_members;
+mod look_ups;
+mod pattern;
 mod prime_list;
-mod progression;
+mod rounds;
 mod sieving_primes;
+mod wheel;
 
 pub(crate) use bitmap::PrimeBitmap;
+pub(crate) use first_members::{FirstMembers, first_multiple};
 pub(crate) use prime_list::PrimeList;
-pub(crate) use progression::{FirstMembers, Progressions, first_multiple};
+pub(crate) use wheel::{Bit, Member, OFF_WHEEL};

@@ -1,8 +1,8 @@
 //! Listing the primes up to a bound, by a sieve whose own sieving primes are listed the same way.
 
-use super::{PrimeBitmap, PrimeList};
+use super::{OFF_WHEEL, PrimeBitmap, PrimeList};
 use crate::{
-    arith::{Kernel, OddRange, with_lanes},
+    arith::{Kernel, OddRange},
     control::Control,
     error::Result,
 };
@@ -14,6 +14,7 @@ impl PrimeList {
         debug_assert!(bound < 1 << 32);
         let mut list = Self::default();
         let Some(range) = OddRange::within(3, bound) else { return Ok(list) };
+        list.extend(OFF_WHEEL.into_iter().filter(|&prime| prime <= bound));
         let root = bound.isqrt();
         let sieving_primes = if root > 64 { Self::up_to(root, kernel, control)? } else { Self::default() };
         for wave in range.parts(16 * BLOCK) {
@@ -21,14 +22,10 @@ impl PrimeList {
             let blocks: Vec<OddRange> = wave.parts(BLOCK).collect();
             let sieve = |&block: &OddRange| {
                 let mut bitmap = PrimeBitmap::default();
-                let mut bits = Vec::new();
                 bitmap.sieve(block, &sieving_primes, root, kernel);
-                with_lanes!(kernel, bitmap.set_bits(&mut bits));
-                (bitmap.origin, bits)
+                bitmap.numbers(kernel)
             };
-            for (origin, bits) in blocks.par_iter().map(sieve).collect::<Vec<_>>() {
-                list.extend(bits.iter().map(|&bit| origin + 2 * u64::from(bit)));
-            }
+            blocks.par_iter().map(sieve).collect::<Vec<_>>().into_iter().for_each(|primes| list.extend(primes));
         }
         Ok(list)
     }

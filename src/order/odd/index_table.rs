@@ -39,11 +39,11 @@ impl IndexTable {
             let end = bound.min((number + 1) * BLOCK - 1);
             let mut block = Block { cells: vec![(0, 0); (end - start) as usize / 64 + 1], indices: Vec::new() };
             if let Some(range) = OddRange::within(start.max(3), end) {
-                window.compute(range, sieving_primes, u64::MAX);
-                block.indices.extend(window.results(0).map(|(p, index)| {
+                window.for_each_index(range, base, sieving_primes, u64::MAX, |p, index| {
                     block.cells[(p - start) as usize / 64].0 |= 1 << (p / 2 % 32);
-                    narrow(index)
-                }));
+                    block.indices.push(narrow(index));
+                });
+                block.indices.shrink_to_fit();
             }
             let mut rank = 0;
             for (primes, before) in &mut block.cells {
@@ -52,10 +52,8 @@ impl IndexTable {
             }
             Ok(block)
         };
-        let blocks = (0..=bound / BLOCK)
-            .into_par_iter()
-            .map_init(|| PrimeWindow::new(base, kernel), build)
-            .collect::<Result<_>>()?;
+        let blocks =
+            (0..=bound / BLOCK).into_par_iter().map_init(|| PrimeWindow::new(kernel), build).collect::<Result<_>>()?;
         Ok(Self { bound, blocks })
     }
 

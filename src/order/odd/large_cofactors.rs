@@ -44,12 +44,14 @@ pub(super) fn large_cofactor_indices(
         })
     };
 
-    let mut primes = PrimeWindow::new(tables.base, kernel);
+    let mut primes = PrimeWindow::new(kernel);
     for (m, range) in candidates(tables.indices.bound + 1, window.last, LEAST_SIEVED) {
-        for block in range.parts(block_size(range.last).min(1 << 22)) {
+        for block in range.parts(block_size(range.last)) {
             control.check()?;
-            primes.compute(block, sieving_primes, depth_for(block).min(tables.depth));
-            primes.results(0).for_each(|(q, index)| indices[row(m * q)] = narrow(index));
+            let depth = depth_for(block).min(tables.depth);
+            primes.for_each_index(block, tables.base, sieving_primes, depth, |q, index| {
+                indices[row(m * q)] = narrow(index)
+            });
         }
     }
     with_lanes!(

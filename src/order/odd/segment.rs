@@ -12,7 +12,7 @@ use crate::arith::{
     GCD_BITS, GCD_GROUP, Kernel, OddRange, exact_quotient, factor_in_lanes, first_multiple, lcm, missing_factors,
     short_quotient, with_lanes,
 };
-use crate::order::{Orders, primes::IndexQueue};
+use crate::order::{Orders, primes::indices_of_scattered};
 
 /// Rows assembled at a time; their state fits the second-level cache.
 pub(super) const SEGMENT: usize = 1 << 13;
@@ -122,7 +122,7 @@ impl Segment {
         *unmerged += usize::from(!is_first);
     }
 
-    pub fn take_cofactors(&mut self, known: &[u16], tables: &OddTables, tests: &mut IndexQueue, kernel: Kernel) {
+    pub fn take_cofactors(&mut self, known: &[u16], tables: &OddTables, kernel: Kernel) {
         with_lanes!(kernel, {
             self.index[..known.len()].copy_from_slice(known);
             // Below the square of the depth, a cofactor is surely prime.
@@ -158,7 +158,7 @@ impl Segment {
             }
             self.unmerged.truncate(unmerged);
             if !unknown.is_empty() {
-                self.factor_cofactors(&unknown, tables, tests, kernel);
+                self.factor_cofactors(&unknown, tables, kernel);
             }
         });
     }
@@ -175,7 +175,7 @@ impl Segment {
     }
 
     /// The slow way, for the cofactors that no sieve and no table has settled.
-    fn factor_cofactors(&mut self, rows: &[usize], tables: &OddTables, tests: &mut IndexQueue, kernel: Kernel) {
+    fn factor_cofactors(&mut self, rows: &[usize], tables: &OddTables, kernel: Kernel) {
         let mut settled = Vec::new();
         let mut open_rows = Vec::new();
         let mut open_primes = Vec::new();
@@ -193,7 +193,7 @@ impl Segment {
                 }
             }
         }
-        let indices = tests.of_scattered(&open_primes);
+        let indices = indices_of_scattered(&open_primes, tables.base, kernel);
         settled.extend((0..indices.len()).map(|i| (open_rows[i], open_primes[i], indices[i])));
         let mut unmerged = self.unmerged.len();
         self.unmerged.resize(unmerged + settled.len() + 1, (0, 0));

@@ -23,12 +23,12 @@ use super::{
     segment::{Hit, SEGMENT, Segment},
 };
 use crate::{
-    arith::{FirstMembers, Kernel, OddRange, PrimeList, first_multiple, with_lanes},
+    arith::{Base, FirstMembers, Kernel, OddRange, PrimeList, first_multiple, with_lanes},
     control::Control,
     error::Result,
     order::{
         Orders,
-        primes::IndexQueue,
+        primes::indices_of_scattered,
         tuning::{BATCH, SMALL_BOUND},
     },
 };
@@ -47,7 +47,6 @@ pub(crate) struct OddWindow {
     rows_done: u64,
     buckets: Vec<Vec<Hit>>,
     segment: Box<Segment>,
-    tests: IndexQueue,
 }
 
 impl OddWindow {
@@ -65,7 +64,6 @@ impl OddWindow {
             rows_done: 0,
             buckets: Vec::new(),
             segment: Segment::new(),
-            tests: IndexQueue::new(tables.base, kernel),
         })
     }
 
@@ -86,7 +84,7 @@ impl OddWindow {
             let hits = &self.buckets[(self.rows_done % deal) as usize / SEGMENT];
             let known = &self.cofactor_indices[self.rows_done as usize..][..range.count() as usize];
             segment.take_sieved_primes(range, hits, tables, self.kernel);
-            segment.take_cofactors(known, tables, &mut self.tests, self.kernel);
+            segment.take_cofactors(known, tables, self.kernel);
             segment.merge_orders(range, tables, self.kernel);
         }
         let batch = rest.split_off(BATCH as u64).0;
@@ -99,14 +97,18 @@ impl OddWindow {
         self.buckets.resize((range.count() as usize).div_ceil(SEGMENT), Vec::new());
         self.buckets.iter_mut().for_each(Vec::clear);
         let primes = sieving_primes.between(SMALL_BOUND, tables.depth.min(range.last.isqrt()));
-        let mut members = FirstMembers::new(primes, !self.kernel.is_scalar());
+        let mut members = FirstMembers::new(primes, self.kernel);
         // The primes that the table has no index for, and their first rows.
         let mut unlisted = Vec::new();
         let mut first_rows = Vec::new();
         with_lanes!(
             self.kernel,
-            while let Some(dividing) = members.next_dividing(range.first, range.count()) {
-                for (prime, first_row) in dividing {
+            while members.advance().is_some() {
+                members.start_at(range.first);
+                members.keep_below(range.count() as u32);
+                let (primes, rows) = members.batch();
+                for (&prime, &first_row) in primes.iter().zip(rows) {
+                    let (prime, first_row) = (u64::from(prime), u64::from(first_row));
                     match tables.indices.get(prime) {
                         UNKNOWN => {
                             unlisted.push(prime);
@@ -116,16 +118,16 @@ impl OddWindow {
                     }
                 }
                 if unlisted.len() >= BATCH {
-                    self.deal_unlisted(range, &mut unlisted, &mut first_rows);
+                    self.deal_unlisted(range, tables.base, &mut unlisted, &mut first_rows);
                 }
             }
         );
-        self.deal_unlisted(range, &mut unlisted, &mut first_rows);
+        self.deal_unlisted(range, tables.base, &mut unlisted, &mut first_rows);
     }
 
-    fn deal_unlisted(&mut self, range: OddRange, primes: &mut Vec<u64>, first_rows: &mut Vec<u64>) {
-        let indices = self.tests.of_scattered(primes);
-        for ((prime, first_row), &index) in primes.drain(..).zip(first_rows.drain(..)).zip(indices) {
+    fn deal_unlisted(&mut self, range: OddRange, base: Base, primes: &mut Vec<u64>, first_rows: &mut Vec<u64>) {
+        let indices = indices_of_scattered(primes, base, self.kernel);
+        for ((prime, first_row), index) in primes.drain(..).zip(first_rows.drain(..)).zip(indices) {
             deal(&mut self.buckets, range, prime, index as u32, first_row);
         }
     }

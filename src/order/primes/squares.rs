@@ -5,30 +5,29 @@
 
 use crate::arith::{Base, jacobi};
 
-/// The table has 2|a| entries, and should stay in the first-level cache.
-const LARGEST_BASE: u64 = 1 << 10;
+/// An entry of the table costs about as much as it saves on this many primes.
+const PRIMES_FOR_AN_ENTRY: u64 = 16;
 
-#[derive(Clone)]
-pub(super) struct Squares {
-    /// For each odd residue r modulo 4|a|, at r/2.
-    is_square: Vec<bool>,
-    /// ⌊2^64/2|a|⌋, or so.
-    reciprocal: u64,
-}
-
-impl Squares {
-    pub fn new(base: Base) -> Option<Self> {
-        let odd_residues = || (0..2 * base.size()).map(|half| 2 * half + 1);
-        (base.size() <= LARGEST_BASE).then(|| Self {
-            // Twice over, since Barrett's quotient may be short by 1.
-            is_square: odd_residues().map(|r| jacobi(base.residue(r), r) == 1).collect::<Vec<_>>().repeat(2),
-            reciprocal: u64::MAX / (2 * base.size()),
-        })
+/// Sets each of `indices` to 2 if the base is a square modulo its prime, and else to 1. If that does not pay, it
+/// sets all to 1 and returns `false`.
+#[inline(always)]
+pub(super) fn mark_squares(base: Base, primes: &[u64], indices: &mut [u64]) -> bool {
+    let pairs = indices.iter_mut().zip(primes);
+    if base == Base::TWO {
+        pairs.for_each(|(index, prime)| *index = 1 + u64::from(matches!(prime % 8, 1 | 7)));
+        return true;
+    } else if base.size() > primes.len() as u64 / (2 * PRIMES_FOR_AN_ENTRY) {
+        indices.fill(1);
+        return false;
     }
-
-    #[inline(always)]
-    pub fn has_square_base(&self, prime: u64) -> bool {
-        let quotient = ((u128::from(prime / 2) * u128::from(self.reciprocal)) >> 64) as u64;
-        self.is_square[(prime / 2 - quotient * (self.is_square.len() as u64 / 2)) as usize]
+    let period = 2 * base.size();
+    let odd_residues = (0..period).map(|half| 2 * half + 1);
+    // Twice over, since Barrett's quotient may be short by 1.
+    let table = odd_residues.map(|r| 1 + u8::from(jacobi(base.residue(r), r) == 1)).collect::<Vec<_>>().repeat(2);
+    let reciprocal = u128::from(u64::MAX / period);
+    for (index, prime) in pairs {
+        let quotient = ((u128::from(prime / 2) * reciprocal) >> 64) as u64;
+        *index = table[(prime / 2 - quotient * period) as usize].into();
     }
+    true
 }

@@ -1,329 +1,211 @@
-//! The index of the base modulo every prime of a block, from one sieve for p and one for p − 1.
+//! The primes p of a block and the factors of each p − 1, from one sieve for p and one for p − 1.
 //!
-//! 1. The sieve of Eratosthenes finds the primes p. A prime's *slot* is its rank in the block.
-//! 2. For each prime ℓ up to √(p/2), find the p with ℓ | p − 1. Each such *hit* queues a test, and
-//!    multiplies the *smooth part* of p − 1 by ℓ.
-//!    - A tiny ℓ is tried on every p, in lanes.
-//!    - A larger ℓ steps through the numbers ≡ 1 (mod ℓ), and looks each up in the bitmap.
-//! 3. What is left of p − 1, its *cofactor*, is 1 or a prime. The exponent of its test is the smooth part.
+//! ```text
+//! mark the primes of the block in a bitmap
+//! for each prime ℓ from 17 to √(p/2):
+//!     for each number ≡ 1 (mod ℓ) whose bit is set:  note the hit, and multiply its smooth part by ℓ
+//! what is left of each p − 1 is 1 or a prime
+//! ```
 //!
-//! It is the usual way to factor a range by sieving, as in Crandall and Pomerance, *Prime Numbers*,
-//! section 3.2, with the numbers p − 1 picked out by a bitmap. `index_queue.rs` runs the tests.
+//! It is the usual way to factor a range by sieving, with the numbers p − 1 picked out by a bitmap. A caller may clear
+//! bits of that bitmap first, and then pays nothing more for those primes.
 //!
-//! A block too short to pay for all ℓ gets a *shallow* sieve, and its cofactors are factored one by one.
+//! A block must be long, since each ℓ has a fixed cost in it. But all that is kept for a prime should stay in the
+//! second-level cache. So the block is handed out in *parts*. A small ℓ is looked up in each part. A large ℓ is looked up
+//! in the whole block at once, and its members wait in a bucket for each part.
+//!
+//! A block too short to pay for all ℓ gets a *shallow* sieve, and what that leaves is factored one by one.
 
 use super::{
-    index_queue::{Column, ENOUGH_TESTS, IndexQueue, MOST_ADMITTED, Tests},
-    tiny_primes::{TINY_BOUND, TINY_PRIMES, member, place_of, prime_of, select_congruent},
+    factored::{Factored, Hit},
+    indices::find_indices,
+    tiny_class::TINY_BOUND,
 };
 use crate::arith::{
-    Base, Divisor, FLOAT_BITS, Kernel, OddRange, PrimeBitmap, PrimeList, Progressions, ROUNDER, quotient_if_whole,
-    with_lanes, word_to_double,
+    Base, Bit, Kernel, Member, OFF_WHEEL, OddRange, PrimeBitmap, PrimeList, with_lanes, word_to_double,
 };
-
 use std::ops::Range;
 
-const SHORT_RUN: usize = 64;
+/// A part has 2 to this power bytes, and some 35,000 primes near 10^12.
+const PART_BITS: u32 = 15;
+/// A larger ℓ has too few rounds in a part.
+const LAST_SMALL: u64 = 1 << 13;
 
 /// The buffers for one block, reused from block to block.
 pub(crate) struct PrimeWindow {
     kernel: Kernel,
-    base: Base,
     bitmap: PrimeBitmap,
-    /// The bitmap's position of each prime.
-    bits: Vec<u32>,
-    /// The number of primes before each word of the bitmap.
+    /// The primes of the block that the bitmap cannot hold. They make a part of their own.
+    off_wheel: Vec<u64>,
+    /// The last ℓ to look up, and whether that leaves only primes.
+    depth: u64,
+    is_complete: bool,
+    bytes_done: usize,
+    buckets: Vec<Vec<Member>>,
+    buffer: Vec<Member>,
+    bits: Vec<Bit>,
     ranks: Vec<u32>,
-    /// The product of the prime factors of p − 1 that are found so far.
-    smooth_parts: Vec<u64>,
-    queue: IndexQueue,
-    runs_with_squares: Vec<Range<usize>>,
+    part: Factored,
 }
 
-/// The most odd numbers to give to one call of `compute` near `height`.
+/// The most odd numbers to give to one call of `sieve` near `height`.
 ///
 /// Each sieving prime has a fixed cost in a block, which a longer block spreads thinner, while a
 /// shorter one stays in cache.
 pub(crate) fn block_size(height: u64) -> u64 {
     let root = height.isqrt();
-    let in_cache = (2 * root).clamp(1 << 18, 1 << 25);
-    // Past 10^16 most sieving primes would miss such a block. The longest takes 180 MB.
-    in_cache.max(root / 4).next_power_of_two().min(1 << 27)
+    // Past 2^62 the sieving primes cost more than the cache misses of a longer block.
+    15 * (root / 3).clamp(1 << 17, 1 << 22).max(root / 512).next_power_of_two()
 }
 
 impl PrimeWindow {
-    pub fn new(base: Base, kernel: Kernel) -> Self {
-        let bitmap = PrimeBitmap::default();
-        let queue = IndexQueue::new(base, kernel);
+    pub fn new(kernel: Kernel) -> Self {
         Self {
             kernel,
-            base,
-            bitmap,
+            bitmap: PrimeBitmap::default(),
+            off_wheel: vec![],
+            depth: 0,
+            is_complete: true,
+            bytes_done: 0,
+            buckets: vec![],
+            buffer: vec![],
             bits: vec![],
             ranks: vec![],
-            smooth_parts: vec![],
-            queue,
-            runs_with_squares: vec![],
+            part: Factored::of_scattered(vec![], kernel),
         }
     }
 
-    /// Sieves `block` by the primes up to `depth` ≥ 64, which `sieving_primes` must hold.
-    pub fn compute(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64) {
+    /// Finds the primes of `block`, sieving by those up to `depth` ≥ 64, which `sieving_primes` must hold.
+    pub fn sieve(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64) {
         self.bitmap.sieve(block, sieving_primes, depth, self.kernel);
-        self.list_primes();
-        self.test_tiny_divisors();
+        self.off_wheel = OFF_WHEEL.into_iter().filter(|&prime| block.contains(prime)).collect();
         // (p − 1)/2 has at most one prime factor above its square root.
         let enough = (block.last / 2).isqrt();
-        for pass in self.bitmap.passes(sieving_primes, TINY_BOUND, depth.min(enough), self.kernel) {
-            self.test_sieved_divisors(pass, block.last >> FLOAT_BITS == 0 && !self.kernel.is_scalar());
+        self.depth = depth.min(enough);
+        self.is_complete = depth >= enough;
+        self.bytes_done = 0;
+    }
+
+    /// Leaves this prime out, if it is in the block. It must come before `next_part`.
+    pub fn mask_out(&mut self, prime: u64) {
+        self.bitmap.set(prime, false);
+        self.off_wheel.retain(|&other| other != prime);
+    }
+
+    /// Factors the next primes of the block, which may be none. Returns `false` at its end.
+    pub fn next_part(&mut self, sieving_primes: &PrimeList) -> bool {
+        if !self.off_wheel.is_empty() {
+            self.part = Factored::of_scattered(std::mem::take(&mut self.off_wheel), self.kernel);
+            return true;
+        } else if self.bytes_done == self.bitmap.len() {
+            return false;
+        } else if self.bytes_done == 0 {
+            self.fill_buckets(sieving_primes);
         }
-        if depth >= enough {
-            self.test_prime_cofactors(block.first);
-        } else {
-            self.test_rough_cofactors(depth);
-        }
-        self.queue.finish();
+        let bytes = self.bytes_done..self.bitmap.len().min(self.bytes_done + (1 << PART_BITS));
+        self.bytes_done = bytes.end;
+        self.factor(bytes, sieving_primes);
+        true
     }
 
-    pub fn len(&self) -> usize {
-        self.bits.len()
-    }
-
-    /// Each prime p of the block from slot `first` on, with (p − 1)/order. A prime that divides the
-    /// base has some divisor of p − 1 instead.
-    #[inline(always)]
-    pub fn results(&self, first: usize) -> impl ExactSizeIterator<Item = (u64, u64)> + '_ {
-        let origin = self.bitmap.origin;
-        self.bits[first..]
-            .iter()
-            .zip(&self.queue.indices[first..])
-            .map(move |(&bit, &index)| (number_at(origin, bit), index))
-    }
-
-    fn list_primes(&mut self) {
-        self.ranks.resize(self.bitmap.words.len(), 0);
-        with_lanes!(self.kernel, {
-            self.bitmap.set_bits(&mut self.bits);
-            let mut before = 0;
-            for (rank, word) in self.ranks.iter_mut().zip(&self.bitmap.words) {
-                *rank = before;
-                before += word.count_ones();
-            }
-        });
-        self.smooth_parts.resize(self.bits.len(), 0);
-        self.queue.reset(self.bits.len());
-    }
-
-    /// Takes ℓ = 2 and the tiny odd ℓ, a batch of primes at a time.
-    fn test_tiny_divisors(&mut self) {
-        let kernel = self.kernel;
-        let origin = self.bitmap.origin;
-        let queue = &mut self.queue;
-        let batches = self.bits.chunks(MOST_ADMITTED).zip(self.smooth_parts.chunks_mut(MOST_ADMITTED));
-        let mut lists = [[0; MOST_ADMITTED]; 3];
-        let [all, mut hits, mut spare] = lists.each_mut();
-        with_lanes!(
-            kernel,
-            for ((bits, smooth_parts), first_slot) in batches.zip((0..).step_by(MOST_ADMITTED)) {
-                let first_bit = bits[0];
-                let first_prime = number_at(origin, bits[0]);
-                for (place, ((entry, smooth_part), &bit)) in
-                    all.iter_mut().zip(&mut *smooth_parts).zip(bits).enumerate()
-                {
-                    *entry = member(place, bit - first_bit);
-                    let even = number_at(origin, bit) - 1;
-                    *smooth_part = even & even.wrapping_neg();
-                }
-                queue.admit(
-                    first_slot,
-                    bits.len(),
-                    #[inline(always)]
-                    |place| number_at(origin, bits[place]),
-                );
-                for tiny in TINY_PRIMES {
-                    let mut count = select_congruent(kernel, first_prime, &all[..bits.len()], tiny, hits);
-                    let divisor = Divisor::new(tiny);
-                    queue.push_all(
-                        tiny,
-                        hits[..count].iter().map(
-                            #[inline(always)]
-                            |&hit| {
-                                let prime = prime_of(hit, first_prime);
-                                (prime, divisor.quotient(prime - 1), first_slot + place_of(hit))
-                            },
-                        ),
-                    );
-                    let mut power = tiny;
-                    while count > 0 {
-                        hits[..count].iter().for_each(|&hit| smooth_parts[place_of(hit) as usize] *= tiny);
-                        power = power.saturating_mul(tiny);
-                        count = select_congruent(kernel, first_prime, &hits[..count], power, spare);
-                        std::mem::swap(&mut hits, &mut spare);
-                    }
-                }
-            }
-        );
-    }
-
-    fn test_sieved_divisors(&mut self, mut pass: Progressions<1>, fits_doubles: bool) {
-        let mut buckets = std::mem::take(&mut self.bitmap.buckets);
-        while pass.is_out_of_cache()
-            && let Some(members) = buckets.next_of(&mut pass, &self.bitmap.words, self.kernel)
-        {
-            for members in members.chunks(MOST_ADMITTED) {
-                let (words, hits) = (&self.bitmap.words[..], &mut self.queue.tests.tags);
-                let end = with_lanes!(self.kernel, {
-                    let mut count = self.queue.queued;
-                    for &member in members {
-                        count = keep_if_prime(words, hits, count, member);
-                    }
-                    count
-                });
-                self.queue_hits(end, fits_doubles);
-            }
-        }
-        self.bitmap.buckets = buckets;
-        while with_lanes!(self.kernel, pass.prepare()) {
-            let end =
-                collect_hits(self.kernel, &self.bitmap.words, &mut pass, &mut self.queue.tests.tags, self.queue.queued);
-            self.queue_hits(end, fits_doubles);
+    /// Sieves `block`, and visits each of its primes with the index of `base`.
+    pub fn for_each_index(
+        &mut self,
+        block: OddRange,
+        base: Base,
+        sieving_primes: &PrimeList,
+        depth: u64,
+        mut visit: impl FnMut(u64, u64),
+    ) {
+        let mut indices = Vec::new();
+        self.sieve(block, sieving_primes, depth);
+        while self.next_part(sieving_primes) {
+            find_indices(&self.part, base, self.kernel, &mut indices);
+            self.part.primes.iter().zip(&indices).for_each(|(&prime, &index)| visit(prime, index));
         }
     }
 
-    /// Hits are collected in the queue's column of tags, up to `end`, as pairs of a bit and ℓ. Separate short
-    /// loops turn them into tests, which lets their cache misses overlap.
-    fn queue_hits(&mut self, end: usize, fits_doubles: bool) {
-        let hits = self.queue.queued..end;
-        // About one hit in ℓ has ℓ² too, and only the short run that holds it is searched.
-        let runs = hits.clone().step_by(SHORT_RUN).map(|start| start..end.min(start + SHORT_RUN));
-        let mut with_squares = std::mem::take(&mut self.runs_with_squares);
-        with_squares.extend(runs.filter(|run| self.fill_in_exponents(run.clone(), fits_doubles)));
-        self.assign_slots(hits);
-        with_squares.drain(..).for_each(|run| self.take_higher_powers(run));
-        self.runs_with_squares = with_squares;
-        self.queue.queued = end;
-        self.queue.run_if_enough();
+    /// What `next_part` has made.
+    pub fn part(&self) -> &Factored {
+        &self.part
     }
 
-    /// Returns whether some ℓ² divides its p − 1.
-    fn fill_in_exponents(&mut self, hits: Range<usize>, fits_doubles: bool) -> bool {
-        let origin = self.bitmap.origin;
-        let Tests { primes, exponents, tags } = &mut *self.queue.tests;
-        let rows = primes[hits.clone()].iter_mut().zip(&mut exponents[hits.clone()]).zip(&tags[hits]);
-        let mut squares = 0u64;
-        if !fits_doubles {
-            for ((prime, exponent), &hit) in rows {
-                *prime = number_at(origin, hit as u32);
-                let divisor = Divisor::new(hit >> 32);
-                *exponent = divisor.quotient(*prime - 1);
-                squares += u64::from(divisor.divide(*exponent).is_some());
-            }
-            return squares > 0;
-        }
-        // A whole quotient below 2^45 is within 2^-7 of the product with the reciprocal, so it rounds right.
-        with_lanes!(
+    fn fill_buckets(&mut self, sieving_primes: &PrimeList) {
+        let Self { bitmap, buckets, buffer, .. } = self;
+        buckets.resize(bitmap.len().div_ceil(1 << PART_BITS), Vec::new());
+        buckets.iter_mut().for_each(Vec::clear);
+        let buckets = &mut buckets[..];
+        bitmap.look_up(
+            0..bitmap.len(),
+            sieving_primes.between(LAST_SMALL, self.depth),
             self.kernel,
-            for ((prime, exponent), &hit) in rows {
-                *prime = number_at(origin, hit as u32);
-                let divisor = word_to_double(hit >> 32);
-                let reciprocal = 1.0 / divisor;
-                let rounded = word_to_double(*prime - 1).mul_add(reciprocal, ROUNDER);
-                *exponent = rounded.to_bits() - ROUNDER.to_bits();
-                let quotient = rounded - ROUNDER;
-                squares += u64::from((quotient.mul_add(reciprocal, ROUNDER) - ROUNDER) * divisor == quotient);
-            }
+            buffer,
+            &mut |members| {
+                members.iter().for_each(|&member| buckets[member.bit().byte() >> PART_BITS].push(member));
+            },
         );
-        squares > 0
     }
 
-    /// Replaces the bit of each hit by its slot, and multiplies ℓ into the smooth part.
-    fn assign_slots(&mut self, hits: Range<usize>) {
-        let words = &self.bitmap.words[..];
-        let smooth_parts = &mut self.smooth_parts[..];
-        let ranks = &self.ranks[..words.len()];
-        let tags = &mut self.queue.tests.tags[hits];
-        with_lanes!(self.kernel, {
-            for tag in &mut *tags {
-                let word = *tag as u32 as usize / 64;
-                let bit = *tag % 64;
-                let slot = ranks[word] + (words[word] & ((1 << bit) - 1)).count_ones();
-                *tag = *tag & !0xffff_ffff | u64::from(slot);
-            }
-            for &tag in &*tags {
-                smooth_parts[tag as u32 as usize] *= tag >> 32;
-            }
-        });
-    }
-
-    fn take_higher_powers(&mut self, hits: Range<usize>) {
-        let tests = &self.queue.tests;
-        for (&tag, &exponent) in tests.tags[hits.clone()].iter().zip(&tests.exponents[hits]) {
-            let divisor = tag >> 32;
-            let mut rest = exponent;
-            while quotient_if_whole(rest, divisor) * divisor == rest {
-                self.smooth_parts[tag as u32 as usize] *= divisor;
-                rest /= divisor;
-            }
-        }
-    }
-
-    fn test_prime_cofactors(&mut self, least_prime: u64) {
-        let origin = self.bitmap.origin;
-        let queue = &mut self.queue;
-        // A smaller power of the base is too near 0 to be ≡ 1.
-        let least_exponent = u64::from(least_prime.ilog(self.base.size()));
-        let batches =
-            self.bits.chunks(ENOUGH_TESTS).zip(self.smooth_parts.chunks(ENOUGH_TESTS)).zip((0..).step_by(ENOUGH_TESTS));
-        for ((bits, smooth_parts), first_slot) in batches {
-            let mut queued = queue.queued;
-            for ((&bit, &smooth_part), slot) in bits.iter().zip(smooth_parts).zip(first_slot..) {
-                let prime = number_at(origin, bit);
-                queue.tests.set(queued, prime, smooth_part, slot, 0);
-                queued += usize::from((smooth_part != prime - 1) & (smooth_part >= least_exponent));
-            }
-            queue.queued = queued;
-            queue.run_if_enough();
-        }
-    }
-
-    fn test_rough_cofactors(&mut self, depth: u64) {
-        for ((&bit, &smooth_part), slot) in self.bits.iter().zip(&self.smooth_parts).zip(0..) {
-            let prime = number_at(self.bitmap.origin, bit);
-            self.queue.push_factors(slot, prime, (prime - 1) / smooth_part, depth);
+    fn factor(&mut self, bytes: Range<usize>, sieving_primes: &PrimeList) {
+        let Self { kernel, bitmap, bits, ranks, part, .. } = self;
+        with_lanes!(*kernel, bitmap.list(bytes.clone(), bits, ranks));
+        part.restart(bitmap.origin(), bits, *kernel);
+        let slot_of = bitmap.ranking(bytes.clone(), ranks);
+        let mut take = |members: &[Member]| take_members(part, members, bitmap.origin(), slot_of, *kernel);
+        let small = sieving_primes.between(TINY_BOUND, self.depth.min(LAST_SMALL));
+        bitmap.look_up(bytes.clone(), small, *kernel, &mut self.buffer, &mut take);
+        take(&self.buckets[bytes.start >> PART_BITS]);
+        if !self.is_complete {
+            part.split_rough_parts(self.depth, *kernel);
         }
     }
 }
 
-#[inline(always)]
-fn number_at(origin: u64, bit: u32) -> u64 {
-    origin + 2 * u64::from(bit)
-}
-
-/// Appends the members that are prime to `hits`, until there are enough or the pass ends. Returns their new number.
-fn collect_hits(
+/// Turns members into hits, and multiplies the smooth parts by all the powers of their divisors.
+fn take_members(
+    part: &mut Factored,
+    members: &[Member],
+    origin: u64,
+    slot_of: impl Fn(Bit) -> u32 + Copy,
     kernel: Kernel,
-    words: &[u64],
-    pass: &mut Progressions<1>,
-    hits: &mut Column,
-    mut count: usize,
-) -> usize {
-    with_lanes!(
-        kernel,
-        while count < ENOUGH_TESTS && pass.prepare() {
-            count = pass.fold(
-                count,
-                |count| count >= ENOUGH_TESTS,
-                #[inline(always)]
-                |count, member| keep_if_prime(words, hits, count, member),
-            );
+) {
+    let first = part.hits.len();
+    let smooth_parts = &mut part.smooth_parts[..];
+    // Below 2^52 a quotient that is not whole is too far from a whole number to be rounded to one.
+    let fits_doubles = origin >> 51 == 0 && !kernel.is_scalar();
+    with_lanes!(kernel, {
+        part.hits.resize(first + members.len(), Hit::default());
+        let hits = &mut part.hits[first..];
+        for (hit, member) in hits.iter_mut().zip(members) {
+            *hit = Hit { slot: slot_of(member.bit()), divisor: member.divisor() };
         }
-    );
-    count
-}
-
-/// Each member is written after the `count` hits so far, and stays only if its bit is set. Returns the new count.
-#[inline(always)]
-fn keep_if_prime(words: &[u64], hits: &mut Column, count: usize, member: u64) -> usize {
-    hits[count] = member;
-    count + (words[member as u32 as usize / 64] >> (member % 64) & 1) as usize
+        for hit in &*hits {
+            smooth_parts[hit.slot as usize] *= u64::from(hit.divisor);
+        }
+        for (members, hits) in members.chunks(64).zip(hits.chunks(64)) {
+            let mut squares = 0;
+            for (at, member) in members.iter().enumerate() {
+                let even = origin + u64::from(member.bit().offset()) - 1;
+                let square = u64::from(member.divisor()).pow(2);
+                let has_square = if fits_doubles {
+                    let quotient = word_to_double(even) / word_to_double(square);
+                    quotient == quotient.floor()
+                } else {
+                    even.is_multiple_of(square)
+                };
+                squares |= u64::from(has_square) << at;
+            }
+            while squares != 0 {
+                let Hit { slot, divisor } = hits[squares.trailing_zeros() as usize];
+                let divisor = u64::from(divisor);
+                let mut rest = (part.primes[slot as usize] - 1) / (divisor * divisor);
+                smooth_parts[slot as usize] *= divisor;
+                while rest.is_multiple_of(divisor) {
+                    smooth_parts[slot as usize] *= divisor;
+                    rest /= divisor;
+                }
+                squares &= squares - 1;
+            }
+        }
+    });
 }

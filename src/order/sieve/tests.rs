@@ -13,6 +13,14 @@ fn rows_in(base: Base, range: OddRange, primes_only: bool, tuning: Tuning, kerne
     rows
 }
 
+/// The primes of one block. A stream would choose its depth by its length.
+fn block_rows(block: OddRange, sieving_primes: &PrimeList, depth: u64, kernel: Kernel) -> Vec<Orders> {
+    let mut rows = Vec::new();
+    PrimeWindow::new(kernel)
+        .for_each_index(block, Base::TWO, sieving_primes, depth, |p, index| rows.push(Orders::of_prime(p, index)));
+    rows
+}
+
 fn sieved(depth: u64, table_bound: u64) -> Tuning {
     Tuning::Sieved { depth, table_bound }
 }
@@ -72,10 +80,7 @@ fn reference_windows_with_the_deepest_sieve() {
         let mut all = rows(range, false, sieved(depth, depth.min(1 << 31)), Kernel::fastest());
         assert_eq!(totals(&all)[..], expected, "{range}");
         all.retain(|row| row.is_prime);
-        // A block's depth follows its length, so the complete sieve is called for directly.
-        let mut window = PrimeWindow::new(Base::TWO, Kernel::fastest());
-        window.compute(range, &crate::testing::sieving_primes(depth), depth);
-        assert!(window.results(0).map(|(p, index)| Orders::of_prime(p, index)).eq(all), "{range}");
+        assert!(block_rows(range, &crate::testing::sieving_primes(depth), depth, Kernel::fastest()) == all, "{range}");
     }
 }
 
@@ -114,7 +119,7 @@ fn small_rows_equal_plain_doubling() {
 /// Where the window narrows, the doubles end, the division changes, and a prime's index passes 16 bits.
 #[test]
 fn a_complete_sieve_across_each_change_of_arithmetic() {
-    let powers = [35, 44, 48, 50, 51, 52, 53].map(|bits| 1 << bits);
+    let powers = [32, 35, 44, 48, 49, 50, 51, 52, 53].map(|bits| 1 << bits);
     for middle in powers.into_iter().chain([3 * ((1 << 31) - 1), 6_700_417 * 6_700_419]) {
         check_complete_sieve(middle);
     }
@@ -137,10 +142,8 @@ fn check_complete_sieve(middle: u64) {
         // Each side alone has arithmetic of its own.
         let (below, above) = range.split_off(1500);
         for part in [range, below, above.unwrap()] {
-            let mut window = PrimeWindow::new(Base::TWO, kernel);
-            window.compute(part, &sieving_primes, depth);
             let primes = expected.iter().copied().filter(|row| row.is_prime && part.contains(row.b));
-            assert!(window.results(0).map(|(p, index)| Orders::of_prime(p, index)).eq(primes), "{part}");
+            assert!(primes.eq(block_rows(part, &sieving_primes, depth, kernel)), "{part}");
         }
     }
 }
@@ -159,30 +162,43 @@ fn cofactors_that_are_scattered_from_the_table_equal_those_of_factoring() {
     }
 }
 
-/// Blocks just past one tile of each size, and long enough for buckets.
+/// Blocks just past a part and a tile of each size. In the short ones the larger primes take no rounds.
 #[test]
 fn long_blocks_equal_short_ones_and_are_proved_at_the_edges_of_tiles() {
-    let first = (1 << 46) + 1;
-    let sieving_primes = crate::testing::sieving_primes(1 << 24);
-    let primes_of = |block: OddRange, window: &mut PrimeWindow| {
-        window.compute(block, &sieving_primes, 1 << 24);
-        window.results(0).collect::<Vec<_>>()
-    };
-    let whole = OddRange { first, last: first + 2 * ((1 << 23) + 700) };
-    let mut window = PrimeWindow::new(Base::TWO, Kernel::fastest());
-    let expected: Vec<_> = whole.parts(1 << 20).flat_map(|block| primes_of(block, &mut window)).collect();
-    for edge in [1 << 17, 1 << 21, 1 << 23].map(|bit| whole.nth(bit)) {
+    let first = (1 << 44) / 30 * 30 + 1;
+    let sieving_primes = crate::testing::sieving_primes(1 << 23);
+    let primes_of = |block: OddRange, kernel| block_rows(block, &sieving_primes, 1 << 23, kernel);
+    let whole = OddRange { first, last: first + 30 * ((1 << 19) + 700) };
+    let expected: Vec<_> = whole.parts(1 << 18).flat_map(|block| primes_of(block, Kernel::fastest())).collect();
+    for edge in [1 << 15, 1 << 19].map(|byte| first + 30 * byte) {
         let near = OddRange::within(edge - 1000, edge + 1000).unwrap();
-        let found: Vec<_> = expected.iter().filter(|(p, _)| near.contains(*p)).collect();
-        assert!(found.iter().map(|(p, _)| *p).eq(near.iter().filter(|&n| plain::is_prime(n))));
-        assert!(found.iter().all(|&&(p, index)| plain::proves(&Orders::of_prime(p, index), Base::TWO)));
+        let found: Vec<_> = expected.iter().filter(|row| near.contains(row.b)).collect();
+        assert!(found.iter().map(|row| row.b).eq(near.iter().filter(|&n| plain::is_prime(n))));
+        assert!(found.iter().all(|row| plain::proves(row, Base::TWO)));
     }
     for kernel in Kernel::available() {
-        let mut window = PrimeWindow::new(Base::TWO, kernel);
-        for count in [whole.count(), (1 << 21) + 1, (1 << 17) + 1, 1 << 17] {
+        for count in [whole.count(), (15 << 15) + 1, 15 << 15] {
             let block = whole.split_off(count).0;
-            let wanted = &expected[..expected.partition_point(|&(p, _)| p <= block.last)];
-            assert!(primes_of(block, &mut window) == wanted, "{block} {}", kernel.name());
+            let wanted = &expected[..expected.partition_point(|row| row.b <= block.last)];
+            assert!(primes_of(block, kernel) == wanted, "{block} {}", kernel.name());
+        }
+    }
+}
+
+/// Only a few thousand primes fill the groups of the classes. They are held against descent, one by one.
+#[test]
+fn shared_powers_equal_those_of_each_prime_in_every_arithmetic_and_kind_of_base() {
+    for first in [3, 1 << 40, (1 << 50) - 100_000, 1 << 55, (1 << 63) - 200_000] {
+        let range = OddRange::within(first, first + 199_999).unwrap();
+        for base in [2, 3, -4, 64, 729 * 125, 1 << 35, i64::MAX].into_iter().flat_map(Base::new) {
+            let expected = rows_in(base, range, true, Tuning::Direct, Kernel::Scalar);
+            for kernel in Kernel::available() {
+                assert!(
+                    rows_in(base, range, true, sieved(1 << 20, 0), kernel) == expected,
+                    "{range} {base} {}",
+                    kernel.name()
+                );
+            }
         }
     }
 }

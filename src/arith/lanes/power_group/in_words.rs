@@ -1,20 +1,20 @@
-//! The power test in 64-bit words: for moduli past the doubles' reach, and for the scalar kernel.
+//! A group of powers in 64-bit words: for moduli past the doubles' reach, and for the scalar kernel.
 //!
 //! It is Montgomery's method with signed residues, |x| < n, which need no correction after a step.
 //! The product of x and y is (xy − q·n)/2^64 for the signed word q that makes the division exact. Its
 //! size is at most |xy|/2^64 + n/2. So it is below n again if |y| < 2^63: for any residue y, and for
 //! y = m·x if m·n ≤ 2^63. That lets a step multiply by a small m for nothing.
 
-use super::in_doubles::longest;
+use super::lanes::{GROUP, LaneSet, Target, Words, longest};
 use crate::arith::{Base, word_inverse};
 use std::array::from_fn;
 
 /// So many powers fill the multiplier's pipeline, and their state nearly fits in the registers.
 const INTERLEAVED: usize = 4;
 
-type Words = [u64; INTERLEAVED];
+type Exponents = [u64; INTERLEAVED];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Ring {
     modulus: i64,
     inverse: i64,
@@ -36,37 +36,72 @@ impl Ring {
 
     /// Multiplying by 1 leaves Montgomery form. The result is within n/2 + 1/2 of 0.
     #[inline(always)]
-    fn is_one(self, x: i64) -> bool {
+    fn meets(self, x: i64, target: Target) -> bool {
         let value = self.multiply(x, 1);
-        value == 1 || value == 1 - self.modulus
+        match target {
+            Target::One => (value == 1) | (value == 1 - self.modulus),
+            Target::PlusOrMinusOne => (value.abs() == 1) | (value.abs() == self.modulus - 1),
+        }
     }
 }
 
-/// Kept out of the vector kernels, where the compiler would emulate its wide products in lanes at
-/// half the speed. The moduli have at most `bits` ≤ 63 bits.
-#[inline(never)]
-pub(super) fn select(base: Base, bits: u32, moduli: &[u64], exponents: &[u64], passed: &mut Vec<u32>) {
-    let room = 63 - bits;
-    for (number, (moduli, exponents)) in
-        moduli.as_chunks::<INTERLEAVED>().0.iter().zip(exponents.as_chunks().0).enumerate()
-    {
-        let rings = moduli.map(|n| Ring { modulus: n as i64, inverse: word_inverse(n) as i64 });
-        let powers = if base == Base::TWO && room >= 3 {
-            raise_by_doubling(&rings, exponents)
-        } else if base.size() <= 1 << room {
-            raise_fused(&rings, exponents, base)
-        } else {
-            raise_tabulated(&rings, exponents, base)
-        };
-        for i in (0..INTERLEAVED).filter(|&i| rings[i].is_one(powers[i])) {
-            passed.push((number * INTERLEAVED + i) as u32);
+/// Its methods are kept out of the vector kernels, where the compiler would emulate the wide products in lanes at
+/// half the speed.
+pub(super) struct InWords {
+    base: Base,
+    /// The bits by which the moduli fall short of 63.
+    room: u32,
+    rings: [Ring; GROUP],
+    powers: [i64; GROUP],
+}
+
+impl InWords {
+    /// For moduli of at most `bits` bits.
+    pub fn new(base: Base, bits: u32) -> Self {
+        Self { base, room: 63 - bits, rings: [Ring::default(); _], powers: [0; _] }
+    }
+
+    #[inline(never)]
+    pub fn raise(&mut self, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
+        self.rings = moduli.map(|n| Ring { modulus: n as i64, inverse: word_inverse(n) as i64 });
+        let inputs = self.rings.as_chunks().0.iter().zip(exponents.as_chunks().0);
+        for (powers, (rings, exponents)) in self.powers.as_chunks_mut().0.iter_mut().zip(inputs) {
+            *powers = if self.base == Base::TWO && self.room >= 3 {
+                raise_by_doubling(rings, exponents)
+            } else if self.base.size() <= 1 << self.room {
+                raise_fused(rings, exponents, self.base)
+            } else {
+                raise_tabulated(rings, exponents, self.base)
+            };
         }
+        self.meeting(&self.powers, target)
+    }
+
+    #[inline(never)]
+    pub fn climb(&self, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
+        let mut x = self.powers;
+        let mut exponent = first;
+        for rung in rungs {
+            let bases = x;
+            for bit in (0..exponent.ilog2()).rev() {
+                x.iter_mut().zip(&self.rings).for_each(|(x, ring)| *x = ring.multiply(*x, *x));
+                if exponent >> bit & 1 == 1 {
+                    x.iter_mut().zip(&self.rings).zip(bases).for_each(|((x, ring), base)| *x = ring.multiply(*x, base));
+                }
+            }
+            *rung = self.meeting(&x, target);
+            exponent = step;
+        }
+    }
+
+    fn meeting(&self, powers: &[i64; GROUP], target: Target) -> LaneSet {
+        LaneSet((0..GROUP).map(|lane| u64::from(self.rings[lane].meets(powers[lane], target)) << lane).sum())
     }
 }
 
 /// Two bits s at a time, with m = 2^s.
 #[inline(always)]
-fn raise_by_doubling(rings: &[Ring; INTERLEAVED], exponents: &Words) -> [i64; INTERLEAVED] {
+fn raise_by_doubling(rings: &[Ring; INTERLEAVED], exponents: &Exponents) -> [i64; INTERLEAVED] {
     let steps = longest(exponents).saturating_sub(5) / 2;
     let mut x: [i64; INTERLEAVED] = from_fn(|i| rings[i].encode(1 << (exponents[i] >> (2 * steps))));
     for step in (0..steps).rev() {
@@ -82,7 +117,7 @@ fn raise_by_doubling(rings: &[Ring; INTERLEAVED], exponents: &Words) -> [i64; IN
 
 /// One bit at a time, with m = |a|.
 #[inline(always)]
-fn raise_fused(rings: &[Ring; INTERLEAVED], exponents: &Words, base: Base) -> [i64; INTERLEAVED] {
+fn raise_fused(rings: &[Ring; INTERLEAVED], exponents: &Exponents, base: Base) -> [i64; INTERLEAVED] {
     let start_bits = (u64::MAX.ilog(base.size()) + 1).ilog2();
     let steps = longest(exponents).saturating_sub(start_bits);
     let mut x: [i64; INTERLEAVED] = from_fn(|i| {
@@ -100,7 +135,7 @@ fn raise_fused(rings: &[Ring; INTERLEAVED], exponents: &Words, base: Base) -> [i
 
 /// Three bits at a time, with a table of residues.
 #[inline(always)]
-fn raise_tabulated(rings: &[Ring; INTERLEAVED], exponents: &Words, base: Base) -> [i64; INTERLEAVED] {
+fn raise_tabulated(rings: &[Ring; INTERLEAVED], exponents: &Exponents, base: Base) -> [i64; INTERLEAVED] {
     let mut tables = rings.map(|ring| [ring.encode(1); 8]);
     for (table, ring) in tables.iter_mut().zip(rings) {
         table[1] = ring.encode(base.residue(ring.modulus as u64));

@@ -1,0 +1,117 @@
+//! Some primes p with the factors of each p − 1. It knows no base.
+//!
+//! A prime's *slot* is its place in the list. The primes ℓ of p − 1 are of three kinds:
+//!
+//! | ℓ | where it is |
+//! |---|---|
+//! | tiny | in the class of p |
+//! | the *cofactor*: one large ℓ whose square does not divide p − 1 | it is p − 1 over the *smooth part* |
+//! | any other | in a *hit*, the pair of the slot and ℓ |
+
+use super::tiny_class::{TINY_BOUND, TinyClass, TinyDivisors, tiny_part};
+use crate::arith::{Bit, Kernel, factor_in_lanes, with_lanes};
+use fearless_simd::prelude::*;
+use std::ops::RangeInclusive;
+
+/// The primes whose tiny factors are found at a time.
+const STRETCH: usize = 64;
+
+pub(super) type Slot = u32;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Hit {
+    pub slot: Slot,
+    pub divisor: u32,
+}
+
+pub(crate) struct Factored {
+    /// Bounds on the primes.
+    pub(super) sizes: RangeInclusive<u64>,
+    pub(super) primes: Vec<u64>,
+    pub(super) classes: Vec<TinyClass>,
+    /// All of p − 1 but its cofactor, if it has one.
+    pub(super) smooth_parts: Vec<u64>,
+    /// Tests run quickest if neighbours have divisors of about the same size.
+    pub(super) hits: Vec<Hit>,
+}
+
+impl Factored {
+    /// Of any odd primes, by factoring each p − 1 on its own.
+    pub fn of_scattered(primes: Vec<u64>, kernel: Kernel) -> Self {
+        let classes = primes.iter().map(|&prime| TinyClass::of(prime)).collect();
+        let sizes = *primes.iter().min().unwrap_or(&3)..=*primes.iter().max().unwrap_or(&3);
+        let smooth_parts = primes.iter().map(|prime| tiny_part(prime - 1)).collect();
+        let mut factored = Self { sizes, primes, classes, smooth_parts, hits: Vec::new() };
+        factored.split_rough_parts(TINY_BOUND, kernel);
+        factored
+    }
+
+    pub fn primes(&self) -> &[u64] {
+        &self.primes
+    }
+
+    /// Starts over with the primes at these bits past `origin`, and only their tiny factors.
+    pub(super) fn restart(&mut self, origin: u64, bits: &[Bit], kernel: Kernel) {
+        self.hits.clear();
+        let whole_vectors = bits.len().next_multiple_of(STRETCH);
+        self.primes.resize(whole_vectors, 0);
+        self.classes.resize(whole_vectors, TinyClass::default());
+        self.smooth_parts.resize(whole_vectors, 0);
+        with_lanes!(kernel, simd => self.take_tiny(simd, origin, bits));
+        self.primes.truncate(bits.len());
+        self.classes.truncate(bits.len());
+        self.smooth_parts.truncate(bits.len());
+        self.sizes = *self.primes.first().unwrap_or(&3)..=*self.primes.last().unwrap_or(&3);
+    }
+
+    #[inline(always)]
+    fn take_tiny<S: Simd>(&mut self, simd: S, origin: u64, bits: &[Bit]) {
+        let tiny = TinyDivisors::new(origin);
+        let columns = self
+            .primes
+            .as_chunks_mut::<STRETCH>()
+            .0
+            .iter_mut()
+            .zip(self.classes.as_chunks_mut::<STRETCH>().0)
+            .zip(self.smooth_parts.as_chunks_mut::<STRETCH>().0);
+        let [mut offsets, mut numbers, mut odd_parts, mut even_parts] = [[0; STRETCH]; 4];
+        for (((primes, classes), smooth_parts), bits) in columns.zip(bits.chunks(STRETCH)) {
+            for (offset, bit) in offsets.iter_mut().zip(bits) {
+                *offset = bit.offset();
+            }
+            let mut open = 0;
+            for at in (0..STRETCH).step_by(S::u32s::LEN) {
+                let lanes = at..at + S::u32s::LEN;
+                let [class, odd_part, even_part] = tiny.of(simd, S::u32s::from_slice(simd, &offsets[lanes.clone()]));
+                class.store_slice(&mut numbers[lanes.clone()]);
+                odd_part.store_slice(&mut odd_parts[lanes.clone()]);
+                even_part.store_slice(&mut even_parts[lanes]);
+                open |= odd_part.min(even_part).simd_eq(0).to_bitmask() << at;
+            }
+            primes.iter_mut().zip(&offsets).for_each(|(prime, &offset)| *prime = origin + u64::from(offset));
+            classes.iter_mut().zip(&numbers).for_each(|(class, &number)| *class = TinyClass(number as u8));
+            for (at, smooth_part) in smooth_parts.iter_mut().enumerate() {
+                *smooth_part = u64::from(odd_parts[at]) * u64::from(even_parts[at]);
+            }
+            open &= u64::MAX >> (STRETCH - bits.len());
+            while open != 0 {
+                let at = open.trailing_zeros() as usize;
+                smooth_parts[at] = tiny_part(primes[at] - 1);
+                open &= open - 1;
+            }
+        }
+    }
+
+    /// Factors what is left of each p − 1, which has no prime up to `bound`.
+    pub(super) fn split_rough_parts(&mut self, bound: u64, kernel: Kernel) {
+        for (slot, (prime, smooth_part)) in (0..).zip(self.primes.iter().zip(&mut self.smooth_parts)) {
+            let factors = factor_in_lanes(kernel, (prime - 1) / *smooth_part, bound);
+            let has_cofactor = matches!(factors.last(), Some((_, 1)));
+            // The others are below the square root of p, so they fit in 32 bits.
+            for &(divisor, exponent) in &factors[..factors.len() - usize::from(has_cofactor)] {
+                self.hits.push(Hit { slot, divisor: divisor as u32 });
+                *smooth_part *= divisor.pow(exponent);
+            }
+        }
+    }
+}
