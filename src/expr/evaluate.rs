@@ -3,7 +3,7 @@
 //! Each operation runs as one tight loop over a list of *picks*, the positions of the rows that are
 //! still in play. `and` and `or` shorten that list, so what they have settled is not evaluated.
 
-use super::{Expr, Op, exact::Cause, narrow};
+use super::{Expr, Op, exact::Cause, one_row};
 use std::cmp::Ordering;
 
 /// The rows of a batch.
@@ -77,7 +77,7 @@ impl Expr {
                 replace_each(&mut values, |at, first| {
                     row[0] = first;
                     varying.iter().for_each(|(place, values)| row[*place] = values[at]);
-                    narrow::apply(op, &row)
+                    one_row::apply(op, &row)
                 })
             }
         };
@@ -136,7 +136,7 @@ fn combine(op: Op, values: &mut [i128], second: impl Fn(usize) -> i128) -> Outco
     macro_rules! each {
         ($shortcut:expr) => {
             replace_each(values, |at, a| {
-                $shortcut(a, second(at)).map_or_else(|| narrow::the_long_way(op, &[a, second(at)]), Ok)
+                $shortcut(a, second(at)).map_or_else(|| one_row::the_long_way(op, &[a, second(at)]), Ok)
             })
         };
     }
@@ -154,10 +154,10 @@ fn combine(op: Op, values: &mut [i128], second: impl Fn(usize) -> i128) -> Outco
         Op::AtLeast => compare!(Ordering::is_ge),
         Op::Add => each!(i128::checked_add),
         Op::Subtract => each!(i128::checked_sub),
-        Op::Multiply => each!(narrow::multiply),
-        Op::Divide => each!(|a, b| narrow::divide(a, b).and_then(|(quotient, rest)| (rest == 0).then_some(quotient))),
-        Op::FloorDivide => each!(|a, b| narrow::divide(a, b).map(|(quotient, _)| quotient)),
-        Op::Remainder => each!(|a, b| narrow::divide(a, b).map(|(_, rest)| rest)),
-        _ => replace_each(values, |at, a| narrow::apply(op, &[a, second(at)])),
+        Op::Multiply => each!(one_row::multiply),
+        Op::Divide => each!(|a, b| one_row::divide(a, b).and_then(|(quotient, rest)| (rest == 0).then_some(quotient))),
+        Op::FloorDivide => each!(|a, b| one_row::divide(a, b).map(|(quotient, _)| quotient)),
+        Op::Remainder => each!(|a, b| one_row::divide(a, b).map(|(_, rest)| rest)),
+        _ => replace_each(values, |at, a| one_row::apply(op, &[a, second(at)])),
     }
 }

@@ -1,6 +1,6 @@
 //! Every operation on big integers. It defines their meaning, which is PARI/GP's.
 //!
-//! Constants take this way, and so do the rare values of a row that `narrow.rs` leaves.
+//! Constants take this way, and so do the rare values of a row that `one_row.rs` leaves.
 
 use super::Op;
 use crate::{arith::is_prime, order::order_modulo};

@@ -8,8 +8,8 @@ mod exact;
 mod integer;
 mod literal;
 mod mistake;
-mod narrow;
 mod number;
+mod one_row;
 mod operation;
 mod parser;
 #[cfg(test)]
