@@ -49,6 +49,13 @@ pub(crate) fn short_quotient(n: u64, d: u64) -> u64 {
     double_to_word(word_to_double(n) / word_to_double(d))
 }
 
+/// `n / d` rounded down, likewise. A quotient that is not whole is at least 1/d from a whole number, which is more
+/// than its error.
+#[inline(always)]
+pub(crate) fn short_floor_quotient(n: u64, d: u64) -> u64 {
+    double_to_word((word_to_double(n) / word_to_double(d)).floor())
+}
+
 /// `n / d` where `d` divides `n`.
 #[inline(always)]
 pub(crate) fn exact_quotient(n: u64, d: u64) -> u64 {
@@ -117,20 +124,24 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(config(2000))]
+            #![proptest_config(config(2000))]
 
-        #[test]
-        fn gcd_is_euclids(a in word(40), b in word(40), common in word(24)) {
-            prop_assert_eq!(gcd(a * common, b * common), plain::gcd(a * common, b * common));
-            prop_assert_eq!((gcd(a, 0), gcd(0, a)), (a, a));
-        }
+            #[test]
+            fn gcd_is_euclids(a in word(40), b in word(40), common in word(24)) {
+                prop_assert_eq!(gcd(a * common, b * common), plain::gcd(a * common, b * common));
+                prop_assert_eq!((gcd(a, 0), gcd(0, a)), (a, a));
+            }
 
-        #[test]
-        fn exact_divisions_agree_with_the_operator(n in word(64), d in word(64)) {
-            prop_assert_eq!(exact_quotient(n - n % d, d), n / d);
-            let odd = Divisor::new(d | 1);
-            prop_assert_eq!(odd.divide(n), (n % odd.value == 0).then(|| n / odd.value));
-            prop_assert_eq!(odd.divide(n - n % odd.value), Some(n / odd.value));
-        }
+            #[test]
+            fn exact_divisions_agree_with_the_operator(n in word(64), d in word(64)) {
+                prop_assert_eq!(exact_quotient(n - n % d, d), n / d);
+                let (short, divisor) = (n >> 12, (d >> 12).max(1));
+                for n in [short, short - short % divisor, (short - short % divisor).saturating_sub(1)] {
+     prop_assert_eq!(short_floor_quotient(n, divisor), n / divisor);
     }
+                let odd = Divisor::new(d | 1);
+                prop_assert_eq!(odd.divide(n), (n % odd.value == 0).then(|| n / odd.value));
+                prop_assert_eq!(odd.divide(n - n % odd.value), Some(n / odd.value));
+            }
+        }
 }

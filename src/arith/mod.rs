@@ -15,7 +15,8 @@ pub(crate) use base::Base;
 pub(crate) use factoring::{BigFactoring, Unsplit};
 pub(crate) use factoring::{Factors, factor, factor_in_lanes};
 pub(crate) use integer::{
-    Divisor, exact_quotient, gcd, lcm, mul_mod, quotient_if_whole, short_quotient, word_inverse, word_to_double,
+    Divisor, exact_quotient, gcd, lcm, mul_mod, quotient_if_whole, short_floor_quotient, short_quotient, word_inverse,
+    word_to_double,
 };
 pub use lanes::KernelName;
 pub(crate) use lanes::{

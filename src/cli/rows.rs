@@ -113,12 +113,12 @@ fn limited<T>(
 
 /// Each thread writes the text of its own rows.
 fn write_lines(out: &mut Out, lines: Lines, query: &Query, limit: u64, monitor: &Monitor) -> Result<()> {
-    let columns = query.settings.columns.clone();
     let schema = query.schema();
     out.bytes(lines.header(&schema).as_bytes())?;
     let texts = Ordered::new(query, monitor, move |rows| {
-        let text = lines.of(&rows.to_batch(&columns, &schema)?)?;
-        Ok((text.capacity(), (rows.len(), text)))
+        let count = rows.len();
+        let text = lines.of(&rows.into_arrow(&schema)?)?;
+        Ok((text.capacity(), (count, text)))
     });
     let first_lines = |(_, text): (usize, Vec<u8>), count| {
         (count, text.split_inclusive(|&byte| byte == b'\n').take(count).flatten().copied().collect())

@@ -7,9 +7,9 @@ use super::{
     survey::Damage,
 };
 use crate::{
-    arith::OddRange,
+    arith::{Kernel, OddRange},
     control::{Control, locked},
-    order::Orders,
+    order::{Orders, OrdersBatch},
     proof::Prover,
     stats::{Sought, Summary, Tally},
     sums::CycleRow,
@@ -119,7 +119,8 @@ impl Checker<'_> {
         let settings = &self.dataset.manifest.settings;
         let schema = settings.schema();
         let mut stream = engine.stream(receipt.range);
-        let mut audit = Audit { tally: Tally::default(), prover: self.prover, full: self.full, failure: Ok(()) };
+        let mut audit =
+            Audit { tally: Tally::new(Kernel::fastest()), prover: self.prover, full: self.full, failure: Ok(()) };
         let mut batches = file.map(StoredFile::batches).transpose()?.into_iter().flatten();
         let mut stored = RecordBatch::new_empty(schema.clone());
         let mut compared = 0;
@@ -127,12 +128,12 @@ impl Checker<'_> {
         while let Some(rows) = stream.next_rows(self.control, &mut audit).map_err(|error| error.to_string())? {
             audit.failure.clone()?;
             if !settings.grouping.is_empty() {
-                groups.add_rows(rows, &settings.grouping).map_err(|error| error.to_string())?;
+                groups.add_rows(&rows, &settings.grouping).map_err(|error| error.to_string())?;
             }
             if !settings.stores_rows() {
                 continue;
             }
-            let mut fresh = rows.to_batch(&settings.columns, &schema).map_err(|error| error.to_string())?;
+            let mut fresh = rows.into_arrow(&schema).map_err(|error| error.to_string())?;
             while fresh.num_rows() > 0 {
                 if stored.num_rows() == 0 {
                     stored = batches.next().ok_or("it lacks rows")?.map_err(|cause| cause.to_string())?;
@@ -182,10 +183,10 @@ impl Audit<'_> {
 }
 
 impl Observer for Audit<'_> {
-    fn orders(&mut self, rows: &[Orders]) {
+    fn orders(&mut self, rows: OrdersBatch) {
         self.tally.orders(rows);
         let prover = self.prover;
-        self.prove(rows, |row| prover.orders(row));
+        self.prove(&rows.rows().collect::<Vec<_>>(), |row| prover.orders(row));
     }
 
     fn cycles(&mut self, rows: &[CycleRow]) {

@@ -11,7 +11,7 @@ use crate::{
     error::{Error, Result},
     order::Tuning,
     stats::Sought,
-    table::{Ordered, Query, Rows},
+    table::{Ordered, Query},
 };
 use std::collections::BTreeSet;
 
@@ -63,12 +63,15 @@ impl Dataset {
     /// The first b in `stretch` for each of `wanted` that it has, in order.
     fn search(&self, stretch: OddRange, wanted: &BTreeSet<Sought>, monitor: &Monitor) -> Result<Vec<(Sought, u64)>> {
         let query = Query { threads: self.threads, ..Query::of(stretch, self.manifest.settings.orders_behind()) };
+        let query = query.columns(["b", "is_prime", "coach_count"])?;
         let mut missing = wanted.clone();
         let wanted = wanted.clone();
         let firsts = Ordered::new(&query, monitor, move |rows| {
-            let Rows::Orders(rows) = rows else { return Ok((0, Vec::new())) };
             let mut unseen = wanted.clone();
-            let pairs = rows.iter().map(|row| (Sought { is_prime: row.is_prime, coach_count: row.coach_count }, row.b));
+            let pairs = (0..rows.len()).map(|at| {
+                let [b, is_prime, coach_count] = [0, 1, 2].map(|column| rows.columns[column].get(at) as u64);
+                (Sought { is_prime: is_prime == 1, coach_count }, b)
+            });
             let firsts: Vec<_> = pairs.filter(|(sought, _)| unseen.remove(sought)).collect();
             Ok((size_of_val(&firsts[..]), firsts))
         });

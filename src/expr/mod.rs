@@ -1,10 +1,11 @@
 //! One grammar for numbers, conditions, keys and sums.
 //!
 //! Text becomes tokens, and the parser makes a tree of those. It works out every part without a
-//! variable on the spot, in big integers. What is left is evaluated in 128 bits, a batch of rows at a time.
+//! variable on the spot, in big integers. What is left is exact in 128 bits, and is evaluated a batch of rows at a time.
 
 mod evaluate;
 mod exact;
+mod in_words;
 mod integer;
 mod literal;
 mod mistake;
@@ -16,6 +17,7 @@ mod parser;
 mod tests;
 mod tokens;
 mod tree;
+mod values;
 
 pub(crate) use evaluate::{Failure, Source};
 pub use integer::Integer;
@@ -23,3 +25,4 @@ pub(crate) use number::{parse_i64, parse_integer, parse_u64};
 pub(crate) use operation::Op;
 pub(crate) use parser::{parse_condition, parse_named_list};
 pub(crate) use tree::{Expr, Variable};
+pub(crate) use values::Values;

@@ -12,13 +12,14 @@ use num_bigint::BigInt;
 
 const OVERFLOW: Cause = "it overflows 128 bits";
 
+#[inline(always)]
 pub(super) fn apply(op: Op, operands: &[i128]) -> Result<i128, Cause> {
     shortcut(op, operands[0], operands.get(1).copied().unwrap_or(0), operands)
         .map_or_else(|| the_long_way(op, operands), Ok)
 }
 
 #[cold]
-pub(super) fn the_long_way(op: Op, operands: &[i128]) -> Result<i128, Cause> {
+fn the_long_way(op: Op, operands: &[i128]) -> Result<i128, Cause> {
     let operands: Vec<BigInt> = operands.iter().map(|&operand| operand.into()).collect();
     let value = exact::apply(op, &operands, 128).map_err(|cause| if cause == TOO_LARGE { OVERFLOW } else { cause })?;
     value.try_into().map_err(|_| OVERFLOW)
@@ -26,7 +27,7 @@ pub(super) fn the_long_way(op: Op, operands: &[i128]) -> Result<i128, Cause> {
 
 /// The quotient, rounded down, and the remainder, for a positive divisor.
 #[inline(always)]
-pub(super) fn divide(a: i128, b: i128) -> Option<(i128, i128)> {
+fn divide(a: i128, b: i128) -> Option<(i128, i128)> {
     match (u64::try_from(a), u64::try_from(b)) {
         (Ok(a), Ok(b @ 1..)) => Some(((a / b).into(), (a % b).into())),
         _ => (b > 0).then(|| (a.div_euclid(b), a.rem_euclid(b))),
@@ -34,7 +35,7 @@ pub(super) fn divide(a: i128, b: i128) -> Option<(i128, i128)> {
 }
 
 #[inline(always)]
-pub(super) fn multiply(a: i128, b: i128) -> Option<i128> {
+fn multiply(a: i128, b: i128) -> Option<i128> {
     match (i64::try_from(a), i64::try_from(b)) {
         (Ok(a), Ok(b)) => Some(i128::from(a) * i128::from(b)),
         _ => a.checked_mul(b),
@@ -42,10 +43,23 @@ pub(super) fn multiply(a: i128, b: i128) -> Option<i128> {
 }
 
 /// `None` says nothing: the long way then finds the value or the error.
+#[inline(always)]
 fn shortcut(op: Op, a: i128, b: i128, operands: &[i128]) -> Option<i128> {
     let word = |value: i128| u64::try_from(value).ok();
     let size = |value: i128| u64::try_from(value.unsigned_abs()).ok();
     Some(match op {
+        Op::Equal => (a == b).into(),
+        Op::Unequal => (a != b).into(),
+        Op::Less => (a < b).into(),
+        Op::AtMost => (a <= b).into(),
+        Op::Greater => (a > b).into(),
+        Op::AtLeast => (a >= b).into(),
+        Op::Add => a.checked_add(b)?,
+        Op::Subtract => a.checked_sub(b)?,
+        Op::Multiply => multiply(a, b)?,
+        Op::Divide => divide(a, b).filter(|&(_, rest)| rest == 0)?.0,
+        Op::FloorDivide => divide(a, b)?.0,
+        Op::Remainder => divide(a, b)?.1,
         Op::In => operands[1..].contains(&a).into(),
         Op::Between => (b <= a && a <= operands[2]).into(),
         Op::Negate => a.checked_neg()?,

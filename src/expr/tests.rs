@@ -1,6 +1,7 @@
 //! Random expressions against a plain evaluator, and random text against panics.
 
 use super::*;
+use crate::arith::Kernel;
 use num_bigint::BigInt;
 
 const VARIABLES: [Variable; 3] = [
@@ -9,9 +10,15 @@ const VARIABLES: [Variable; 3] = [
     Variable { id: 2, name: "p", is_flag: true, bits: 1 },
 ];
 
-impl Source for [[i128; 3]] {
-    fn gather(&self, id: usize, picks: &[u32]) -> Vec<i128> {
-        picks.iter().map(|&pick| self[pick as usize][id]).collect()
+struct Rows<'a>(&'a [[i128; 3]], Kernel);
+
+impl Source for Rows<'_> {
+    fn gather(&self, id: usize, picks: &[u32]) -> Values {
+        picks.iter().map(|&pick| self.0[pick as usize][id]).collect::<Vec<_>>().into()
+    }
+
+    fn kernel(&self) -> Kernel {
+        self.1
     }
 }
 
@@ -193,9 +200,14 @@ fn random_expressions_equal_a_plain_evaluator() {
         let plain = Plain::random(random.bool(), random.u32(1..5), &mut random);
         let text = plain.text();
         let expr = parse_named_list(&text, &VARIABLES).unwrap().remove(0).0;
+        let width = random.u8(..3);
         let x = |random: &mut fastrand::Rng| {
-            [i128::MIN, i128::MAX, 1 << 64, random.i128(..) >> random.u32(..128), random.i128(..) >> 70]
-                [random.usize(..5)]
+            let any = random.i128(..) >> random.u32(..128);
+            match width {
+                0 => [i128::MIN, i128::MAX, 1 << 64, any, random.i128(..) >> 70][random.usize(..5)],
+                1 => [i64::MIN.into(), i64::MAX.into(), any >> 64][random.usize(..3)],
+                _ => (any >> 75).abs(),
+            }
         };
         let rows: Vec<[i128; 3]> =
             (0..12).map(|_| [x(&mut random), random.i128(-20..200), random.i128(0..2)]).collect();
@@ -210,13 +222,19 @@ fn random_expressions_equal_a_plain_evaluator() {
                     expected.push(value);
                 }
                 Err(true) => {
-                    assert!(expr.values(&rows[..], &[pick]).is_err() && !expr.is_harmless(), "{text} on {row:?}");
+                    assert!(
+                        expr.values(&Rows(&rows, Kernel::fastest()), &[pick]).is_err() && !expr.is_harmless(),
+                        "{text} on {row:?}"
+                    );
                     errors += 1;
                 }
                 Err(false) => {}
             }
         }
-        assert_eq!(expr.values(&rows[..], &picks).unwrap(), expected, "{text}, stored as {expr}, on {rows:?}");
+        for kernel in Kernel::available() {
+            let found: Vec<_> = expr.values(&Rows(&rows, kernel), &picks).unwrap().iter().collect();
+            assert_eq!(found, expected, "{text}, stored as {expr}, on {rows:?}");
+        }
         values += picks.len();
     }
     assert!(values > 20_000 && errors > 2000, "{values} {errors}");
@@ -267,7 +285,7 @@ fn isprime_past_64_bits() {
     let expr = parse_condition("isprime(x)", &VARIABLES).unwrap();
     let rows =
         [(1 << 89) - 1, i128::MAX, (1 << 64) + 13, (1 << 67) - 1, 3_317_044_064_679_887_385_961_981].map(|x| [x, 0, 0]);
-    assert_eq!(expr.select(&rows[..], (0..5).collect()).unwrap(), [0, 1, 2]);
+    assert_eq!(expr.select(&Rows(&rows, Kernel::Scalar), (0..5).collect()).unwrap(), [0, 1, 2]);
 }
 
 #[test]
@@ -284,7 +302,7 @@ fn random_text_is_read_or_refused_and_brackets_change_nothing() {
         }
         if let Ok(condition) = parse_condition(&format!("x<{text}"), &VARIABLES) {
             assert_eq!(parse_condition(&condition.to_string(), &VARIABLES).unwrap(), condition);
-            conditions += usize::from(condition.select(&[[65, 3, 1]][..], vec![0]).is_ok());
+            conditions += usize::from(condition.select(&Rows(&[[65, 3, 1]], Kernel::Scalar), vec![0]).is_ok());
         }
         parse_named_list(&text, &VARIABLES).ok();
     }

@@ -50,7 +50,7 @@ fn batches(
         while sink.wanted > 0
             && let Some(rows) = stream.next_rows(&control)?
         {
-            visit(sink, rows)?;
+            visit(sink, &rows.rows().collect::<Vec<_>>())?;
         }
         range = OddRange::of_sweep(range.last + 1, range.last.saturating_mul(4).min(MAX_SWEEP_B))?;
     }

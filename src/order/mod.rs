@@ -1,6 +1,7 @@
 //! The order of a base: for one b, and for every b of a range.
 
 mod algorithms;
+mod batch;
 #[cfg(feature = "gmp")]
 mod big;
 mod descent;
@@ -12,6 +13,7 @@ mod sieve;
 mod tuning;
 
 pub(crate) use algorithms::{ALGORITHMS, Algorithm, Window};
+pub(crate) use batch::OrdersBatch;
 #[cfg(feature = "gmp")]
 pub(crate) use big::BigOrders;
 pub(crate) use descent::order_modulo;

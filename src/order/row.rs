@@ -30,16 +30,28 @@ impl Orders {
     /// `index` is (p − 1)/`mult_order`.
     #[inline(always)]
     pub fn of_prime(p: u64, index: u64) -> Self {
+        let sign = Self::sign_of_prime(p, index);
         let mult_order = exact_quotient(p - 1, index);
-        let odd = (mult_order & 1) as u32;
+        let quasi_order = mult_order >> u32::from(sign < 0);
         Self {
             b: p,
             is_prime: true,
             phi: p - 1,
             mult_order,
-            quasi_order: mult_order >> (1 - odd),
-            sign: 2 * odd as i8 - 1,
-            coach_count: index >> odd,
+            quasi_order,
+            sign,
+            coach_count: Self::coaches_of_prime(p, index),
         }
+    }
+
+    /// It is 1 if the order is odd, so that the index has all the twos of p − 1.
+    #[inline(always)]
+    pub fn sign_of_prime(p: u64, index: u64) -> i8 {
+        if (p - 1) & index & index.wrapping_neg() != 0 { 1 } else { -1 }
+    }
+
+    #[inline(always)]
+    pub fn coaches_of_prime(p: u64, index: u64) -> u64 {
+        if Self::sign_of_prime(p, index) > 0 { index / 2 } else { index }
     }
 }

@@ -1,7 +1,7 @@
 //! The rows of a range, as a stream of batches.
 
 use super::{
-    Orders, Tuning,
+    Orders, OrdersBatch, Tuning,
     odd::{OddTables, OddWindow},
     primes::{PrimeWindow, block_size, find_indices},
     tuning::{BATCH, depth_for},
@@ -73,7 +73,7 @@ impl Sieve {
         self: &Arc<Self>,
         range: OddRange,
         control: &Control,
-        mut visit: impl FnMut(&[Orders]),
+        mut visit: impl FnMut(OrdersBatch),
     ) -> Result<()> {
         let mut stream = self.stream(range);
         while let Some(rows) = stream.next_rows(control)? {
@@ -95,15 +95,19 @@ pub(crate) struct OrdersStream {
 
 impl OrdersStream {
     /// The next rows, of which there is at least one.
-    pub fn next_rows(&mut self, control: &Control) -> Result<Option<&[Orders]>> {
+    pub fn next_rows(&mut self, control: &Control) -> Result<Option<OrdersBatch<'_>>> {
         self.rows.clear();
-        while self.rows.is_empty() {
+        self.indices.clear();
+        while self.rows.is_empty() && self.indices.is_empty() {
             control.check()?;
             if !self.advance(control)? {
                 return Ok(None);
             }
         }
-        Ok(Some(&self.rows))
+        Ok(Some(match &self.primes {
+            Some(window) => OrdersBatch::Primes { primes: window.part().primes(), indices: &self.indices },
+            None => OrdersBatch::Rows(&self.rows),
+        }))
     }
 
     /// Adds rows or starts on a new part of the range. Returns `false` at its end.
@@ -123,8 +127,6 @@ impl OrdersStream {
                 let window = self.primes.get_or_insert_with(|| PrimeWindow::new(*kernel));
                 if window.next_part(sieving_primes) {
                     find_indices(window.part(), *base, *kernel, &mut self.indices);
-                    let pairs = window.part().primes().iter().zip(&self.indices);
-                    self.rows.extend(pairs.map(|(&p, &index)| Orders::of_prime(p, index)));
                 } else {
                     let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else { return Ok(false) };
                     window.sieve(block, sieving_primes, depth_for(block).min(*depth));

@@ -1,7 +1,12 @@
 //! The running count behind a summary. It sees every row, so it is built for speed.
 
 use super::{Summary, least::LAST_WITH_LEAST, summary::Class};
-use crate::{order::Orders, sums::CycleRow, table::Observer};
+use crate::{
+    arith::{Kernel, short_quotient, with_lanes},
+    order::{Orders, OrdersBatch},
+    sums::CycleRow,
+    table::Observer,
+};
 
 /// A row of counters for each coach count up to `LAST_WITH_LEAST`, then one for each doubling.
 const COUNTER_ROWS: usize = LAST_WITH_LEAST as usize + 65;
@@ -11,6 +16,7 @@ type Counters = [[[u64; 2]; 4]; 2];
 
 /// Takes the rows of one range in order of b. A row adds to one counter, and all counts follow from those.
 pub(crate) struct Tally {
+    kernel: Kernel,
     summary: Summary,
     counters: Box<[Counters; COUNTER_ROWS]>,
     /// For composites, then primes.
@@ -21,9 +27,10 @@ pub(crate) struct Tally {
     marked: [u64; 3],
 }
 
-impl Default for Tally {
-    fn default() -> Self {
+impl Tally {
+    pub fn new(kernel: Kernel) -> Self {
         Self {
+            kernel,
             summary: Summary::default(),
             counters: Box::new([Counters::default(); _]),
             record: [0; 2],
@@ -31,29 +38,60 @@ impl Default for Tally {
             marked: [0; 3],
         }
     }
-}
 
-impl Tally {
+    /// `count`, for primes below 2^52. All but the counting itself runs in lanes.
     #[inline(always)]
-    fn count(&mut self, rows: &[Orders]) {
+    fn count_primes(&mut self, primes: &[u64], indices: &[u64]) {
+        const STRETCH: usize = 256;
+        let mut places = [0; STRETCH];
+        for (primes, indices) in primes.chunks(STRETCH).zip(indices.chunks(STRETCH)) {
+            let mut coach_counts = 0;
+            let mut quasi_orders = 0;
+            let last_ordinary = self.record[1].min(LAST_WITH_LEAST);
+            for ((place, &p), &index) in places.iter_mut().zip(primes).zip(indices) {
+                let count = Orders::coaches_of_prime(p, index);
+                let is_negative = Orders::sign_of_prime(p, index) < 0;
+                // No row has 0 coaches, so the first counter stays 0.
+                *place = if count <= last_ordinary { 16 * count + 8 + (p & 6) + u64::from(is_negative) } else { 0 };
+                coach_counts += count;
+                quasi_orders += short_quotient(p / 2, count);
+            }
+            for (at, &place) in places[..primes.len()].iter().enumerate() {
+                match &mut self.counters.as_flattened_mut().as_flattened_mut().as_flattened_mut()[place as usize] {
+                    0 => self.tick(&Orders::of_prime(primes[at], indices[at])),
+                    counter => *counter += 1,
+                }
+            }
+            self.summary.sum_coach_count += u128::from(coach_counts);
+            self.summary.sum_quasi_order += u128::from(quasi_orders);
+        }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, rows: impl Iterator<Item = Orders>) {
         let mut coach_counts = 0u128;
         let mut quasi_orders = 0u128;
         for row in rows {
-            let class = usize::from(row.is_prime);
-            let count = row.coach_count;
-            let doubling = LAST_WITH_LEAST + u64::from(64 - (count - 1).leading_zeros());
-            let counters =
-                &mut self.counters[std::hint::select_unpredictable(count <= LAST_WITH_LEAST, count, doubling) as usize];
-            let counter = &mut counters[class][row.b as usize / 2 % 4][usize::from(row.sign < 0)];
-            *counter += 1;
-            if *counter == 1 || count > self.record[class] {
-                self.note(row);
-            }
-            coach_counts += u128::from(count);
+            self.tick(&row);
+            coach_counts += u128::from(row.coach_count);
             quasi_orders += u128::from(row.quasi_order);
         }
         self.summary.sum_coach_count += coach_counts;
         self.summary.sum_quasi_order += quasi_orders;
+    }
+
+    #[inline(always)]
+    fn tick(&mut self, row: &Orders) {
+        let class = usize::from(row.is_prime);
+        let count = row.coach_count;
+        let doubling = LAST_WITH_LEAST + u64::from(64 - (count - 1).leading_zeros());
+        let counters =
+            &mut self.counters[std::hint::select_unpredictable(count <= LAST_WITH_LEAST, count, doubling) as usize];
+        let counter = &mut counters[class][row.b as usize / 2 % 4][usize::from(row.sign < 0)];
+        *counter += 1;
+        if *counter == 1 || count > self.record[class] {
+            self.note(row);
+        }
     }
 
     #[cold]
@@ -102,16 +140,24 @@ impl Tally {
 }
 
 impl Observer for Tally {
-    fn orders(&mut self, mut rows: &[Orders]) {
-        while let Some(first) = rows.first() {
-            if first.b >= self.mark {
+    fn orders(&mut self, batch: OrdersBatch) {
+        let mut done = 0;
+        while done < batch.len() {
+            let first = batch.row(done).b;
+            if first >= self.mark {
                 self.close_mark();
-                let power = 10u64.pow(first.b.ilog10());
-                self.mark = (first.b / power + 1) * power;
+                let power = 10u64.pow(first.ilog10());
+                self.mark = (first / power + 1) * power;
             }
-            let before_mark;
-            (before_mark, rows) = rows.split_at(rows.partition_point(|row| row.b < self.mark));
-            self.count(before_mark);
+            let before_mark = done..batch.count_below(self.mark);
+            done = before_mark.end;
+            match batch {
+                OrdersBatch::Rows(rows) => self.count(rows[before_mark].iter().copied()),
+                OrdersBatch::Primes { primes, indices } if self.mark >> 52 == 0 => {
+                    with_lanes!(self.kernel, self.count_primes(&primes[before_mark.clone()], &indices[before_mark]));
+                }
+                OrdersBatch::Primes { .. } => self.count(before_mark.map(|at| batch.row(at))),
+            }
         }
     }
 
@@ -133,11 +179,15 @@ impl Observer for Tally {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::Sought;
+    use crate::{
+        arith::{Base, OddRange},
+        order::Sieve,
+        stats::Sought,
+    };
 
     fn summary(rows: &[Orders]) -> Summary {
-        let mut tally = Tally::default();
-        rows.chunks(777).for_each(|rows| tally.orders(rows));
+        let mut tally = Tally::new(Kernel::fastest());
+        rows.chunks(777).for_each(|rows| tally.orders(OrdersBatch::Rows(rows)));
         tally.finish()
     }
 
@@ -151,6 +201,23 @@ mod tests {
             let mut merged = Summary::default();
             parts.iter().for_each(|part| merged.merge(part));
             assert_eq!(merged, summary(&rows));
+        }
+    }
+
+    #[test]
+    fn columns_of_primes_count_like_their_rows() {
+        for (first, base) in [(3, 2), (3, 4), (999_999_000_001, 2), ((1 << 52) - 999_999, 729)] {
+            let range = OddRange { first, last: first + 2_000_000 };
+            for kernel in Kernel::available() {
+                let (mut tally, mut rows, control) = (Tally::new(kernel), Vec::new(), Default::default());
+                let sieve = Sieve::new(Base::new(base).unwrap(), range, true, kernel, &control).unwrap();
+                let count = |batch: OrdersBatch| {
+                    tally.orders(batch);
+                    rows.extend(batch.rows());
+                };
+                sieve.for_each(range, &control, count).unwrap();
+                assert_eq!(tally.finish(), summary(&rows));
+            }
         }
     }
 

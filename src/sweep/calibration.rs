@@ -7,7 +7,7 @@ use crate::{
     error::Result,
     order::Sieve,
     sums::{Selection, Solver},
-    table::{Query, Table},
+    table::{Batch, Query, Table},
 };
 use std::time::Instant;
 
@@ -50,7 +50,7 @@ impl Strata {
                 }
                 let cycles = solver.cycles(*row, control)?;
                 let weight = selection.count(row) as f64;
-                kept += weight * filter.whole_screen().select(&cycles)?.len() as f64
+                kept += weight * filter.whole_screen().select(Batch::of_cycles(&cycles, query.kernel))?.len() as f64
                     / solver.selection.count(row).max(1) as f64;
                 (modelled, rows) = (modelled + cost, rows + weight);
             }

@@ -24,13 +24,13 @@ impl<T: Copy> SpotCheck<T> {
         Self { rows: [None; 3], batches: 0 }
     }
 
-    pub fn offer(&mut self, batch: &[T]) {
-        let Some(&row) = fastrand::choice(batch) else { return };
+    pub fn offer(&mut self, count: usize, row: impl Fn(usize) -> T) {
+        let Some(drawn) = fastrand::choice(0..count) else { return };
         self.batches += 1;
         let [first, random, last] = &mut self.rows;
-        first.get_or_insert(batch[0]);
-        *random = if fastrand::u64(..self.batches) == 0 { Some(row) } else { *random };
-        *last = batch.last().copied();
+        first.get_or_insert(row(0));
+        *random = if fastrand::u64(..self.batches) == 0 { Some(row(drawn)) } else { *random };
+        *last = Some(row(count - 1));
     }
 }
 
@@ -52,9 +52,9 @@ mod tests {
     #[test]
     fn a_wrong_row_is_a_mismatch() {
         let mut spots = SpotCheck::new();
-        spots.offer(&[Orders::of(65)]);
+        spots.offer(1, |_| Orders::of(65));
         assert!(prove_spots(Base::TWO, &spots, &SpotCheck::new()).is_ok());
-        spots.offer(&[Orders { coach_count: 2, ..Orders::of(67) }]);
+        spots.offer(1, |_| Orders { coach_count: 2, ..Orders::of(67) });
         assert!(
             prove_spots(Base::TWO, &spots, &SpotCheck::new()).unwrap_err().to_string().contains("b = 67: coach_count")
         );

@@ -2,11 +2,12 @@
 
 use super::{Forecast, estimate::Strata};
 use crate::{
+    arith::Kernel,
     control::Monitor,
     error::Result,
     expr::Expr,
-    order::{Orders, Tuning},
-    table::{Column, GroupTable, Grouping, MOST_GROUPS, Query, Rows, Stage, Table, too_many_groups},
+    order::{Orders, OrdersBatch, Tuning},
+    table::{Batch, Column, GroupTable, Grouping, MOST_GROUPS, Query, Rows, Stage, Table, too_many_groups},
 };
 
 /// Modelled nanoseconds for counting groups in earnest.
@@ -23,7 +24,8 @@ fn early_part(grouping: &Grouping) -> Grouping {
 fn distinct(rows: &[Orders], early: &Grouping) -> Result<f64> {
     let mut table = GroupTable::new(early);
     if !early.is_empty() {
-        table.add_rows(Rows::Orders(rows), early)?;
+        let batch = Batch::of_orders(OrdersBatch::Rows(rows), Kernel::fastest());
+        table.add_rows(&Rows::of(batch, &batch.all(), &early.outputs())?, early)?;
     }
     Ok(table.len().max(1) as f64)
 }

@@ -9,7 +9,7 @@ use crate::{
     control::Control,
     dataset::{RowGroup, RowGroupEncoder},
     error::Result,
-    order::Orders,
+    order::{Orders, OrdersBatch},
     stats::{Summary, Tally},
     sums::CycleRow,
     table::{Engine, GroupTable, Observer, Query, TableStream},
@@ -50,7 +50,7 @@ impl<'a> Piece<'a> {
         let watcher = Watcher {
             control,
             counts_cycles: query.settings.table != crate::Table::Orders,
-            tally: Tally::default(),
+            tally: Tally::new(query.kernel),
             orders: SpotCheck::new(),
             cycles: SpotCheck::new(),
             range,
@@ -76,9 +76,9 @@ impl<'a> Piece<'a> {
         let grouping = &self.query.settings.grouping;
         while let Some(rows) = self.stream.next_rows(watcher.control, watcher)? {
             if !columns.is_empty() && rows.len() > 0 {
-                self.encoder.push(&rows.to_batch(columns, &self.schema)?, &mut row_groups)?;
+                self.encoder.push(&rows.into_arrow(&self.schema)?, &mut row_groups)?;
             } else if !grouping.is_empty() {
-                self.groups.add_rows(rows, grouping)?;
+                self.groups.add_rows(&rows, grouping)?;
             }
             if !row_groups.is_empty() {
                 return Ok((row_groups, None));
@@ -87,7 +87,7 @@ impl<'a> Piece<'a> {
         self.encoder.end_group(&mut row_groups)?;
         prove_spots(self.query.settings.base, &watcher.orders, &watcher.cycles)?;
         watcher.report_up_to(watcher.range.last);
-        let summary = std::mem::take(&mut watcher.tally).finish();
+        let summary = std::mem::replace(&mut watcher.tally, Tally::new(self.query.kernel)).finish();
         Ok((row_groups, Some(Totals { summary, groups: std::mem::take(&mut self.groups) })))
     }
 }
@@ -100,10 +100,10 @@ impl Watcher<'_> {
 }
 
 impl Observer for Watcher<'_> {
-    fn orders(&mut self, rows: &[Orders]) {
+    fn orders(&mut self, rows: OrdersBatch) {
         self.tally.orders(rows);
-        self.orders.offer(rows);
-        rows.last().inspect(|row| self.report_up_to(row.b));
+        self.orders.offer(rows.len(), |at| rows.row(at));
+        self.report_up_to(rows.row(rows.len() - 1).b);
         if !self.counts_cycles {
             self.control.add_rows(rows.len());
         }
@@ -111,7 +111,7 @@ impl Observer for Watcher<'_> {
 
     fn cycles(&mut self, rows: &[CycleRow]) {
         self.tally.cycles(rows);
-        self.cycles.offer(rows);
+        self.cycles.offer(rows.len(), |at| rows[at]);
         self.control.add_work(rows.len() as f64 * CYCLE_ROW);
         self.control.add_rows(rows.len());
     }

@@ -38,7 +38,7 @@ impl Sample {
         let mut rows = Vec::new();
         let mut stream = Sieve::new(query.settings.base, window, *primes, Kernel::fastest(), control)?.stream(window);
         while let Some(batch) = stream.next_rows(control)? {
-            on_orders.copy_passing(batch, &mut rows)?;
+            rows.extend(on_orders.passing(batch, Kernel::fastest())?);
         }
         Ok(Self { window, rows })
     }

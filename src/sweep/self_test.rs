@@ -38,7 +38,7 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
         for last in [1_000_001, query.range.last.max(2_000_001)] {
             let window = OddRange { first: last - if primes_only { 2000 } else { 1100 }, last };
             let mut rows = Vec::new();
-            sieve.for_each(window, control, |batch| rows.extend_from_slice(batch))?;
+            sieve.for_each(window, control, |batch| rows.extend(batch.rows()))?;
             tamper.orders(path, &mut rows);
             if !rows
                 .iter()

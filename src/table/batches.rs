@@ -17,13 +17,12 @@ impl Query {
 
     /// [`Query::batches`], which `monitor` can cancel while a batch is awaited.
     pub fn monitored_batches(&self, monitor: &Monitor) -> Batches {
-        let columns = self.settings.columns.clone();
         let schema = self.schema();
         if !self.settings.grouping.is_empty() {
             return Batches::new(self.group_batches(monitor));
         }
         Batches::new(Ordered::new(self, monitor, move |rows| {
-            let batch = rows.to_batch(&columns, &schema)?;
+            let batch = rows.into_arrow(&schema)?;
             Ok((batch.get_array_memory_size(), batch))
         }))
     }
@@ -33,7 +32,7 @@ impl Query {
         let grouping = self.settings.grouping.clone();
         Ordered::new(self, monitor, move |rows| {
             let mut table = GroupTable::new(&grouping);
-            table.add_rows(rows, &grouping)?;
+            table.add_rows(&rows, &grouping)?;
             Ok((table.bytes(), table))
         })
     }

@@ -3,11 +3,12 @@
 //! `and` at the top cuts them into *conjuncts*, and each is tried at the first `Stage` that knows
 //! its columns. That is how a condition on b spares a walk.
 
-use super::{Column, Row, Table};
+use super::{Batch, Column, Table};
 use crate::{
-    error::{Error, ErrorKind, Result},
-    expr::{Expr, Failure, Op, parse_condition},
-    order::Orders,
+    arith::Kernel,
+    error::{Error, Result},
+    expr::{Expr, Op, parse_condition},
+    order::{Orders, OrdersBatch},
     sums::{CycleRow, Selection},
 };
 use serde::{Deserialize, Serialize};
@@ -19,6 +20,31 @@ use std::{fmt, ops::RangeInclusive, sync::Arc};
 #[serde(try_from = "Vec<String>", into = "Vec<String>")]
 pub(crate) struct Filter {
     conjuncts: Vec<Expr>,
+}
+
+/// What conjuncts are sorted by. A dataset's identity rests on their order, so this is part of the file format.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum StoredPlace {
+    /// Format 1 had only these.
+    PlainComparison {
+        column: usize,
+        symbol: &'static str,
+        value: i128,
+    },
+    Harmless {
+        text: String,
+    },
+    AsGiven,
+}
+
+impl StoredPlace {
+    fn of(conjunct: &Expr) -> Self {
+        match conjunct.as_plain_comparison() {
+            Some((variable, op, value)) => Self::PlainComparison { column: variable.id, symbol: op.symbol(), value },
+            None if conjunct.is_harmless() => Self::Harmless { text: conjunct.to_string() },
+            None => Self::AsGiven,
+        }
+    }
 }
 
 /// How much of a row is known.
@@ -55,12 +81,7 @@ impl Filter {
                 self.conjuncts.push(conjunct);
             }
         }
-        // Format 1 had plain comparisons only, in this order.
-        self.conjuncts.sort_by_cached_key(|conjunct| {
-            let plain = conjunct.as_plain_comparison().map(|(variable, op, value)| (variable.id, op.symbol(), value));
-            let text = conjunct.is_harmless().then(|| conjunct.to_string());
-            (plain.is_none(), plain, text.is_none(), text)
-        });
+        self.conjuncts.sort_by_cached_key(StoredPlace::of);
         Ok(self)
     }
 
@@ -104,7 +125,7 @@ impl Filter {
         let passes = move |orders: &Orders, number, seed| {
             let row =
                 CycleRow { orders: *orders, number, seed, coach_length: 0, cycle_sum: 0, sum_gcd: 0, tour_length: 0 };
-            screen.select(&[row]).map_or(true, |passing| !passing.is_empty())
+            screen.select(Batch::of_cycles(&[row], Kernel::Scalar)).map_or(true, |passing| !passing.is_empty())
         };
         Selection {
             numbers: self.bounds(Column::Cycle),
@@ -120,52 +141,35 @@ impl Filter {
     }
 }
 
-/// The error for an expression that has no value on one of `rows`.
-pub(super) fn no_value(expr: &Expr, rows: &[impl Row], Failure { pick, cause }: Failure) -> Error {
-    Error::new(
-        ErrorKind::Arithmetic,
-        format!("{expr} has no value at b = {}: {cause}", rows[pick as usize].get(Column::B)),
-    )
-}
-
 impl Screen {
     pub fn is_empty(&self) -> bool {
         self.conjuncts.is_empty()
     }
 
     /// The positions of the rows that pass.
-    pub fn select(&self, rows: &[impl Row]) -> Result<Vec<u32>> {
-        let mut picks: Vec<u32> = (0..rows.len() as u32).collect();
+    pub fn select(&self, batch: Batch) -> Result<Vec<u32>> {
+        let mut picks = batch.all();
         for (conjunct, is_early) in &self.conjuncts {
-            picks = match conjunct.select(rows, picks.clone()) {
+            picks = match conjunct.select(&batch, picks.clone()) {
                 Ok(passing) => passing,
                 Err(_) if *is_early => {
-                    picks.retain(|&pick| conjunct.select(rows, vec![pick]).map_or(true, |passing| !passing.is_empty()));
+                    picks.retain(|&pick| {
+                        conjunct.select(&batch, vec![pick]).map_or(true, |passing| !passing.is_empty())
+                    });
                     picks
                 }
                 Err(failure) => {
-                    let first = picks.into_iter().find_map(|pick| conjunct.select(rows, vec![pick]).err());
-                    return Err(no_value(conjunct, rows, first.unwrap_or(failure)));
+                    let first = picks.into_iter().find_map(|pick| conjunct.select(&batch, vec![pick]).err());
+                    return Err(batch.no_value(conjunct, first.unwrap_or(failure)));
                 }
             };
         }
         Ok(picks)
     }
 
-    /// Drops the rows that do not pass.
-    pub fn retain(&self, rows: &mut Vec<impl Row + Copy>) -> Result<()> {
-        if !self.is_empty() {
-            let picks = self.select(rows)?;
-            picks.iter().enumerate().for_each(|(at, &pick)| rows[at] = rows[pick as usize]);
-            rows.truncate(picks.len());
-        }
-        Ok(())
-    }
-
-    /// Appends the rows that pass to `kept`.
-    pub fn copy_passing<R: Row + Copy>(&self, rows: &[R], kept: &mut impl Extend<R>) -> Result<()> {
-        kept.extend(self.select(rows)?.into_iter().map(|pick| rows[pick as usize]));
-        Ok(())
+    /// The rows that pass.
+    pub fn passing<'a>(&self, rows: OrdersBatch<'a>, kernel: Kernel) -> Result<impl Iterator<Item = Orders> + use<'a>> {
+        Ok(self.select(Batch::of_orders(rows, kernel))?.into_iter().map(move |pick| rows.row(pick as usize)))
     }
 }
 

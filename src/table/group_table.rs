@@ -1,8 +1,9 @@
 //! Groups in memory: a hash table from keys to exact totals. Tables merge in any order.
 
-use super::{Column, Grouping, Row, Rows, filter::no_value, grouping::Named};
+use super::{Grouping, Rows, grouping::Named};
 use crate::{
     error::{Error, Remedy, Result},
+    expr::Values,
     text::units::grouped,
 };
 use arrow::datatypes::i256;
@@ -11,6 +12,9 @@ use hashbrown::HashTable;
 /// The most groups that a question may have. A group takes about 50 bytes, 16 more for each further
 /// key, and 32 for each sum.
 pub(crate) const MOST_GROUPS: usize = 2_000_000;
+
+/// `GroupTable::recent` has 2 to this power entries.
+const RECENT_BITS: u32 = 10;
 
 /// One group. Its sums cannot overflow: they have under 2^126 terms of 128 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +40,8 @@ pub(crate) struct GroupTable {
     keys: Vec<i128>,
     members: Vec<Members>,
     sums: Vec<i256>,
+    /// The slots of some keys that were met lately, each with those keys packed into a word.
+    recent: Vec<(u64, u32)>,
 }
 
 pub(crate) fn too_many_groups(grouping: &Grouping) -> Error {
@@ -136,10 +142,28 @@ impl GroupTable {
         self.check_limit(grouping)
     }
 
-    pub fn add_rows(&mut self, rows: Rows, grouping: &Grouping) -> Result<()> {
-        match rows {
-            Rows::Orders(rows) => self.count(rows, grouping)?,
-            Rows::Cycles(rows) => self.count(rows, grouping)?,
+    /// `rows` has the values of `Grouping::outputs`.
+    pub fn add_rows(&mut self, rows: &Rows, grouping: &Grouping) -> Result<()> {
+        let [Values::Words(numbers), items @ ..] = &rows.columns[..] else { return Ok(()) };
+        let (keys, sums) = items.split_at(self.key_count);
+        let slots = self.slots_of(keys, rows.len());
+        for (&slot, &b) in slots.iter().zip(numbers) {
+            self.members[slot as usize].add(Members { count: 1, least_b: b as u64, greatest_b: b as u64 });
+        }
+        for (place, terms) in sums.iter().enumerate() {
+            let mut add = |slot: usize, term: i128| {
+                let sum = &mut self.sums[slot * self.sum_count + place];
+                *sum = sum.wrapping_add(i256::from_i128(term));
+            };
+            match terms {
+                // With few groups, it pays to add up a batch in fewer bits first.
+                Values::Words(terms) if self.members.len() < terms.len() / 4 => {
+                    let mut totals = vec![0; self.members.len()];
+                    slots.iter().zip(terms).for_each(|(&slot, &term)| totals[slot as usize] += i128::from(term));
+                    totals.into_iter().enumerate().for_each(|(slot, total)| add(slot, total));
+                }
+                _ => slots.iter().zip(terms.iter()).for_each(|(&slot, term)| add(slot as usize, term)),
+            }
         }
         self.check_limit(grouping)
     }
@@ -148,27 +172,36 @@ impl GroupTable {
         if self.len() > MOST_GROUPS { Err(too_many_groups(grouping)) } else { Ok(()) }
     }
 
-    fn count(&mut self, rows: &[impl Row], grouping: &Grouping) -> Result<()> {
-        let picks: Vec<u32> = (0..rows.len() as u32).collect();
-        let values =
-            |item: &Named| item.expr.values(rows, &picks).map_err(|failure| no_value(&item.expr, rows, failure));
-        let keys = grouping.keys.iter().map(values).collect::<Result<Vec<_>>>()?;
-        // With the number of keys known, the loops over them unroll.
-        let slots: Vec<u32> = match &keys[..] {
-            [only] => only.iter().map(|&key| self.slot([key].into_iter())).collect(),
-            [first, second] => first.iter().zip(second).map(|(&a, &b)| self.slot([a, b].into_iter())).collect(),
-            _ => (0..rows.len()).map(|row| self.slot(keys.iter().map(|key| key[row]))).collect(),
-        };
-        for (&slot, row) in slots.iter().zip(rows) {
-            let b = row.get(Column::B) as u64;
-            self.members[slot as usize].add(Members { count: 1, least_b: b, greatest_b: b });
-        }
-        for (place, sum) in grouping.sums.iter().enumerate() {
-            for (&slot, term) in slots.iter().zip(values(sum)?) {
-                let sum = &mut self.sums[slot as usize * self.sum_count + place];
-                *sum = sum.wrapping_add(i256::from_i128(term));
+    fn slots_of(&mut self, keys: &[Values], count: usize) -> Vec<u32> {
+        let of_row = |row: usize| keys.iter().map(move |key| key.get(row));
+        let Some(codes) = packed(keys, count) else { return (0..count).map(|row| self.slot(of_row(row))).collect() };
+        let mut recent = std::mem::take(&mut self.recent);
+        recent.resize(1 << RECENT_BITS, (u64::MAX, 0));
+        let mut slots = vec![0; count];
+        for (row, (slot, code)) in slots.iter_mut().zip(codes).enumerate() {
+            let entry = &mut recent[(code.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_BITS)) as usize];
+            if entry.0 != code {
+                *entry = (code, self.slot(of_row(row)));
             }
+            *slot = entry.1;
         }
-        Ok(())
+        self.recent = recent;
+        slots
     }
+}
+
+/// The keys of each row side by side in 63 bits, if each fits its share.
+fn packed(keys: &[Values], count: usize) -> Option<Vec<u64>> {
+    let share = 63 / keys.len();
+    let mut codes = vec![0; count];
+    let mut union = 0;
+    for key in keys {
+        let Values::Words(words) = key else { return None };
+        for (code, &word) in codes.iter_mut().zip(words) {
+            let field = (word as u64).wrapping_add(1 << (share - 1));
+            union |= field;
+            *code = *code << share | field;
+        }
+    }
+    (union >> share == 0).then_some(codes)
 }

@@ -1,6 +1,6 @@
 //! What to count and add up, in place of keeping rows.
 
-use super::{Stage, Table};
+use super::{Column, Output, Stage, Table};
 use crate::{
     error::{Error, Result},
     expr::{Expr, parse_named_list},
@@ -83,6 +83,13 @@ impl Grouping {
             (None, expr) => format!("sum({expr})"),
         });
         keys.chain(FIXED_COLUMNS.map(String::from)).chain(sums).collect()
+    }
+
+    /// b, the keys and the sums, if there are any.
+    pub fn outputs(&self) -> Vec<Output> {
+        let items = self.keys.iter().chain(&self.sums).map(|item| item.expr.clone());
+        let b = (!self.is_empty()).then(|| Column::B.expr());
+        b.into_iter().chain(items).map(|expr| Output { expr, data_type: None }).collect()
     }
 
     pub fn last_stage(&self) -> Stage {

@@ -1,5 +1,6 @@
 //! The three tables: a range in, Arrow batches out.
 
+mod batch;
 mod batches;
 mod filter;
 mod group_batches;
@@ -13,6 +14,7 @@ mod schema;
 mod settings;
 mod stream;
 
+pub(crate) use batch::{Batch, Row};
 pub use batches::Batches;
 pub(crate) use filter::{Filter, Screen, Stage};
 pub(crate) use group_batches::{BATCH_GROUPS, Wide, groups_to_batch};
@@ -21,7 +23,7 @@ pub(crate) use grouping::{Grouping, Named};
 pub use numbers::{OrderFinder, OrderRow};
 pub(crate) use ordered::Ordered;
 pub use query::Query;
-pub(crate) use rows::{Row, RowBuffer, Rows};
+pub(crate) use rows::{Output, Rows};
 pub(crate) use schema::Column;
 pub use schema::Table;
 pub use settings::Encoding;

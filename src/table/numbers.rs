@@ -1,12 +1,12 @@
 //! The `orders` rows of numbers that are given one by one.
 
-use super::{Rows, Settings, Table};
+use super::{Batch, Rows, Settings, Table};
 use crate::{
-    arith::{Base, MAX_SWEEP_B},
+    arith::{Base, Kernel, MAX_SWEEP_B},
     control::{Control, Monitor, Threads},
     error::Result,
     expr::Integer,
-    order::{Orders, require_modulus},
+    order::{Orders, OrdersBatch, require_modulus},
 };
 use arrow::{array::RecordBatch, datatypes::SchemaRef};
 use rayon::prelude::*;
@@ -131,6 +131,7 @@ impl OrderFinder {
         }
         let control = Control::new(monitor);
         let schema = self.schema();
+        let outputs = Settings::whole(Table::Orders, false, MAX_SWEEP_B).outputs();
         control.begin(numbers.len() as f64, numbers.len().div_ceil(BATCH) as u64);
         let batch = |numbers: &[i64]| {
             control.check()?;
@@ -138,7 +139,8 @@ impl OrderFinder {
             control.add_work(rows.len() as f64);
             control.add_rows(rows.len());
             control.add_chunk();
-            Rows::Orders(&rows).to_batch(Table::Orders.columns(), &schema)
+            let batch = Batch::of_orders(OrdersBatch::Rows(&rows), Kernel::Scalar);
+            Rows::of(batch, &batch.all(), &outputs)?.into_arrow(&schema)
         };
         match numbers.len() {
             ..=BATCH => numbers.chunks(BATCH).map(batch).collect(),

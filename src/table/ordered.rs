@@ -9,7 +9,7 @@
 //!
 //! A worker never waits. If its mailbox is full, it parks the piece there for the reader to restart.
 
-use super::{Engine, Query, RowBuffer, Rows, Table, TableStream};
+use super::{Engine, Query, Rows, Table, TableStream};
 use crate::{
     arith::OddRange,
     control::{Control, Monitor, locked},
@@ -182,22 +182,20 @@ impl<T: Send + 'static> Ordered<T> {
 impl<T> Mailbox<T> {
     /// Works until the piece ends or the mailbox is full.
     fn fill(&self, mut stream: Box<TableStream>, convert: &Convert<T>, control: &Control) -> Result<State> {
-        let mut buffer = RowBuffer::default();
+        let mut buffer = Rows::default();
         let mut last_delivery = Instant::now();
         loop {
-            let more = stream.next_rows(control, &mut ()).map(|rows| rows.map(|rows| buffer.extend(rows)).is_some());
+            let more = stream.next_rows(control, &mut ()).map(|rows| rows.map(|rows| buffer.append(rows)).is_some());
             let ends = !matches!(more, Ok(true));
-            let rows = buffer.rows();
             let mut is_full = false;
-            if rows.len() >= ITEM_ROWS || (rows.len() > 0 && (ends || last_delivery.elapsed() > LONGEST_DELAY)) {
-                let (bytes, item) = convert(rows)?;
+            if buffer.len() >= ITEM_ROWS || (buffer.len() > 0 && (ends || last_delivery.elapsed() > LONGEST_DELAY)) {
+                let (bytes, item) = convert(std::mem::take(&mut buffer))?;
                 let mut contents = locked(&self.contents);
                 contents.items.push_back((bytes, item));
                 contents.bytes += bytes;
                 is_full = contents.bytes > MAILBOX_BYTES;
                 drop(contents);
                 self.changed.notify_one();
-                buffer.clear();
                 last_delivery = Instant::now();
             }
             if ends {
@@ -232,15 +230,13 @@ impl<T> Drop for Ordered<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::table::{Column, Row};
 
     /// Each item claims to fill a mailbox, so every piece with several items is parked.
     #[test]
     fn parked_pieces_keep_their_order() {
         let query = Query::new(Table::Orders, 3, 3_000_000).unwrap().threads(3).unwrap();
         let mut items = Ordered::new(&query, &Monitor::new(), |rows| {
-            let Rows::Orders(rows) = rows else { panic!() };
-            Ok((MAILBOX_BYTES + 1, rows.iter().map(|row| row.get(Column::B)).collect::<Vec<_>>()))
+            Ok((MAILBOX_BYTES + 1, rows.columns[0].iter().collect::<Vec<_>>()))
         });
         let (mut found, mut parked) = (Vec::new(), 0);
         while let Some(item) = items.next() {

@@ -1,11 +1,9 @@
-//! Rows as the engine holds them, and their way into Arrow.
+//! What a query wants of its rows, column by column, and its way into Arrow.
 
-use super::Column;
+use super::Batch;
 use crate::{
     error::{Error, Result},
-    expr::Source,
-    order::Orders,
-    sums::CycleRow,
+    expr::{Expr, Values},
 };
 use arrow::{
     array::{ArrayRef, BooleanArray, Decimal128Array, Int8Array, Int64Array, RecordBatch},
@@ -14,142 +12,76 @@ use arrow::{
 };
 use std::sync::Arc;
 
-pub(crate) trait Row {
-    /// The value of a column that the row has. A boolean is 0 or 1.
-    fn get(&self, column: Column) -> i128;
+/// A value that is wanted of each row.
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub expr: Expr,
+    /// That of its column, if it is stored.
+    pub data_type: Option<DataType>,
 }
 
-impl<R: Row> Source for [R] {
-    fn gather(&self, id: usize, picks: &[u32]) -> Vec<i128> {
-        // Naming the column in each arm takes its `match` out of the loop over rows.
-        macro_rules! by_column {
-            ($($name:ident)*) => {
-                match Column::with_id(id) {
-                    $(Column::$name => picks.iter().map(|&pick| self[pick as usize].get(Column::$name)).collect(),)*
-                    other => picks.iter().map(|&pick| self[pick as usize].get(other)).collect(),
-                }
-            };
-        }
-        by_column!(B IsPrime Phi MultOrder QuasiOrder Sign CoachCount Index)
-    }
+/// The values of the `Output`s on some rows.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rows {
+    count: usize,
+    pub columns: Vec<Values>,
 }
 
-impl Row for Orders {
-    #[inline(always)]
-    fn get(&self, column: Column) -> i128 {
-        match column {
-            Column::B => self.b.into(),
-            Column::IsPrime => self.is_prime.into(),
-            Column::Phi => self.phi.into(),
-            Column::MultOrder => self.mult_order.into(),
-            Column::QuasiOrder => self.quasi_order.into(),
-            Column::Sign => self.sign.into(),
-            Column::CoachCount => self.coach_count.into(),
-            // φ = 2ck, and the order is 2k if the sign is −1.
-            Column::Index => (self.coach_count << u32::from(self.sign > 0)).into(),
-            _ => unreachable!("settings admit only the table's columns"),
+impl Output {
+    fn values(&self, batch: Batch, picks: &[u32]) -> Result<Values> {
+        let values = self.expr.values(&batch, picks).map_err(|failure| batch.no_value(&self.expr, failure))?;
+        let (Values::Wide(wide), Some(data_type)) = (&values, &self.data_type) else { return Ok(values) };
+        let (most, name) =
+            if *data_type == DataType::Int64 { (i64::MAX as u128, "int64") } else { (10u128.pow(38) - 1, "38 digits") };
+        match wide.iter().position(|value| value.unsigned_abs() > most) {
+            None => Ok(values),
+            Some(at) => Err(Error::failed(format!(
+                "b = {} has {} = {}, which does not fit in {name}; leave that column out",
+                batch.b(picks[at]),
+                self.expr,
+                wide[at]
+            ))),
         }
     }
 }
 
-impl Row for CycleRow {
-    #[inline(always)]
-    fn get(&self, column: Column) -> i128 {
-        match column {
-            Column::Cycle => self.number.into(),
-            Column::Seed => self.seed.into(),
-            Column::CoachLength => self.coach_length.into(),
-            // Both are below b² < 2^126.
-            Column::CycleSum => self.cycle_sum as i128,
-            Column::TourLength => self.tour_length as i128,
-            Column::SumGcd => self.sum_gcd.into(),
-            _ => self.orders.get(column),
-        }
+impl Rows {
+    pub fn of(batch: Batch, picks: &[u32], outputs: &[Output]) -> Result<Self> {
+        let columns = outputs.iter().map(|output| output.values(batch, picks)).collect::<Result<_>>()?;
+        Ok(Self { count: picks.len(), columns })
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn append(&mut self, more: Self) {
+        self.count += more.count;
+        self.columns.resize_with(self.columns.len().max(more.columns.len()), Values::default);
+        self.columns.iter_mut().zip(more.columns).for_each(|(column, more)| column.append(more));
+    }
+
+    /// `schema` has the types of the outputs.
+    pub fn into_arrow(self, schema: &SchemaRef) -> Result<RecordBatch> {
+        let arrays =
+            self.columns.into_iter().zip(schema.fields()).map(|(values, field)| array(values, field.data_type()));
+        RecordBatch::try_new(Arc::clone(schema), arrays.collect()).map_err(Error::failed)
     }
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Rows<'a> {
-    Orders(&'a [Orders]),
-    Cycles(&'a [CycleRow]),
-}
-
-/// Gathers the rows of one table.
-#[derive(Default)]
-pub(crate) struct RowBuffer {
-    orders: Vec<Orders>,
-    cycles: Vec<CycleRow>,
-}
-
-impl RowBuffer {
-    pub fn extend(&mut self, rows: Rows) {
-        match rows {
-            Rows::Orders(rows) => self.orders.extend_from_slice(rows),
-            Rows::Cycles(rows) => self.cycles.extend_from_slice(rows),
+fn array(values: Values, data_type: &DataType) -> ArrayRef {
+    let words = match (values, data_type) {
+        (values, DataType::Decimal128(..)) => {
+            return Arc::new(Decimal128Array::from_iter_values(values.iter()).with_data_type(data_type.clone()));
         }
-    }
-
-    pub fn rows(&self) -> Rows<'_> {
-        if self.cycles.is_empty() { Rows::Orders(&self.orders) } else { Rows::Cycles(&self.cycles) }
-    }
-
-    pub fn clear(&mut self) {
-        self.orders.clear();
-        self.cycles.clear();
-    }
-}
-
-impl Rows<'_> {
-    pub fn len(self) -> usize {
-        match self {
-            Self::Orders(rows) => rows.len(),
-            Self::Cycles(rows) => rows.len(),
+        (Values::Words(words), _) => words,
+        (wide, _) => wide.iter().map(|value| value as i64).collect(),
+    };
+    match data_type {
+        DataType::Boolean => {
+            Arc::new(BooleanArray::from(BooleanBuffer::collect_bool(words.len(), |at| words[at] != 0)))
         }
+        DataType::Int8 => Arc::new(Int8Array::from(words.iter().map(|&word| word as i8).collect::<Vec<_>>())),
+        _ => Arc::new(Int64Array::from(words)),
     }
-
-    /// `schema` is that of `columns`.
-    pub fn to_batch(self, columns: &[Column], schema: &SchemaRef) -> Result<RecordBatch> {
-        let arrays = columns.iter().zip(schema.fields()).map(|(&column, field)| match self {
-            Self::Orders(rows) => array(rows, column, field.data_type()),
-            Self::Cycles(rows) => array(rows, column, field.data_type()),
-        });
-        RecordBatch::try_new(Arc::clone(schema), arrays.collect::<Result<_>>()?).map_err(Error::failed)
-    }
-}
-
-fn array(rows: &[impl Row], column: Column, data_type: &DataType) -> Result<ArrayRef> {
-    // Naming the column in each arm takes its `match` out of the loop over rows.
-    Ok(match (data_type, column) {
-        (DataType::Boolean, _) => {
-            Arc::new(BooleanArray::from(BooleanBuffer::collect_bool(rows.len(), |i| rows[i].get(Column::IsPrime) != 0)))
-        }
-        (DataType::Int8, _) => {
-            Arc::new(Int8Array::from(rows.iter().map(|row| row.get(Column::Sign) as i8).collect::<Vec<_>>()))
-        }
-        (DataType::Decimal128(..), _) => Arc::new(
-            Decimal128Array::from_iter_values(rows.iter().map(|row| row.get(column))).with_data_type(data_type.clone()),
-        ),
-        (_, Column::B) => int64(rows, |row| row.get(Column::B)),
-        (_, Column::Phi) => int64(rows, |row| row.get(Column::Phi)),
-        (_, Column::MultOrder) => int64(rows, |row| row.get(Column::MultOrder)),
-        (_, Column::QuasiOrder) => int64(rows, |row| row.get(Column::QuasiOrder)),
-        (_, Column::Index) => int64(rows, |row| row.get(Column::Index)),
-        (_, Column::CoachCount) => int64(rows, |row| row.get(Column::CoachCount)),
-        _ => {
-            // Only `sum_gcd` ≤ 2b could be too large, and only for b past 2^62.
-            if let Some(row) = rows.iter().find(|row| i64::try_from(row.get(column)).is_err()) {
-                let b = row.get(Column::B);
-                let name = column.name();
-                let value = row.get(column);
-                return Err(Error::failed(format!(
-                    "b = {b} has {name} = {value}, which does not fit in int64; leave that column out"
-                )));
-            }
-            int64(rows, |row| row.get(column))
-        }
-    })
-}
-
-fn int64<R>(rows: &[R], value: impl Fn(&R) -> i128) -> ArrayRef {
-    Arc::new(Int64Array::from(rows.iter().map(|row| value(row) as i64).collect::<Vec<_>>()))
 }

@@ -2,7 +2,7 @@
 
 use crate::{
     error::{Error, Result},
-    expr::Variable,
+    expr::{Expr, Variable},
     text::{choices, quoted, suggestion},
 };
 use arrow::datatypes::DataType;
@@ -68,15 +68,7 @@ impl Table {
     }
 
     pub(crate) fn variables(self) -> Vec<Variable> {
-        let variable = |column: Column| {
-            let bits = match column {
-                IsPrime | Sign => 1,
-                CycleSum | TourLength => 126,
-                _ => 63,
-            };
-            Variable { id: column as usize, name: column.name(), is_flag: column == IsPrime, bits }
-        };
-        self.known_columns().map(variable).collect()
+        self.known_columns().map(Column::variable).collect()
     }
 
     pub(crate) fn column(self, name: &str) -> Result<Column> {
@@ -108,6 +100,19 @@ impl Column {
     /// The column that an expression's variable stands for.
     pub fn with_id(id: usize) -> Self {
         Self::ALL[id]
+    }
+
+    fn variable(self) -> Variable {
+        let bits = match self {
+            IsPrime | Sign => 1,
+            CycleSum | TourLength => 126,
+            _ => 63,
+        };
+        Variable { id: self as usize, name: self.name(), is_flag: self == IsPrime, bits }
+    }
+
+    pub fn expr(self) -> Expr {
+        Expr::Variable(self.variable())
     }
 
     pub fn name(self) -> &'static str {

@@ -1,6 +1,6 @@
 //! What decides a dataset's rows, apart from its range.
 
-use super::{Column, Filter, Grouping, Named, Stage, Table};
+use super::{Column, Filter, Grouping, Named, Output, Stage, Table};
 use crate::{
     arith::Base,
     sums::Selection,
@@ -100,6 +100,13 @@ impl Settings {
     pub fn schema(&self) -> SchemaRef {
         let field = |column: &Column| Field::new(column.name(), column.data_type(self.decimal_sums), false);
         Schema::new(self.columns.iter().map(field).collect::<Vec<_>>()).into()
+    }
+
+    /// The stored columns, or what groups need.
+    pub fn outputs(&self) -> Vec<Output> {
+        let stored =
+            |column: &Column| Output { expr: column.expr(), data_type: Some(column.data_type(self.decimal_sums)) };
+        self.columns.iter().map(stored).chain(self.grouping.outputs()).collect()
     }
 
     /// The cycles of each b that may become rows.

@@ -1,11 +1,11 @@
 //! A range in, the rows of a table out.
 
-use super::{Query, Rows, Screen, Settings, Stage, Table};
+use super::{Batch, Output, Query, Rows, Screen, Settings, Stage, Table};
 use crate::{
-    arith::OddRange,
+    arith::{Kernel, OddRange},
     control::Control,
     error::Result,
-    order::{Orders, OrdersStream, Sieve},
+    order::{Orders, OrdersBatch, OrdersStream, Sieve},
     sums::{CycleRow, CycleStream, Solver},
 };
 use rayon::prelude::*;
@@ -17,7 +17,7 @@ const MOST_CYCLES: u64 = 1 << 15;
 /// Sees everything that is computed, whether or not it is kept.
 pub(crate) trait Observer {
     /// Every b of the range, or every prime.
-    fn orders(&mut self, _rows: &[Orders]) {}
+    fn orders(&mut self, _rows: OrdersBatch) {}
     /// Every cycle that passes the conditions known before its sums.
     fn cycles(&mut self, _rows: &[CycleRow]) {}
 }
@@ -32,6 +32,8 @@ pub(crate) struct Engine {
     on_orders: Screen,
     on_seeds: Screen,
     on_sums: Screen,
+    outputs: Vec<Output>,
+    kernel: Kernel,
 }
 
 impl Engine {
@@ -45,6 +47,8 @@ impl Engine {
             on_orders: filter.screen(Stage::Orders),
             on_seeds: filter.screen(Stage::Seeds),
             on_sums: filter.screen(Stage::Sums),
+            outputs: query.settings.outputs(),
+            kernel: query.kernel,
         }))
     }
 
@@ -52,11 +56,14 @@ impl Engine {
         TableStream {
             engine: Arc::clone(self),
             orders: self.sieve.stream(range),
-            kept: vec![],
             waiting: VecDeque::new(),
             long: None,
             cycles: vec![],
         }
+    }
+
+    fn rows(&self, batch: Batch, screen: &Screen) -> Result<Rows> {
+        Rows::of(batch, &screen.select(batch)?, &self.outputs)
     }
 
     /// Appends the cycles of several b, each with few.
@@ -79,7 +86,6 @@ impl Engine {
 pub(crate) struct TableStream {
     engine: Arc<Engine>,
     orders: OrdersStream,
-    kept: Vec<Orders>,
     /// The b whose cycles are still to come.
     waiting: VecDeque<Orders>,
     long: Option<CycleStream>,
@@ -88,20 +94,15 @@ pub(crate) struct TableStream {
 
 impl TableStream {
     /// The next rows that pass the conditions, perhaps none. `None` is the end.
-    pub fn next_rows(&mut self, control: &Control, observer: &mut impl Observer) -> Result<Option<Rows<'_>>> {
+    pub fn next_rows(&mut self, control: &Control, observer: &mut impl Observer) -> Result<Option<Rows>> {
         let engine = &*self.engine;
         if self.long.is_none() && self.waiting.is_empty() {
             let Some(rows) = self.orders.next_rows(control)? else { return Ok(None) };
             observer.orders(rows);
-            match engine.table {
-                Table::Orders if engine.on_orders.is_empty() => return Ok(Some(Rows::Orders(rows))),
-                Table::Orders => {
-                    self.kept.clear();
-                    engine.on_orders.copy_passing(rows, &mut self.kept)?;
-                    return Ok(Some(Rows::Orders(&self.kept)));
-                }
-                _ => engine.on_orders.copy_passing(rows, &mut self.waiting)?,
+            if engine.table == Table::Orders {
+                return engine.rows(Batch::of_orders(rows, engine.kernel), &engine.on_orders).map(Some);
             }
+            self.waiting.extend(engine.on_orders.passing(rows, engine.kernel)?);
         }
 
         self.cycles.clear();
@@ -115,16 +116,17 @@ impl TableStream {
                 total += engine.solver.selection.count(row);
                 total <= MOST_CYCLES
             };
-            self.kept.clear();
-            self.kept.extend(self.waiting.drain(..self.waiting.iter().take_while(fits).count()));
-            if self.kept.is_empty() {
+            let taken: Vec<Orders> = self.waiting.drain(..self.waiting.iter().take_while(fits).count()).collect();
+            if taken.is_empty() {
                 self.long = self.waiting.pop_front().map(|row| engine.solver.stream(row));
             }
-            engine.solve(&self.kept, control, &mut self.cycles)?;
+            engine.solve(&taken, control, &mut self.cycles)?;
         }
-        engine.on_seeds.retain(&mut self.cycles)?;
+        if !engine.on_seeds.is_empty() {
+            let picks = engine.on_seeds.select(Batch::of_cycles(&self.cycles, engine.kernel))?;
+            self.cycles = picks.into_iter().map(|pick| self.cycles[pick as usize]).collect();
+        }
         observer.cycles(&self.cycles);
-        engine.on_sums.retain(&mut self.cycles)?;
-        Ok(Some(Rows::Cycles(&self.cycles)))
+        engine.rows(Batch::of_cycles(&self.cycles, engine.kernel), &engine.on_sums).map(Some)
     }
 }

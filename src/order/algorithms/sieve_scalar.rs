@@ -19,7 +19,7 @@ pub(super) fn sieve(window: &Window, kernel: Kernel) -> Result<Vec<u64>> {
     let mut quasi_orders = Vec::with_capacity(window.numbers.len());
     if let Some(range) = window.range() {
         let sieve = Sieve::new(window.base, range, window.primes_only, kernel, &control)?;
-        sieve.for_each(range, &control, |rows| quasi_orders.extend(rows.iter().map(|row| row.quasi_order)))?;
+        sieve.for_each(range, &control, |rows| quasi_orders.extend(rows.rows().map(|row| row.quasi_order)))?;
     }
     Ok(quasi_orders)
 }

@@ -9,7 +9,7 @@ fn rows(range: OddRange, primes_only: bool, tuning: Tuning, kernel: Kernel) -> V
 fn rows_in(base: Base, range: OddRange, primes_only: bool, tuning: Tuning, kernel: Kernel) -> Vec<Orders> {
     let (control, mut rows) = (Control::default(), Vec::new());
     let sieve = Sieve::tuned(base, primes_only, tuning, kernel, &control).unwrap();
-    sieve.for_each(range, &control, |batch| rows.extend(batch)).unwrap();
+    sieve.for_each(range, &control, |batch| rows.extend(batch.rows())).unwrap();
     rows
 }
 
@@ -214,7 +214,7 @@ fn a_range_cut_at_random_places_gives_the_same_rows() {
             let (part, bits) = (range, random.u32(1..20));
             let (part, after) = part.split_off(random.u64(1..1 << bits));
             let sieve = Sieve::new(Base::TWO, part, primes_only, Kernel::fastest(), &control).unwrap();
-            sieve.for_each(part, &control, |batch| joined.extend(batch)).unwrap();
+            sieve.for_each(part, &control, |batch| joined.extend(batch.rows())).unwrap();
             rest = after;
         }
         assert!(joined == whole, "{range}");

@@ -1,0 +1,71 @@
+//! The values of an expression on some rows.
+
+/// Nearly all values fit in words, on which the operations are several times as quick.
+#[derive(Clone, Debug)]
+pub(crate) enum Values {
+    Words(Vec<i64>),
+    Wide(Vec<i128>),
+}
+
+impl Values {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Words(words) => words.len(),
+            Self::Wide(values) => values.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, at: usize) -> i128 {
+        match self {
+            Self::Words(words) => words[at].into(),
+            Self::Wide(values) => values[at],
+        }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = i128> + '_ {
+        (0..self.len()).map(|at| self.get(at))
+    }
+
+    pub fn append(&mut self, more: Self) {
+        match (&mut *self, more) {
+            (_, more) if more.len() == 0 => {}
+            (Self::Words(words), more) if words.is_empty() => *self = more,
+            (Self::Words(words), Self::Words(more)) => words.extend(more),
+            (Self::Wide(values), more) => values.extend(more.iter()),
+            (_, more) => *self = Self::Wide(self.iter().chain(more.iter()).collect()),
+        }
+    }
+}
+
+impl Default for Values {
+    fn default() -> Self {
+        Self::Words(Vec::new())
+    }
+}
+
+/// In words, if all fit.
+impl From<Vec<i128>> for Values {
+    fn from(values: Vec<i128>) -> Self {
+        match values.iter().all(|&value| i64::try_from(value).is_ok()) {
+            true => Self::Words(values.iter().map(|&value| value as i64).collect()),
+            false => Self::Wide(values),
+        }
+    }
+}
+
+/// An operand on some rows.
+pub(super) enum Operand {
+    Constant(i128),
+    Varying(Values),
+}
+
+impl Operand {
+    #[inline(always)]
+    pub fn get(&self, at: usize) -> i128 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Varying(values) => values.get(at),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Rows as the engine holds them, and as expressions see them.
+
+use super::Column;
+use crate::{
+    arith::{Kernel, short_quotient, with_lanes},
+    error::{Error, ErrorKind},
+    expr::{Expr, Failure, Source, Values},
+    order::{Orders, OrdersBatch},
+    sums::CycleRow,
+};
+
+pub(crate) trait Row {
+    /// The value of a column that the row has. A boolean is 0 or 1.
+    fn get(&self, column: Column) -> i128;
+}
+
+impl Row for Orders {
+    #[inline(always)]
+    fn get(&self, column: Column) -> i128 {
+        match column {
+            Column::B => self.b.into(),
+            Column::IsPrime => self.is_prime.into(),
+            Column::Phi => self.phi.into(),
+            Column::MultOrder => self.mult_order.into(),
+            Column::QuasiOrder => self.quasi_order.into(),
+            Column::Sign => self.sign.into(),
+            Column::CoachCount => self.coach_count.into(),
+            // φ = 2ck, and the order is 2k if the sign is −1.
+            Column::Index => (self.coach_count << u32::from(self.sign > 0)).into(),
+            _ => unreachable!("settings admit only the table's columns"),
+        }
+    }
+}
+
+impl Row for CycleRow {
+    #[inline(always)]
+    fn get(&self, column: Column) -> i128 {
+        match column {
+            Column::Cycle => self.number.into(),
+            Column::Seed => self.seed.into(),
+            Column::CoachLength => self.coach_length.into(),
+            // Both are below b² < 2^126.
+            Column::CycleSum => self.cycle_sum as i128,
+            Column::TourLength => self.tour_length as i128,
+            Column::SumGcd => self.sum_gcd.into(),
+            _ => self.orders.get(column),
+        }
+    }
+}
+
+/// Some rows of one table, in order.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a> {
+    rows: Held<'a>,
+    kernel: Kernel,
+}
+
+#[derive(Clone, Copy)]
+enum Held<'a> {
+    Orders(OrdersBatch<'a>),
+    Cycles(&'a [CycleRow]),
+}
+
+impl<'a> Batch<'a> {
+    pub fn of_orders(rows: OrdersBatch<'a>, kernel: Kernel) -> Self {
+        Self { rows: Held::Orders(rows), kernel }
+    }
+
+    pub fn of_cycles(rows: &'a [CycleRow], kernel: Kernel) -> Self {
+        Self { rows: Held::Cycles(rows), kernel }
+    }
+
+    /// The position of every row.
+    pub fn all(self) -> Vec<u32> {
+        let count = match self.rows {
+            Held::Orders(rows) => rows.len(),
+            Held::Cycles(rows) => rows.len(),
+        };
+        (0..count as u32).collect()
+    }
+
+    pub fn b(self, pick: u32) -> i128 {
+        self.gather(Column::B as usize, &[pick]).get(0)
+    }
+
+    /// The error for an expression that has no value on one of these rows.
+    pub fn no_value(self, expr: &Expr, Failure { pick, cause }: Failure) -> Error {
+        Error::new(ErrorKind::Arithmetic, format!("{expr} has no value at b = {}: {cause}", self.b(pick)))
+    }
+}
+
+impl Source for Batch<'_> {
+    fn gather(&self, id: usize, picks: &[u32]) -> Values {
+        let column = Column::with_id(id);
+        match self.rows {
+            Held::Orders(OrdersBatch::Rows(rows)) => Values::Words(of_rows(rows, column, picks)),
+            Held::Orders(OrdersBatch::Primes { primes, indices }) => {
+                Values::Words(of_primes(primes, indices, column, picks, self.kernel))
+            }
+            Held::Cycles(rows) => picks.iter().map(|&pick| rows[pick as usize].get(column)).collect::<Vec<_>>().into(),
+        }
+    }
+
+    fn kernel(&self) -> Kernel {
+        self.kernel
+    }
+}
+
+fn of_rows(rows: &[Orders], column: Column, picks: &[u32]) -> Vec<i64> {
+    // Naming the column in each arm takes its `match` out of the loop over rows.
+    macro_rules! by_column {
+        ($($name:ident)*) => {
+            match column {
+                $(Column::$name => picks.iter().map(|&pick| rows[pick as usize].get(Column::$name) as i64).collect(),)*
+                other => picks.iter().map(|&pick| rows[pick as usize].get(other) as i64).collect(),
+            }
+        };
+    }
+    by_column!(B IsPrime Phi MultOrder QuasiOrder Sign CoachCount Index)
+}
+
+fn of_primes(primes: &[u64], indices: &[u64], column: Column, picks: &[u32], kernel: Kernel) -> Vec<i64> {
+    let picked = |all: &[u64]| -> Vec<i64> {
+        match picks.len() == all.len() {
+            true => all.iter().map(|&word| word as i64).collect(),
+            false => picks.iter().map(|&pick| all[pick as usize] as i64).collect(),
+        }
+    };
+    match column {
+        Column::B => return picked(primes),
+        Column::IsPrime => return vec![1; picks.len()],
+        Column::Phi => return picked(primes).into_iter().map(|prime| prime - 1).collect(),
+        Column::Index => return picked(indices),
+        _ => {}
+    }
+    let mut values = picked(primes);
+    let indices = picked(indices);
+    let fits_doubles = primes.last().is_some_and(|last| last >> 52 == 0);
+    macro_rules! each {
+        (|$prime:ident, $index:ident| $value:expr) => {
+            for (value, &index) in values.iter_mut().zip(&indices) {
+                let ($prime, $index) = (*value as u64, index as u64);
+                *value = $value as i64;
+            }
+        };
+    }
+    with_lanes!(
+        kernel,
+        match column {
+            Column::Sign => each!(|p, index| Orders::sign_of_prime(p, index)),
+            Column::CoachCount => each!(|p, index| Orders::coaches_of_prime(p, index)),
+            Column::MultOrder if fits_doubles => each!(|p, index| short_quotient(p - 1, index)),
+            Column::QuasiOrder if fits_doubles =>
+                each!(|p, index| short_quotient(p / 2, Orders::coaches_of_prime(p, index))),
+            _ => each!(|p, index| Orders::of_prime(p, index).get(column)),
+        }
+    );
+    values
+}
