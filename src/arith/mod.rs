@@ -26,5 +26,7 @@ pub(crate) use lanes::{
 pub(crate) use montgomery::Montgomery;
 pub(crate) use primality::{is_prime, jacobi};
 pub(crate) use range::{MAX_SWEEP_B, OddRange};
-pub(crate) use sieve::{Bit, FirstMembers, Member, OFF_WHEEL, PrimeBitmap, PrimeList, first_multiple};
+pub(crate) use sieve::{
+    Bit, FirstMembers, Member, OFF_WHEEL, PART_BYTES, PrimeBitmap, PrimeList, Ranks, first_multiple,
+};
 pub(crate) use wide::wide_pow;

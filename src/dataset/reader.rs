@@ -161,7 +161,12 @@ fn prove_row(
     if let Some(&wrong) = settings.columns.iter().find(|&&column| field(column) != cycle.get(column)) {
         return Err(format!("b = {b}: {} is stored as {} but is {}", wrong.name(), field(wrong), cycle.get(wrong)));
     } else if (settings.primes && !orders.is_prime)
-        || settings.filter.whole_screen().select(Batch::of_cycles(&[cycle], Kernel::Scalar)).map_err(text)?.is_empty()
+        || settings
+            .filter
+            .whole_screen()
+            .select(Batch::of_cycles(&[cycle], Kernel::Scalar), vec![0])
+            .map_err(text)?
+            .is_empty()
     {
         return Err(format!("b = {b} does not meet the dataset's conditions"));
     }

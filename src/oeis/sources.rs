@@ -47,10 +47,8 @@ fn batches(
     let mut range = OddRange { first: 3, last: 999 };
     while sink.wanted > 0 {
         let mut stream = Sieve::new(Base::TWO, range, primes_only, Kernel::fastest(), &control)?.stream(range);
-        while sink.wanted > 0
-            && let Some(rows) = stream.next_rows(&control)?
-        {
-            visit(sink, &rows.rows().collect::<Vec<_>>())?;
+        while sink.wanted > 0 && stream.advance(&control)? {
+            visit(sink, &stream.batch().rows().collect::<Vec<_>>())?;
         }
         range = OddRange::of_sweep(range.last + 1, range.last.saturating_mul(4).min(MAX_SWEEP_B))?;
     }

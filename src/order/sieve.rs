@@ -8,10 +8,10 @@ use super::{
 };
 use crate::{
     arith::{Base, Divisor, Kernel, OddRange, PrimeList, is_prime},
-    control::Control,
+    control::{Control, locked},
     error::Result,
 };
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// The tables that all threads share while they sweep parts of one range.
 pub(crate) struct Sieve {
@@ -21,6 +21,8 @@ pub(crate) struct Sieve {
     kernel: Kernel,
     primes_only: bool,
     shared: Tables,
+    /// Those of streams that have ended. Fresh pages for each would cost some percent.
+    spare_windows: Mutex<Vec<PrimeWindow>>,
 }
 
 enum Tables {
@@ -54,7 +56,7 @@ impl Sieve {
             }
         };
         let excluded = base.odd_primes().into_iter().map(Divisor::new).collect();
-        Ok(Arc::new(Self { base, excluded, kernel, primes_only, shared }))
+        Ok(Arc::new(Self { base, excluded, kernel, primes_only, shared, spare_windows: Mutex::default() }))
     }
 
     pub fn stream(self: &Arc<Self>, range: OddRange) -> OrdersStream {
@@ -76,8 +78,8 @@ impl Sieve {
         mut visit: impl FnMut(OrdersBatch),
     ) -> Result<()> {
         let mut stream = self.stream(range);
-        while let Some(rows) = stream.next_rows(control)? {
-            visit(rows);
+        while stream.advance(control)? {
+            visit(stream.batch());
         }
         Ok(())
     }
@@ -94,29 +96,33 @@ pub(crate) struct OrdersStream {
 }
 
 impl OrdersStream {
-    /// The next rows, of which there is at least one.
-    pub fn next_rows(&mut self, control: &Control) -> Result<Option<OrdersBatch<'_>>> {
+    /// Moves on to the next batch, which has at least one row. Returns `false` at the end.
+    pub fn advance(&mut self, control: &Control) -> Result<bool> {
         self.rows.clear();
-        self.indices.clear();
-        while self.rows.is_empty() && self.indices.is_empty() {
+        loop {
             control.check()?;
-            if !self.advance(control)? {
-                return Ok(None);
+            match self.step(control)? {
+                Step::Ended => return Ok(false),
+                Step::Computed if self.batch().len() > 0 => return Ok(true),
+                _ => {}
             }
         }
-        Ok(Some(match &self.primes {
-            Some(window) => OrdersBatch::Primes { primes: window.part().primes(), indices: &self.indices },
-            None => OrdersBatch::Rows(&self.rows),
-        }))
     }
 
-    /// Adds rows or starts on a new part of the range. Returns `false` at its end.
-    fn advance(&mut self, control: &Control) -> Result<bool> {
-        let Sieve { base, excluded, kernel, primes_only, shared } = &*self.sieve;
+    pub fn batch(&self) -> OrdersBatch<'_> {
+        match &self.primes {
+            Some(window) => OrdersBatch::Primes { primes: window.part().primes(), indices: &self.indices },
+            None => OrdersBatch::Rows(&self.rows),
+        }
+    }
+
+    /// Adds rows or starts on a new part of the range.
+    fn step(&mut self, control: &Control) -> Result<Step> {
+        let Sieve { base, excluded, kernel, primes_only, shared, spare_windows } = &*self.sieve;
         let height = self.rest.map_or(0, |rest| rest.last);
         match shared {
             Tables::Direct => {
-                let Some(part) = OddRange::take_part(&mut self.rest, BATCH as u64) else { return Ok(false) };
+                let Some(part) = OddRange::take_part(&mut self.rest, BATCH as u64) else { return Ok(Step::Ended) };
                 self.rows.extend(
                     part.iter()
                         .filter(|&b| base.is_coprime_to(b) && (!primes_only || is_prime(b)))
@@ -124,27 +130,44 @@ impl OrdersStream {
                 );
             }
             Tables::Primes { sieving_primes, depth } => {
-                let window = self.primes.get_or_insert_with(|| PrimeWindow::new(*kernel));
+                let window = self
+                    .primes
+                    .get_or_insert_with(|| locked(spare_windows).pop().unwrap_or_else(|| PrimeWindow::new(*kernel)));
                 if window.next_part(sieving_primes) {
                     find_indices(window.part(), *base, *kernel, &mut self.indices);
                 } else {
-                    let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else { return Ok(false) };
+                    let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else {
+                        return Ok(Step::Ended);
+                    };
                     window.sieve(block, sieving_primes, depth_for(block).min(*depth));
                     excluded.iter().for_each(|prime| window.mask_out(prime.value));
+                    return Ok(Step::Prepared);
                 }
             }
             Tables::Odd { sieving_primes, tables } => {
                 if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, sieving_primes, &mut self.rows)) {
                     self.odd = None;
                     let most = Tuning::efficient_count(height, false).saturating_mul(2).min(1 << 24);
-                    let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(false) };
+                    let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(Step::Ended) };
                     self.odd = Some(OddWindow::new(window, tables, sieving_primes, *kernel, control)?);
                 }
                 excluded.iter().for_each(|&prime| drop_multiples(&mut self.rows, prime));
             }
         }
-        Ok(true)
+        Ok(Step::Computed)
     }
+}
+
+impl Drop for OrdersStream {
+    fn drop(&mut self) {
+        locked(&self.sieve.spare_windows).extend(self.primes.take().map(PrimeWindow::emptied));
+    }
+}
+
+enum Step {
+    Prepared,
+    Computed,
+    Ended,
 }
 
 fn drop_multiples(rows: &mut Vec<Orders>, prime: Divisor) {

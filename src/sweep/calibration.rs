@@ -49,8 +49,9 @@ impl Strata {
                     continue;
                 }
                 let cycles = solver.cycles(*row, control)?;
+                let batch = Batch::of_cycles(&cycles, query.kernel);
                 let weight = selection.count(row) as f64;
-                kept += weight * filter.whole_screen().select(Batch::of_cycles(&cycles, query.kernel))?.len() as f64
+                kept += weight * filter.whole_screen().select(batch, batch.all())?.len() as f64
                     / solver.selection.count(row).max(1) as f64;
                 (modelled, rows) = (modelled + cost, rows + weight);
             }

@@ -37,8 +37,8 @@ impl Sample {
         let on_orders = filter.screen(Stage::Orders);
         let mut rows = Vec::new();
         let mut stream = Sieve::new(query.settings.base, window, *primes, Kernel::fastest(), control)?.stream(window);
-        while let Some(batch) = stream.next_rows(control)? {
-            rows.extend(on_orders.passing(batch, Kernel::fastest())?);
+        while stream.advance(control)? {
+            rows.extend(on_orders.passing(stream.batch(), Kernel::fastest())?);
         }
         Ok(Self { window, rows })
     }

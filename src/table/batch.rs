@@ -121,9 +121,11 @@ fn of_rows(rows: &[Orders], column: Column, picks: &[u32]) -> Vec<i64> {
 
 fn of_primes(primes: &[u64], indices: &[u64], column: Column, picks: &[u32], kernel: Kernel) -> Vec<i64> {
     let picked = |all: &[u64]| -> Vec<i64> {
-        match picks.len() == all.len() {
-            true => all.iter().map(|&word| word as i64).collect(),
-            false => picks.iter().map(|&pick| all[pick as usize] as i64).collect(),
+        match picks {
+            &[first, .., last] if (last - first) as usize == picks.len() - 1 => {
+                all[first as usize..=last as usize].iter().map(|&word| word as i64).collect()
+            }
+            _ => picks.iter().map(|&pick| all[pick as usize] as i64).collect(),
         }
     };
     match column {

@@ -125,7 +125,7 @@ impl Filter {
         let passes = move |orders: &Orders, number, seed| {
             let row =
                 CycleRow { orders: *orders, number, seed, coach_length: 0, cycle_sum: 0, sum_gcd: 0, tour_length: 0 };
-            screen.select(Batch::of_cycles(&[row], Kernel::Scalar)).map_or(true, |passing| !passing.is_empty())
+            screen.select(Batch::of_cycles(&[row], Kernel::Scalar), vec![0]).map_or(true, |passing| !passing.is_empty())
         };
         Selection {
             numbers: self.bounds(Column::Cycle),
@@ -146,9 +146,8 @@ impl Screen {
         self.conjuncts.is_empty()
     }
 
-    /// The positions of the rows that pass.
-    pub fn select(&self, batch: Batch) -> Result<Vec<u32>> {
-        let mut picks = batch.all();
+    /// Those of `picks` that pass.
+    pub fn select(&self, batch: Batch, mut picks: Vec<u32>) -> Result<Vec<u32>> {
         for (conjunct, is_early) in &self.conjuncts {
             picks = match conjunct.select(&batch, picks.clone()) {
                 Ok(passing) => passing,
@@ -169,7 +168,8 @@ impl Screen {
 
     /// The rows that pass.
     pub fn passing<'a>(&self, rows: OrdersBatch<'a>, kernel: Kernel) -> Result<impl Iterator<Item = Orders> + use<'a>> {
-        Ok(self.select(Batch::of_orders(rows, kernel))?.into_iter().map(move |pick| rows.row(pick as usize)))
+        let batch = Batch::of_orders(rows, kernel);
+        Ok(self.select(batch, batch.all())?.into_iter().map(move |pick| rows.row(pick as usize)))
     }
 }
 

@@ -9,10 +9,13 @@ use crate::{
     sums::{CycleRow, CycleStream, Solver},
 };
 use rayon::prelude::*;
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, ops::Range, sync::Arc};
 
 /// The most cycles that are computed at a time. A b with more is streamed on its own.
 const MOST_CYCLES: u64 = 1 << 15;
+
+/// The rows that expressions take at a time, so that their values stay in the first-level cache.
+const SLICE: u32 = 1 << 11;
 
 /// Sees everything that is computed, whether or not it is kept.
 pub(crate) trait Observer {
@@ -56,14 +59,11 @@ impl Engine {
         TableStream {
             engine: Arc::clone(self),
             orders: self.sieve.stream(range),
+            unseen: 0..0,
             waiting: VecDeque::new(),
             long: None,
             cycles: vec![],
         }
-    }
-
-    fn rows(&self, batch: Batch, screen: &Screen) -> Result<Rows> {
-        Rows::of(batch, &screen.select(batch)?, &self.outputs)
     }
 
     /// Appends the cycles of several b, each with few.
@@ -86,6 +86,8 @@ impl Engine {
 pub(crate) struct TableStream {
     engine: Arc<Engine>,
     orders: OrdersStream,
+    /// The rows of its batch that the conditions have yet to see.
+    unseen: Range<u32>,
     /// The b whose cycles are still to come.
     waiting: VecDeque<Orders>,
     long: Option<CycleStream>,
@@ -97,12 +99,22 @@ impl TableStream {
     pub fn next_rows(&mut self, control: &Control, observer: &mut impl Observer) -> Result<Option<Rows>> {
         let engine = &*self.engine;
         if self.long.is_none() && self.waiting.is_empty() {
-            let Some(rows) = self.orders.next_rows(control)? else { return Ok(None) };
-            observer.orders(rows);
-            if engine.table == Table::Orders {
-                return engine.rows(Batch::of_orders(rows, engine.kernel), &engine.on_orders).map(Some);
+            if self.unseen.is_empty() {
+                if !self.orders.advance(control)? {
+                    return Ok(None);
+                }
+                observer.orders(self.orders.batch());
+                self.unseen = 0..self.orders.batch().len() as u32;
             }
-            self.waiting.extend(engine.on_orders.passing(rows, engine.kernel)?);
+            let rows = self.orders.batch();
+            let batch = Batch::of_orders(rows, engine.kernel);
+            let end = self.unseen.end.min(self.unseen.start + SLICE);
+            let picks =
+                engine.on_orders.select(batch, (std::mem::replace(&mut self.unseen.start, end)..end).collect())?;
+            if engine.table == Table::Orders {
+                return Rows::of(batch, &picks, &engine.outputs).map(Some);
+            }
+            self.waiting.extend(picks.into_iter().map(|pick| rows.row(pick as usize)));
         }
 
         self.cycles.clear();
@@ -123,10 +135,12 @@ impl TableStream {
             engine.solve(&taken, control, &mut self.cycles)?;
         }
         if !engine.on_seeds.is_empty() {
-            let picks = engine.on_seeds.select(Batch::of_cycles(&self.cycles, engine.kernel))?;
+            let batch = Batch::of_cycles(&self.cycles, engine.kernel);
+            let picks = engine.on_seeds.select(batch, batch.all())?;
             self.cycles = picks.into_iter().map(|pick| self.cycles[pick as usize]).collect();
         }
         observer.cycles(&self.cycles);
-        engine.rows(Batch::of_cycles(&self.cycles, engine.kernel), &engine.on_sums).map(Some)
+        let batch = Batch::of_cycles(&self.cycles, engine.kernel);
+        Rows::of(batch, &engine.on_sums.select(batch, batch.all())?, &engine.outputs).map(Some)
     }
 }

@@ -116,22 +116,20 @@ impl PrimeBitmap {
     /// The numbers of all set bits, in order.
     pub fn numbers(&self, kernel: Kernel) -> impl Iterator<Item = u64> + use<> {
         let mut bits = Vec::new();
-        with_lanes!(kernel, self.list(0..self.len(), &mut bits, &mut Vec::new()));
+        with_lanes!(kernel, self.list(0..self.len(), &mut bits));
         let origin = self.origin();
         bits.into_iter().map(move |bit| origin + u64::from(bit.offset()))
     }
 
-    /// Replaces `bits` by the set bits of these whole words, in order, and `ranks` by the count of them before each word.
+    /// Replaces `bits` by the set bits of these whole words, in order.
     #[inline(always)]
-    pub fn list(&self, bytes: Range<usize>, bits: &mut Vec<Bit>, ranks: &mut Vec<u32>) {
+    pub fn list(&self, bytes: Range<usize>, bits: &mut Vec<Bit>) {
         const AT_ONCE: usize = 12;
-        let words = self.bytes[bytes.clone()].as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
+        let words = self.words(bytes.clone());
         let count = words.clone().map(|word| word.count_ones() as usize).sum();
         bits.resize(count + AT_ONCE, Bit::default());
-        ranks.resize(words.len(), 0);
         let mut filled = 0;
-        for ((word, rank), first_bit) in words.zip(ranks).zip((8 * bytes.start as u32..).step_by(64)) {
-            *rank = filled as u32;
+        for (word, first_bit) in words.zip((8 * bytes.start as u32..).step_by(64)) {
             // Writing several at a time, wanted or not, avoids a mispredicted branch for each word.
             let mut rest = word;
             let mut at = filled;
@@ -150,17 +148,9 @@ impl PrimeBitmap {
         bits.truncate(count);
     }
 
-    /// Gives the place of a set bit in the list that `list` made of `bytes`, with these `ranks`.
     #[inline(always)]
-    pub fn ranking<'a>(&'a self, bytes: Range<usize>, ranks: &'a [u32]) -> impl Fn(Bit) -> u32 + Copy + 'a {
-        let first_word = bytes.start / 8;
-        let words = self.bytes[bytes].as_chunks::<8>().0;
-        let ranks = &ranks[..words.len()];
-        #[inline(always)]
-        move |bit| {
-            let word = bit.byte() / 8 - first_word;
-            ranks[word] + (u64::from_le_bytes(words[word]) & ((1 << (bit.0 % 64)) - 1)).count_ones()
-        }
+    pub(super) fn words(&self, bytes: Range<usize>) -> impl Iterator<Item = u64> + Clone {
+        self.bytes[bytes].as_chunks().0.iter().map(|&word| u64::from_le_bytes(word))
     }
 }
 

@@ -16,7 +16,7 @@
 use super::{
     factored::{Factored, Hit, Slot},
     squares::mark_squares,
-    tiny_class::{TINY_PRIMES, TinyClass},
+    tiny_class::{TinyClass, TinyPower},
 };
 use crate::arith::{
     Base, Divisor, GROUP, Kernel, LaneSet, PowerGroup, Target, quotient_if_whole, short_quotient, with_lanes,
@@ -90,9 +90,11 @@ struct Results<'a> {
 #[inline(always)]
 fn fill_lanes<T>(lanes: &mut [u64], items: &[T], word: impl Fn(&T) -> u64) {
     let (live, spare) = lanes.split_at_mut(items.len());
-    for (lane, item) in live.iter_mut().zip(items) {
-        *lane = word(item);
+    let (eights, rest) = live.as_chunks_mut::<8>();
+    for (lanes, items) in eights.iter_mut().zip(items.as_chunks::<8>().0) {
+        lanes.iter_mut().zip(items).for_each(|(lane, item)| *lane = word(item));
     }
+    rest.iter_mut().zip(items.as_chunks::<8>().1).for_each(|(lane, item)| *lane = word(item));
     spare.iter_mut().for_each(|lane| *lane = word(&items[0]));
 }
 
@@ -166,19 +168,22 @@ impl Results<'_> {
 
 impl Tester<'_> {
     fn test_tiny(&mut self, classes: &[TinyClass]) {
+        if classes.len() < LEAST_SHARING * TinyClass::COUNT / 8 {
+            return (0..).zip(classes).for_each(|(slot, &class)| self.queue_tiny(class, slot));
+        }
         let mut groups = [[0; GROUP]; TinyClass::COUNT];
-        let mut counts = [0; TinyClass::COUNT];
+        let mut counts = [0u8; TinyClass::COUNT];
         for (slot, &class) in (0..).zip(classes) {
             let count = &mut counts[class.number()];
-            groups[class.number()][*count] = slot;
+            groups[class.number()][usize::from(*count)] = slot;
             *count += 1;
-            if *count == GROUP {
+            if usize::from(*count) == GROUP {
                 *count = 0;
                 self.test_class(class, &groups[class.number()]);
             }
         }
         for class in TinyClass::all() {
-            let slots = &groups[class.number()][..counts[class.number()]];
+            let slots = &groups[class.number()][..counts[class.number()].into()];
             match slots.len() {
                 ..LEAST_SHARING => slots.iter().for_each(|&slot| self.queue_tiny(class, slot)),
                 _ => self.test_class(class, slots),
@@ -186,59 +191,54 @@ impl Tester<'_> {
         }
     }
 
-    /// How many of the tests of ℓ = 2 are settled by reciprocity, in a class with this many twos.
-    fn settled_twos(&self, twos: u32) -> u32 {
-        // Modulo p ≡ 5 (mod 8), 2 is no square, so it is no fourth power.
-        if self.base == Base::TWO && twos == 2 { 2 } else { self.knows_squares.into() }
+    /// How many of the tests of this power are settled by reciprocity.
+    #[inline(always)]
+    fn settled(&self, power: &TinyPower) -> u32 {
+        match (power.prime, power.exponent) {
+            // Modulo p ≡ 5 (mod 8), 2 is no square, so it is no fourth power.
+            (2, 2) if self.base == Base::TWO => 2,
+            (2, _) => self.knows_squares.into(),
+            _ => 0,
+        }
     }
 
     fn queue_tiny(&mut self, class: TinyClass, slot: Slot) {
         let even = self.primes[slot as usize] - 1;
-        for (tiny, exponent) in TINY_PRIMES.iter().zip(class.exponents()) {
-            let settled = if tiny.prime == 2 { self.settled_twos(exponent) } else { 0 };
-            if exponent > settled {
-                self.results.follow(Test { slot, divisor: tiny.prime, exponent: even >> settled });
-            }
+        for power in class.powers() {
+            self.results.follow(Test { slot, divisor: power.prime, exponent: even >> self.settled(power) });
         }
     }
 
     #[inline(never)]
     fn test_class(&mut self, class: TinyClass, slots: &[Slot]) {
-        let exponents = class.exponents();
-        let powers: [u32; 6] = std::array::from_fn(|at| TINY_PRIMES[at].prime.pow(exponents[at]));
-        let odd_part: u32 = powers[1..].iter().product();
-        let twos = exponents[0];
-        if odd_part == 1 && self.settled_twos(twos) == twos {
+        let powers = class.powers();
+        let twos = &powers[0];
+        if powers.len() == 1 && self.settled(twos) == twos.exponent {
             return;
         }
         with_lanes!(self.kernel, {
-            let mut moduli = [0; GROUP];
-            fill_lanes(&mut moduli, slots, |&slot| self.primes[slot as usize]);
-            let divisor = Divisor::new(odd_part.into());
-            let mut quotients = [0; GROUP];
-            fill_lanes(&mut quotients, &moduli, |prime| divisor.quotient(prime >> twos));
-            self.group.raise(&moduli, &quotients, Target::One);
-            for ((tiny, exponent), power) in TINY_PRIMES.iter().zip(exponents).zip(powers) {
+            let moduli = &mut self.columns.moduli.as_chunks_mut().0[0];
+            let quotients = &mut self.columns.exponents.as_chunks_mut().0[0];
+            let odd_part = Divisor::new(twos.others.into());
+            fill_lanes(moduli, slots, |&slot| self.primes[slot as usize]);
+            for (quotient, prime) in quotients.iter_mut().zip(&*moduli) {
+                *quotient = odd_part.quotient(prime >> twos.exponent);
+            }
+            self.group.raise(moduli, quotients, Target::One);
+            for power in powers {
                 // Rung i has the lanes whose index is a multiple of ℓ^(exponent − i).
-                let (count, others, target) = match tiny.prime {
-                    2 => (twos - self.settled_twos(twos), odd_part, Target::One),
-                    _ => (exponent, (odd_part / power) << (twos - 1), Target::PlusOrMinusOne),
-                };
-                if count == 0 {
-                    continue;
+                let rungs = &mut [LaneSet::default(); 4][..(power.exponent - self.settled(power)) as usize];
+                match power.prime {
+                    2 if rungs.is_empty() => continue,
+                    2 => self.group.climb(power.others, 2, Target::One, rungs),
+                    prime => self.group.climb(power.others / 2, prime, Target::PlusOrMinusOne, rungs),
                 }
-                let rungs = &mut [LaneSet::default(); 4][..count as usize];
-                self.group.climb(others, tiny.prime, target, rungs);
-                for rung in &*rungs {
-                    rung.among_first(slots.len())
-                        .for_each(|lane| self.results.indices[slots[lane] as usize] *= u64::from(tiny.prime));
+                for lane in rungs.iter().flat_map(|rung| rung.among_first(slots.len())) {
+                    self.results.indices[slots[lane] as usize] *= u64::from(power.prime);
                 }
-                if exponent == tiny.cap {
-                    let rest = u64::from((odd_part << twos) / power);
-                    for lane in rungs[0].among_first(slots.len()) {
-                        let exponent = quotients[lane] * rest;
-                        self.results.follow(Test { slot: slots[lane], divisor: tiny.prime, exponent });
-                    }
+                for lane in rungs[0].among_first(if power.is_capped { slots.len() } else { 0 }) {
+                    let exponent = self.columns.exponents[lane] * u64::from(power.others);
+                    self.results.follow(Test { slot: slots[lane], divisor: power.prime, exponent });
                 }
             }
         });

@@ -4,23 +4,39 @@
 
 use crate::arith::word_inverse;
 use fearless_simd::{Fallback, prelude::*};
+use std::sync::LazyLock;
 
 pub(super) const TINY_BOUND: u64 = 13;
 
-pub(super) struct TinyPrime {
+/// Each with its exponent in the largest D.
+const TINY_PRIMES: [(u32, u32); 6] = [(2, 4), (3, 2), (5, 1), (7, 1), (11, 1), (13, 1)];
+
+/// A power ℓ^`exponent` that divides D exactly.
+pub(super) struct TinyPower {
     pub prime: u32,
-    /// Its exponent in the largest D.
-    pub cap: u32,
+    pub exponent: u32,
+    /// D over the power.
+    pub others: u32,
+    /// Whether p − 1 may have a higher power of ℓ.
+    pub is_capped: bool,
 }
 
-pub(super) const TINY_PRIMES: [TinyPrime; 6] = [
-    TinyPrime { prime: 2, cap: 4 },
-    TinyPrime { prime: 3, cap: 2 },
-    TinyPrime { prime: 5, cap: 1 },
-    TinyPrime { prime: 7, cap: 1 },
-    TinyPrime { prime: 11, cap: 1 },
-    TinyPrime { prime: 13, cap: 1 },
-];
+/// The powers of each class, that of 2 first.
+static POWERS: LazyLock<Vec<Vec<TinyPower>>> = LazyLock::new(|| {
+    let powers = |digits: u32| {
+        let exponents = [digits % 4 + 1, digits / 64, digits / 4 % 2, digits / 8 % 2, digits / 16 % 2, digits / 32 % 2];
+        let present = || TINY_PRIMES.into_iter().zip(exponents).filter(|&(_, exponent)| exponent > 0);
+        let divisor: u32 = present().map(|((prime, _), exponent)| prime.pow(exponent)).product();
+        let power = |((prime, cap), exponent): ((u32, u32), u32)| TinyPower {
+            prime,
+            exponent,
+            others: divisor / prime.pow(exponent),
+            is_capped: exponent == cap,
+        };
+        present().map(power).collect()
+    };
+    (0..TinyClass::COUNT as u32).map(powers).collect()
+});
 
 /// The power of each odd tiny prime that is tried last. It divides about one p − 1 in 70, and only those are divided
 /// out one by one. The product of the powers below these fits in 32 bits.
@@ -47,11 +63,8 @@ impl TinyClass {
         self.0.into()
     }
 
-    /// The exponent in D of each of `TINY_PRIMES`.
-    #[inline(always)]
-    pub fn exponents(self) -> [u32; 6] {
-        let digits = u32::from(self.0);
-        [digits % 4 + 1, digits / 64, digits / 4 % 2, digits / 8 % 2, digits / 16 % 2, digits / 32 % 2]
+    pub fn powers(self) -> &'static [TinyPower] {
+        &POWERS[self.number()]
     }
 }
 
@@ -159,13 +172,13 @@ mod tests {
 
         #[test]
         fn class_and_part_are_those_of_plain_division(rough in word(24), picks in prop::collection::vec(0..6usize, 0..11), offset in word(31)) {
-            let even = 2 * rough * picks.iter().map(|&pick| u64::from(TINY_PRIMES[pick].prime)).product::<u64>();
+            let even = 2 * rough * picks.iter().map(|&pick| u64::from(TINY_PRIMES[pick].0)).product::<u64>();
             let offset = offset.min(even);
             let (simd, class) = (Fallback::new(), TinyClass::of(even + 1));
             let [number, odd_part, even_part] = TinyDivisors::new(even + 1 - offset).of(simd, SimdBase::splat(simd, offset as u32));
             let part = u64::from(odd_part[0]) * u64::from(even_part[0]);
             prop_assert_eq!(number[0] as usize, class.number());
-            let divisor = TINY_PRIMES.iter().zip(class.exponents()).map(|(tiny, exponent)| tiny.prime.pow(exponent));
+            let divisor = class.powers().iter().map(|power| power.prime.pow(power.exponent));
             prop_assert_eq!(u64::from(divisor.product::<u32>()), plain::gcd(even, 720_720));
             let expected = plain::gcd(even, plain::pow(30_030, 64, even));
             prop_assert_eq!(tiny_part(even), expected);

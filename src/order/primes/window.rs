@@ -22,12 +22,11 @@ use super::{
     tiny_class::TINY_BOUND,
 };
 use crate::arith::{
-    Base, Bit, Kernel, Member, OFF_WHEEL, OddRange, PrimeBitmap, PrimeList, with_lanes, word_to_double,
+    Base, Bit, Kernel, Member, OFF_WHEEL, OddRange, PART_BYTES, PrimeBitmap, PrimeList, Ranks, with_lanes,
+    word_to_double,
 };
 use std::ops::Range;
 
-/// A part has 2 to this power bytes, and some 35,000 primes near 10^12.
-const PART_BITS: u32 = 15;
 /// A larger ℓ has too few rounds in a part.
 const LAST_SMALL: u64 = 1 << 13;
 
@@ -44,7 +43,7 @@ pub(crate) struct PrimeWindow {
     buckets: Vec<Vec<Member>>,
     buffer: Vec<Member>,
     bits: Vec<Bit>,
-    ranks: Vec<u32>,
+    ranks: Ranks,
     part: Factored,
 }
 
@@ -70,9 +69,14 @@ impl PrimeWindow {
             buckets: vec![],
             buffer: vec![],
             bits: vec![],
-            ranks: vec![],
+            ranks: Ranks::new(),
             part: Factored::of_scattered(vec![], kernel),
         }
+    }
+
+    /// Without what is left of its block.
+    pub fn emptied(self) -> Self {
+        Self { off_wheel: vec![], bytes_done: self.bitmap.len(), ..self }
     }
 
     /// Finds the primes of `block`, sieving by those up to `depth` ≥ 64, which `sieving_primes` must hold.
@@ -102,7 +106,7 @@ impl PrimeWindow {
         } else if self.bytes_done == 0 {
             self.fill_buckets(sieving_primes);
         }
-        let bytes = self.bytes_done..self.bitmap.len().min(self.bytes_done + (1 << PART_BITS));
+        let bytes = self.bytes_done..self.bitmap.len().min(self.bytes_done + PART_BYTES);
         self.bytes_done = bytes.end;
         self.factor(bytes, sieving_primes);
         true
@@ -132,7 +136,7 @@ impl PrimeWindow {
 
     fn fill_buckets(&mut self, sieving_primes: &PrimeList) {
         let Self { bitmap, buckets, buffer, .. } = self;
-        buckets.resize(bitmap.len().div_ceil(1 << PART_BITS), Vec::new());
+        buckets.resize(bitmap.len().div_ceil(PART_BYTES), Vec::new());
         buckets.iter_mut().for_each(Vec::clear);
         let buckets = &mut buckets[..];
         bitmap.look_up(
@@ -141,20 +145,22 @@ impl PrimeWindow {
             self.kernel,
             buffer,
             &mut |members| {
-                members.iter().for_each(|&member| buckets[member.bit().byte() >> PART_BITS].push(member));
+                members.iter().for_each(|&member| buckets[member.bit().byte() / PART_BYTES].push(member));
             },
         );
     }
 
     fn factor(&mut self, bytes: Range<usize>, sieving_primes: &PrimeList) {
         let Self { kernel, bitmap, bits, ranks, part, .. } = self;
-        with_lanes!(*kernel, bitmap.list(bytes.clone(), bits, ranks));
+        with_lanes!(*kernel, {
+            bitmap.list(bytes.clone(), bits);
+            ranks.count(bitmap, bytes.clone());
+        });
         part.restart(bitmap.origin(), bits, *kernel);
-        let slot_of = bitmap.ranking(bytes.clone(), ranks);
-        let mut take = |members: &[Member]| take_members(part, members, bitmap.origin(), slot_of, *kernel);
+        let mut take = |members: &[Member]| take_members(part, members, bitmap.origin(), ranks, *kernel);
         let small = sieving_primes.between(TINY_BOUND, self.depth.min(LAST_SMALL));
         bitmap.look_up(bytes.clone(), small, *kernel, &mut self.buffer, &mut take);
-        take(&self.buckets[bytes.start >> PART_BITS]);
+        take(&self.buckets[bytes.start / PART_BYTES]);
         if !self.is_complete {
             part.split_rough_parts(self.depth, *kernel);
         }
@@ -162,13 +168,7 @@ impl PrimeWindow {
 }
 
 /// Turns members into hits, and multiplies the smooth parts by all the powers of their divisors.
-fn take_members(
-    part: &mut Factored,
-    members: &[Member],
-    origin: u64,
-    slot_of: impl Fn(Bit) -> u32 + Copy,
-    kernel: Kernel,
-) {
+fn take_members(part: &mut Factored, members: &[Member], origin: u64, ranks: &Ranks, kernel: Kernel) {
     let first = part.hits.len();
     let smooth_parts = &mut part.smooth_parts[..];
     // Below 2^52 a quotient that is not whole is too far from a whole number to be rounded to one.
@@ -177,9 +177,7 @@ fn take_members(
         part.hits.resize(first + members.len(), Hit::default());
         let hits = &mut part.hits[first..];
         for (hit, member) in hits.iter_mut().zip(members) {
-            *hit = Hit { slot: slot_of(member.bit()), divisor: member.divisor() };
-        }
-        for hit in &*hits {
+            *hit = Hit { slot: ranks.of(member.bit()), divisor: member.divisor() };
             smooth_parts[hit.slot as usize] *= u64::from(hit.divisor);
         }
         for (members, hits) in members.chunks(64).zip(hits.chunks(64)) {
