@@ -18,7 +18,7 @@ use std::{cell::Cell, ops::Range};
 
 /// The bytes of a tile for the first-level cache and for the second, each with the bound on the primes
 /// that have enough rounds in it.
-const TILES: [(usize, u64); 2] = [(1 << 15, 1 << 13), (1 << 19, 1 << 17)];
+const TILES: [(usize, u64); 2] = [(1 << 15, 1 << 12), (1 << 18, 1 << 16)];
 
 /// One bit for each number of a block that is coprime to 30, set for the primes.
 #[derive(Default)]

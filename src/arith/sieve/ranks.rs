@@ -9,35 +9,35 @@ pub(crate) const PART_BYTES: usize = 1 << 15;
 const WORDS: usize = PART_BYTES / 8;
 
 pub(crate) struct Ranks {
-    /// Each word, with the count of the set bits before it.
-    cells: Box<[Cell; WORDS]>,
+    /// Each word, with the count of the set bits up to its end.
+    cells: [Cell; WORDS],
 }
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
 struct Cell {
     word: u64,
-    before: u32,
+    so_far: u32,
 }
 
 impl Ranks {
-    pub fn new() -> Self {
-        Self { cells: Box::new([Cell::default(); _]) }
+    pub fn new() -> Box<Self> {
+        Box::new(Self { cells: [Cell::default(); _] })
     }
 
     #[inline(always)]
     pub fn count(&mut self, bitmap: &PrimeBitmap, part: Range<usize>) {
         debug_assert!(part.start.is_multiple_of(PART_BYTES) && part.len() <= PART_BYTES);
-        let mut before = 0;
+        let mut so_far = 0;
         for (cell, word) in self.cells.iter_mut().zip(bitmap.words(part)) {
-            *cell = Cell { word, before };
-            before += word.count_ones();
+            so_far += word.count_ones();
+            *cell = Cell { word, so_far };
         }
     }
 
     #[inline(always)]
     pub fn of(&self, bit: Bit) -> u32 {
-        let Cell { word, before } = self.cells[bit.byte() / 8 % WORDS];
-        before + (word << (!bit.0 % 64)).count_ones() - 1
+        let Cell { word, so_far } = self.cells[bit.byte() / 8 % WORDS];
+        so_far - (word >> (bit.0 % 64)).count_ones()
     }
 }

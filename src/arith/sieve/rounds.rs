@@ -31,7 +31,7 @@ pub(super) const PADDING: usize = 64;
 const SPARSE: u32 = 4;
 
 /// The number of each spoke.
-pub(super) const SPOKE_NUMBERS: [u32; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
+const SPOKE_NUMBERS: [u32; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
 
 /// `eight!(spoke => value)` is the array of the eight values, written out.
 macro_rules! eight {
@@ -45,8 +45,8 @@ macro_rules! eight {
 
 /// Sees the members of one prime after another. A `Byte` is a `u8`, or a cell to write to.
 pub(super) trait Visitor<S: Simd, Byte> {
-    /// One member on each spoke, with the places of their bytes.
-    fn round(&mut self, prime: u32, bytes: [&Byte; 8], places: u32x8<S>);
+    /// One member on each spoke, with their bits.
+    fn round(&mut self, prime: u32, bytes: [&Byte; 8], bits: u32x8<S>);
     fn single(&mut self, prime: u32, byte: &Byte, bit: Bit);
     /// Comes after the rounds of each prime, and after at most a batch of single members.
     fn pause(&mut self) {}
@@ -149,25 +149,28 @@ impl<Byte> Span<'_, Byte> {
         rounds: u32,
         visitor: &mut impl Visitor<S, Byte>,
     ) {
+        let spokes_in_lanes = u32x8::simd_from(places.simd, SPOKE_NUMBERS);
         if rounds > 0 {
             // With a slice of the same length for each spoke, one comparison checks all their bounds.
             let reach = ((rounds - 1) * prime + 1) as usize;
             let firsts: [u32; 8] = places.into();
             let firsts = black_box(&firsts);
             let spokes = eight!(spoke => &self.bitmap[firsts[spoke] as usize..firsts[spoke] as usize + reach]);
+            let mut bits = places << 3 | spokes_in_lanes;
             let mut at = 0;
             while at < reach {
-                visitor.round(prime, eight!(spoke => &spokes[spoke][at]), places);
-                places += prime;
+                visitor.round(prime, eight!(spoke => &spokes[spoke][at]), bits);
+                bits += 8 * prime;
                 at += prime as usize;
             }
+            places += rounds * prime;
         }
         // Spread over the padding, one write need not wait for the last.
-        let spare = u32x8::simd_from(places.simd, SPOKE_NUMBERS) + (self.padding() + (prime & 56));
+        let spare = spokes_in_lanes + (self.padding() + (prime & 56));
         let places = places.simd_lt(self.bytes.end as u32).select(places, spare);
         // Loads from memory are quicker than taking a vector apart, which the compiler would prefer.
         let lasts: [u32; 8] = places.into();
         let lasts = black_box(&lasts);
-        visitor.round(prime, eight!(spoke => &self.bitmap[lasts[spoke] as usize]), places);
+        visitor.round(prime, eight!(spoke => &self.bitmap[lasts[spoke] as usize]), places << 3 | spokes_in_lanes);
     }
 }

@@ -43,7 +43,7 @@ pub(crate) struct PrimeWindow {
     buckets: Vec<Vec<Member>>,
     buffer: Vec<Member>,
     bits: Vec<Bit>,
-    ranks: Ranks,
+    ranks: Box<Ranks>,
     part: Factored,
 }
 
@@ -54,7 +54,7 @@ pub(crate) struct PrimeWindow {
 pub(crate) fn block_size(height: u64) -> u64 {
     let root = height.isqrt();
     // Past 2^62 the sieving primes cost more than the cache misses of a longer block.
-    15 * (root / 3).clamp(1 << 17, 1 << 22).max(root / 512).next_power_of_two()
+    15 * (root / 3).clamp(1 << 18, 1 << 22).max(root / 512).next_power_of_two()
 }
 
 impl PrimeWindow {
@@ -169,16 +169,17 @@ impl PrimeWindow {
 
 /// Turns members into hits, and multiplies the smooth parts by all the powers of their divisors.
 fn take_members(part: &mut Factored, members: &[Member], origin: u64, ranks: &Ranks, kernel: Kernel) {
-    let first = part.hits.len();
-    let smooth_parts = &mut part.smooth_parts[..];
     // Below 2^52 a quotient that is not whole is too far from a whole number to be rounded to one.
     let fits_doubles = origin >> 51 == 0 && !kernel.is_scalar();
+    let first = part.hits.len();
+    part.hits.resize(first + members.len(), Hit::default());
     with_lanes!(kernel, {
-        part.hits.resize(first + members.len(), Hit::default());
+        let smooth_parts = &mut part.smooth_parts[..];
         let hits = &mut part.hits[first..];
         for (hit, member) in hits.iter_mut().zip(members) {
-            *hit = Hit { slot: ranks.of(member.bit()), divisor: member.divisor() };
-            smooth_parts[hit.slot as usize] *= u64::from(hit.divisor);
+            let slot = ranks.of(member.bit());
+            *hit = Hit { slot, divisor: member.divisor() };
+            smooth_parts[slot as usize] *= u64::from(member.divisor());
         }
         for (members, hits) in members.chunks(64).zip(hits.chunks(64)) {
             let mut squares = 0;
@@ -196,8 +197,7 @@ fn take_members(part: &mut Factored, members: &[Member], origin: u64, ranks: &Ra
             while squares != 0 {
                 let Hit { slot, divisor } = hits[squares.trailing_zeros() as usize];
                 let divisor = u64::from(divisor);
-                let mut rest = (part.primes[slot as usize] - 1) / (divisor * divisor);
-                smooth_parts[slot as usize] *= divisor;
+                let mut rest = (part.primes[slot as usize] - 1) / divisor;
                 while rest.is_multiple_of(divisor) {
                     smooth_parts[slot as usize] *= divisor;
                     rest /= divisor;
