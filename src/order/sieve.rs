@@ -98,7 +98,6 @@ pub(crate) struct OrdersStream {
 impl OrdersStream {
     /// Moves on to the next batch, which has at least one row. Returns `false` at the end.
     pub fn advance(&mut self, control: &Control) -> Result<bool> {
-        self.rows.clear();
         loop {
             control.check()?;
             match self.step(control)? {
@@ -123,6 +122,7 @@ impl OrdersStream {
         match shared {
             Tables::Direct => {
                 let Some(part) = OddRange::take_part(&mut self.rest, BATCH as u64) else { return Ok(Step::Ended) };
+                self.rows.clear();
                 self.rows.extend(
                     part.iter()
                         .filter(|&b| base.is_coprime_to(b) && (!primes_only || is_prime(b)))
@@ -150,6 +150,7 @@ impl OrdersStream {
                     let most = Tuning::efficient_count(height, false).saturating_mul(2).min(1 << 24);
                     let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(Step::Ended) };
                     self.odd = Some(OddWindow::new(window, tables, sieving_primes, *kernel, control)?);
+                    return Ok(Step::Prepared);
                 }
                 excluded.iter().for_each(|&prime| drop_multiples(&mut self.rows, prime));
             }

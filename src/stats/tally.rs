@@ -152,7 +152,7 @@ impl Observer for Tally {
             let before_mark = done..batch.count_below(self.mark);
             done = before_mark.end;
             match batch {
-                OrdersBatch::Rows(rows) => self.count(rows[before_mark].iter().copied()),
+                OrdersBatch::Rows(rows) => with_lanes!(self.kernel, self.count(rows[before_mark].iter().copied())),
                 OrdersBatch::Primes { primes, indices } if self.mark >> 52 == 0 => {
                     with_lanes!(self.kernel, self.count_primes(&primes[before_mark.clone()], &indices[before_mark]));
                 }

@@ -106,13 +106,24 @@ impl Source for Batch<'_> {
     }
 }
 
+/// `value` of each item at `picks`.
+#[inline(always)]
+fn picked<T>(items: &[T], picks: &[u32], value: impl Fn(&T) -> i64) -> Vec<i64> {
+    match picks {
+        &[first, .., last] if (last - first) as usize == picks.len() - 1 => {
+            items[first as usize..=last as usize].iter().map(value).collect()
+        }
+        _ => picks.iter().map(|&pick| value(&items[pick as usize])).collect(),
+    }
+}
+
 fn of_rows(rows: &[Orders], column: Column, picks: &[u32]) -> Vec<i64> {
     // Naming the column in each arm takes its `match` out of the loop over rows.
     macro_rules! by_column {
         ($($name:ident)*) => {
             match column {
-                $(Column::$name => picks.iter().map(|&pick| rows[pick as usize].get(Column::$name) as i64).collect(),)*
-                other => picks.iter().map(|&pick| rows[pick as usize].get(other) as i64).collect(),
+                $(Column::$name => picked(rows, picks, |row| row.get(Column::$name) as i64),)*
+                other => picked(rows, picks, |row| row.get(other) as i64),
             }
         };
     }
@@ -120,14 +131,7 @@ fn of_rows(rows: &[Orders], column: Column, picks: &[u32]) -> Vec<i64> {
 }
 
 fn of_primes(primes: &[u64], indices: &[u64], column: Column, picks: &[u32], kernel: Kernel) -> Vec<i64> {
-    let picked = |all: &[u64]| -> Vec<i64> {
-        match picks {
-            &[first, .., last] if (last - first) as usize == picks.len() - 1 => {
-                all[first as usize..=last as usize].iter().map(|&word| word as i64).collect()
-            }
-            _ => picks.iter().map(|&pick| all[pick as usize] as i64).collect(),
-        }
-    };
+    let picked = |words: &[u64]| picked(words, picks, |&word| word as i64);
     match column {
         Column::B => return picked(primes),
         Column::IsPrime => return vec![1; picks.len()],

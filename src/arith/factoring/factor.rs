@@ -29,7 +29,8 @@ impl Factors {
         match self.binary_search_by_key(&prime, |&(p, _)| p) {
             Ok(at) => self.powers[at].1 += exponent,
             Err(at) => {
-                self.powers.copy_within(at..self.len, at + 1);
+                // Primes mostly come in order, and a call to move nothing would take longer than the rest.
+                (at..self.len).rev().for_each(|from| self.powers[from + 1] = self.powers[from]);
                 self.powers[at] = (prime, exponent);
                 self.len += 1;
             }

@@ -6,22 +6,32 @@
 pub(crate) struct PrimeList {
     half_gaps: Vec<u8>,
     half_of_last: u64,
+    /// The prime before every `MARK`-th, or 1.
+    marks: Vec<u32>,
 }
+
+const MARK: usize = 64;
 
 impl PrimeList {
     /// Appends primes that follow those listed.
     pub(super) fn extend(&mut self, primes: impl Iterator<Item = u64>) {
-        self.half_gaps
-            .extend(primes.map(|prime| (prime / 2 - std::mem::replace(&mut self.half_of_last, prime / 2)) as u8));
+        for prime in primes {
+            if self.half_gaps.len().is_multiple_of(MARK) {
+                self.marks.push(2 * self.half_of_last as u32 + 1);
+            }
+            self.half_gaps.push((prime / 2 - self.half_of_last) as u8);
+            self.half_of_last = prime / 2;
+        }
     }
 
     /// The listed primes in `(above, up_to]`.
-    #[inline(always)]
     pub fn between(&self, above: u64, up_to: u64) -> Primes<'_> {
-        let mut primes = Primes { half_gaps: self.half_gaps.iter(), previous: 1, up_to };
-        if above >= up_to {
-            primes.half_gaps = [].iter();
+        if above >= up_to || self.marks.is_empty() {
+            return Primes { half_gaps: [].iter(), previous: 1, up_to };
         }
+        let mark = self.marks.partition_point(|&mark| u64::from(mark) <= above).saturating_sub(1);
+        let mut primes =
+            Primes { half_gaps: self.half_gaps[mark * MARK..].iter(), previous: self.marks[mark].into(), up_to };
         while primes.half_gaps.as_slice().first().is_some_and(|&gap| primes.previous + 2 * u64::from(gap) <= above) {
             primes.next();
         }
@@ -41,12 +51,12 @@ impl Primes<'_> {
     #[inline(always)]
     pub(super) fn fill(&mut self, batch: &mut [u32]) -> usize {
         let (gaps, rest) = self.half_gaps.as_slice().split_at(batch.len().min(self.half_gaps.len()));
-        let mut half = (self.previous / 2) as u32;
+        let mut last = self.previous as u32;
         for (prime, &gap) in batch.iter_mut().zip(gaps) {
-            half += u32::from(gap);
-            *prime = 2 * half + 1;
+            last += 2 * u32::from(gap);
+            *prime = last;
         }
-        (self.half_gaps, self.previous) = (rest.iter(), 2 * u64::from(half) + 1);
+        (self.half_gaps, self.previous) = (rest.iter(), last.into());
         if self.previous <= self.up_to {
             return gaps.len();
         }

@@ -131,6 +131,9 @@ impl<Byte> Span<'_, Byte> {
                     visitor.single(prime, &self.bitmap[bit.byte()], bit);
                 }
                 visitor.pause();
+                if least >= 15 * length {
+                    break;
+                }
                 members.step();
             }
         }

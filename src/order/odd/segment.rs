@@ -236,12 +236,15 @@ impl Segment {
         });
     }
 
-    pub fn append_rows(&self, first_row: usize, batch: OddRange, rows: &mut Vec<Orders>) {
+    /// Replaces `rows` by those of `batch`, which starts at `first_row`.
+    pub fn write_rows(&self, first_row: usize, batch: OddRange, rows: &mut Vec<Orders>, kernel: Kernel) {
+        rows.resize(batch.count() as usize, Orders::default());
         let state = self.phi[first_row..].iter().zip(&self.order[first_row..]).zip(&self.least_twos[first_row..]);
-        rows.extend(
-            state
-                .zip(0..batch.count())
-                .map(|(((&phi, &order), &twos), at)| Orders::new(batch.nth(at), phi, order, twos.into())),
+        with_lanes!(
+            kernel,
+            for (at, (row, ((&phi, &order), &twos))) in rows.iter_mut().zip(state).enumerate() {
+                *row = Orders::new(batch.nth(at as u64), phi, order, twos.into());
+            }
         );
     }
 }

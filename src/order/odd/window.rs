@@ -67,7 +67,7 @@ impl OddWindow {
         })
     }
 
-    /// Appends the next batch of rows, or returns `false` at the end of the window.
+    /// Replaces `rows` by the next batch, or returns `false` at the end of the window.
     pub fn next_rows(&mut self, tables: &OddTables, sieving_primes: &PrimeList, rows: &mut Vec<Orders>) -> bool {
         if self.rows_done == self.window.count() {
             return false;
@@ -88,7 +88,7 @@ impl OddWindow {
             segment.merge_orders(range, tables, self.kernel);
         }
         let batch = rest.split_off(BATCH as u64).0;
-        segment.append_rows(first_row, batch, rows);
+        segment.write_rows(first_row, batch, rows, self.kernel);
         self.rows_done += batch.count();
         true
     }

@@ -40,9 +40,9 @@ impl Factored {
     pub fn of_scattered(primes: Vec<u64>, kernel: Kernel) -> Self {
         let classes = primes.iter().map(|&prime| TinyClass::of(prime)).collect();
         let sizes = *primes.iter().min().unwrap_or(&3)..=*primes.iter().max().unwrap_or(&3);
-        let smooth_parts = primes.iter().map(|prime| tiny_part(prime - 1)).collect();
+        let smooth_parts = primes.iter().map(|prime| 1 << (prime - 1).trailing_zeros()).collect();
         let mut factored = Self { sizes, primes, classes, smooth_parts, hits: Vec::new() };
-        factored.split_rough_parts(TINY_BOUND, kernel);
+        factored.split_rough_parts(2, kernel);
         factored
     }
 
@@ -106,10 +106,12 @@ impl Factored {
     pub(super) fn split_rough_parts(&mut self, bound: u64, kernel: Kernel) {
         for (slot, (prime, smooth_part)) in (0..).zip(self.primes.iter().zip(&mut self.smooth_parts)) {
             let factors = factor_in_lanes(kernel, (prime - 1) / *smooth_part, bound);
-            let has_cofactor = matches!(factors.last(), Some((_, 1)));
+            let has_cofactor = matches!(factors.last(), Some(&(largest, 1)) if largest > TINY_BOUND);
             // The others are below the square root of p, so they fit in 32 bits.
             for &(divisor, exponent) in &factors[..factors.len() - usize::from(has_cofactor)] {
-                self.hits.push(Hit { slot, divisor: divisor as u32 });
+                if divisor > TINY_BOUND {
+                    self.hits.push(Hit { slot, divisor: divisor as u32 });
+                }
                 *smooth_part *= divisor.pow(exponent);
             }
         }

@@ -19,7 +19,8 @@ use super::{
     tiny_class::{TinyClass, TinyPower},
 };
 use crate::arith::{
-    Base, Divisor, GROUP, Kernel, LaneSet, PowerGroup, Target, quotient_if_whole, short_quotient, with_lanes,
+    Base, Divisor, GROUP, Kernel, LaneSet, PowerGroup, Target, exact_quotient, quotient_if_whole, short_quotient,
+    with_lanes,
 };
 use fearless_simd::prelude::*;
 
@@ -205,7 +206,10 @@ impl Tester<'_> {
     fn queue_tiny(&mut self, class: TinyClass, slot: Slot) {
         let even = self.primes[slot as usize] - 1;
         for power in class.powers() {
-            self.results.follow(Test { slot, divisor: power.prime, exponent: even >> self.settled(power) });
+            if power.exponent > self.settled(power) {
+                let exponent = exact_quotient(even >> self.settled(power), power.prime.into());
+                self.results.waiting.push(Test { slot, divisor: power.prime, exponent });
+            }
         }
     }
 

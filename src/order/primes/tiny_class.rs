@@ -3,7 +3,7 @@
 //! These ℓ divide too many p − 1 to be looked up in a sieve, so each is tried on every p, in lanes of 32 bits.
 
 use crate::arith::word_inverse;
-use fearless_simd::{Fallback, prelude::*};
+use fearless_simd::prelude::*;
 use std::sync::LazyLock;
 
 pub(super) const TINY_BOUND: u64 = 13;
@@ -42,6 +42,9 @@ static POWERS: LazyLock<Vec<Vec<TinyPower>>> = LazyLock::new(|| {
 /// out one by one. The product of the powers below these fits in 32 bits.
 const MODULI: [u32; 5] = [729, 625, 343, 1331, 169];
 
+/// What each prime power of D adds to the number of the class.
+const DIGITS: [(u32, u8); 9] = [(4, 1), (8, 1), (16, 1), (5, 4), (7, 8), (11, 16), (13, 32), (3, 64), (9, 64)];
+
 /// The exponents of the tiny primes in D, as the digits of one number. That of 2 is at least 1, and is held less 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(transparent)]
@@ -51,7 +54,8 @@ impl TinyClass {
     pub const COUNT: usize = 192;
 
     pub fn of(prime: u64) -> Self {
-        Self(TinyDivisors::new(prime).of(Fallback::new(), SimdBase::splat(Fallback::new(), 0))[0][0] as u8)
+        let residue = ((prime - 1) % 720_720) as u32;
+        Self(DIGITS.into_iter().map(|(power, weight)| u8::from(residue.is_multiple_of(power)) * weight).sum())
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
@@ -131,20 +135,11 @@ impl TinyDivisors {
         let zero = S::u32s::splat(simd, 0);
         let low_bits = offsets + self.low_bits;
         let even_part = low_bits & (zero - low_bits);
-        let digits = [
-            ((low_bits & 3).simd_eq(0), 1),
-            ((low_bits & 7).simd_eq(0), 1),
-            ((low_bits & 15).simd_eq(0), 1),
-            (fives[0], 4),
-            (sevens[0], 8),
-            (elevens[0], 16),
-            (thirteens[0], 32),
-            (threes[0], 64),
-            (threes[1], 64),
-        ];
+        let [by_4, by_8, by_16] = [(low_bits & 3).simd_eq(0), (low_bits & 7).simd_eq(0), (low_bits & 15).simd_eq(0)];
+        let divide = [by_4, by_8, by_16, fives[0], sevens[0], elevens[0], thirteens[0], threes[0], threes[1]];
         let mut class = zero;
-        for (holds, weight) in digits {
-            class = holds.select(class + weight, class);
+        for (divides, (_, weight)) in divide.into_iter().zip(DIGITS) {
+            class = divides.select(class + u32::from(weight), class);
         }
         [class, is_deep.select(zero, odd_part), even_part]
     }
@@ -165,6 +160,7 @@ pub(super) fn tiny_part(even: u64) -> u64 {
 mod tests {
     use super::*;
     use crate::testing::{config, plain, word};
+    use fearless_simd::Fallback;
     use proptest::prelude::*;
 
     proptest! {
