@@ -5,11 +5,11 @@
 
 use super::{
     Expr, Op,
-    exact::Cause,
+    exact::{Cause, NO_UNIT},
     in_words, one_row,
     values::{Operand, Values},
 };
-use crate::arith::Kernel;
+use crate::{arith::Kernel, order::Question};
 
 /// The most values that the operands of one operation hold at a time. A list after `in` may have thousands.
 const MOST_HELD: usize = 1 << 20;
@@ -19,6 +19,10 @@ pub(crate) trait Source {
     /// The values of a variable at `picks`.
     fn gather(&self, id: usize, picks: &[u32]) -> Values;
     fn kernel(&self) -> Kernel;
+    /// The answers at `picks`, if it has the factors of this variable.
+    fn answer(&self, _id: usize, _question: Question, _picks: &[u32]) -> Option<Vec<i64>> {
+        None
+    }
 }
 
 /// The row at which an expression has no value, and why.
@@ -72,6 +76,14 @@ impl Expr {
             }
             Self::Apply(op, operands) => (*op, operands),
         };
+        if let Some((variable, question)) = self.as_factor_question()
+            && let Some(answers) = source.answer(variable.id, question, picks)
+        {
+            return match answers.iter().position(|&answer| answer == 0 && op == Op::Order) {
+                Some(at) => Err(Failure { pick: picks[at], cause: NO_UNIT }),
+                None => Ok(Values::Words(answers)),
+            };
+        }
         let varying: Vec<usize> = (0..operands.len()).filter(|&at| !matches!(operands[at], Self::Number(_))).collect();
         if picks.len() * varying.len() > MOST_HELD {
             let (first, second) = picks.split_at(picks.len() / 2);

@@ -3,7 +3,10 @@
 //! Constants take this way, and so do the rare values of a row that `one_row.rs` leaves.
 
 use super::Op;
-use crate::{arith::is_prime, order::order_modulo};
+use crate::{
+    arith::is_prime,
+    order::{is_primitive_root, least_primitive_root, order_modulo},
+};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 
@@ -13,6 +16,8 @@ pub(super) const MOST_BITS: u64 = 1 << 16;
 pub(super) type Cause = &'static str;
 
 pub(super) const TOO_LARGE: Cause = "it is too large (past 65536 bits)";
+
+pub(super) const NO_UNIT: Cause = "order(a, m) takes a coprime to m";
 
 fn require(holds: bool, cause: Cause) -> Result<(), Cause> {
     if holds { Ok(()) } else { Err(cause) }
@@ -71,13 +76,24 @@ pub(super) fn apply(op: Op, operands: &[BigInt], most_bits: u64) -> Result<BigIn
             };
             base.modpow(&b.magnitude().clone().into(), modulus)
         }
+        Op::Min => operands.iter().fold(a, Ord::min).clone(),
+        Op::Max => operands.iter().fold(a, Ord::max).clone(),
+        Op::Primroot => least_primitive_root(modulus(a, "primroot(m) takes m from 1 to 2^64 - 1")?).into(),
+        Op::IsPrimroot => {
+            let modulus = modulus(b, "isprimroot(a, m) takes m from 1 to 2^64 - 1")?;
+            is_primitive_root(a.mod_floor(b).try_into().unwrap_or(0), modulus).into()
+        }
         _ => {
-            let modulus = u64::try_from(b).ok().filter(|&m| m > 0).ok_or("order(a, m) takes m from 1 to 2^64 - 1")?;
-            require(a.gcd(b) == 1.into(), "order(a, m) takes a coprime to m")?;
+            let modulus = modulus(b, "order(a, m) takes m from 1 to 2^64 - 1")?;
+            require(a.gcd(b) == 1.into(), NO_UNIT)?;
             order_modulo(a.mod_floor(b).try_into().unwrap_or(1), modulus).into()
         }
     };
     require(value.bits() <= most_bits, TOO_LARGE).map(|()| value)
+}
+
+fn modulus(m: &BigInt, cause: Cause) -> Result<u64, Cause> {
+    u64::try_from(m).ok().filter(|&m| m > 0).ok_or(cause)
 }
 
 fn power(base: &BigInt, exponent: &BigInt, most_bits: u64) -> Result<BigInt, Cause> {

@@ -6,7 +6,7 @@ use super::{
     Op,
     values::{Operand, Values},
 };
-use crate::arith::{Kernel, short_floor_quotient, with_lanes};
+use crate::arith::{Base, GROUP, Kernel, PowerGroup, Target, short_floor_quotient, with_lanes};
 
 /// An operand that fits in words.
 #[derive(Clone, Copy)]
@@ -24,6 +24,30 @@ impl<'a> Words<'a> {
         }
     }
 
+    /// The group of values from `first` on, with the last in the spare lanes.
+    #[inline(always)]
+    fn group(self, first: usize) -> [u64; GROUP] {
+        match self {
+            Self::Constant(value) => [value as u64; GROUP],
+            Self::Varying(words) => match words[first..].first_chunk::<GROUP>() {
+                Some(words) => words.map(|word| word as u64),
+                None => std::array::from_fn(|lane| words[(first + lane).min(words.len() - 1)] as u64),
+            },
+        }
+    }
+
+    /// The least and the greatest value, and whether all are odd.
+    #[inline(always)]
+    fn extent(self) -> (i64, i64, bool) {
+        let words = match &self {
+            Self::Constant(value) => std::slice::from_ref(value),
+            Self::Varying(words) => words,
+        };
+        let extend = |(least, most, all): (i64, i64, i64), &word: &i64| (least.min(word), most.max(word), all & word);
+        let (least, most, all) = words.iter().fold((i64::MAX, i64::MIN, 1), extend);
+        (least, most, all == 1)
+    }
+
     /// All bits that are set in some value.
     #[inline(always)]
     fn union(self) -> i64 {
@@ -35,10 +59,44 @@ impl<'a> Words<'a> {
 }
 
 pub(super) fn apply(kernel: Kernel, op: Op, operands: &[Operand], count: usize) -> Option<Vec<i64>> {
+    if let (Op::Powmod, [base, exponent, modulus]) = (op, operands) {
+        return powmod(kernel, Words::of(base)?, Words::of(exponent)?, Words::of(modulus)?, count);
+    }
     let [a, b] = operands else { return None };
     let (a, b) = (Words::of(a)?, Words::of(b)?);
     let mut values = vec![0; count];
     with_lanes!(kernel, fill(&mut values, op, a, b, !kernel.is_scalar())).then_some(values)
+}
+
+/// For odd moduli from 3 on, and enough rows to pay for a group.
+fn powmod(kernel: Kernel, bases: Words, exponents: Words, moduli: Words, count: usize) -> Option<Vec<i64>> {
+    let ((least, most, are_odd), exponent_bits) = with_lanes!(kernel, (moduli.extent(), exponents.union()));
+    if count < GROUP / 8 || least < 3 || !are_odd || exponent_bits < 0 {
+        return None;
+    }
+    let base = if let Words::Constant(base) = bases { Base::new(base).ok() } else { None };
+    // An exponent that is too long for doubles takes the group to words.
+    let mut group = PowerGroup::new(kernel, base.unwrap_or_default(), least as u64..=most.max(exponent_bits) as u64);
+    let mut values = Vec::with_capacity(count + GROUP);
+    with_lanes!(
+        kernel,
+        for first in (0..count).step_by(GROUP) {
+            let (moduli, exponents) = (moduli.group(first), exponents.group(first));
+            if base.is_some() {
+                group.raise(&moduli, &exponents, Target::One);
+            } else {
+                let mut bases = bases.group(first);
+                bases
+                    .iter_mut()
+                    .zip(moduli)
+                    .for_each(|(base, modulus)| *base = (*base as i64).rem_euclid(modulus as i64) as u64);
+                group.raise_each(&bases, &moduli, &exponents);
+            }
+            values.extend_from_slice(&group.powers());
+        }
+    );
+    values.truncate(count);
+    Some(values)
 }
 
 #[inline(always)]
@@ -64,6 +122,8 @@ fn fill(values: &mut [i64], op: Op, a: Words, b: Words, in_lanes: bool) -> bool 
         (Op::AtLeast, _) => each!(|x, y| ((x >= y).into(), true)),
         (Op::Add, _) => each!(|x, y| (x.wrapping_add(y), (x.wrapping_add(y) < x) == (y < 0))),
         (Op::Subtract, _) => each!(|x, y| (x.wrapping_sub(y), (x.wrapping_sub(y) < x) == (y > 0))),
+        (Op::Min, _) => each!(|x, y| (x.min(y), true)),
+        (Op::Max, _) => each!(|x, y| (x.max(y), true)),
         (Op::Multiply, _) => each!(|x, y| (x.wrapping_mul(y), x.checked_mul(y).is_some())),
         (Op::Remainder, Words::Constant(m @ 1..)) if m & (m - 1) == 0 => each!(|x, y| (x & (y - 1), true)),
         (Op::Divide | Op::FloorDivide | Op::Remainder, _) => {

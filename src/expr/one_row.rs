@@ -62,6 +62,8 @@ fn shortcut(op: Op, a: i128, b: i128, operands: &[i128]) -> Option<i128> {
         Op::Remainder => divide(a, b)?.1,
         Op::In => operands[1..].contains(&a).into(),
         Op::Between => (b <= a && a <= operands[2]).into(),
+        Op::Min => operands.iter().copied().min()?,
+        Op::Max => operands.iter().copied().max()?,
         Op::Negate => a.checked_neg()?,
         Op::Power if a == -1 && b >= 0 => 1 - 2 * (b & 1),
         Op::Power => a.checked_pow(b.try_into().ok()?)?,

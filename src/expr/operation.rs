@@ -34,6 +34,10 @@ pub(crate) enum Op {
     Kronecker,
     Powmod,
     Order,
+    IsPrimroot,
+    Primroot,
+    Min,
+    Max,
 }
 
 use Op::*;
@@ -52,8 +56,8 @@ pub(super) enum Level {
     Atom,
 }
 
-/// Each function with its number of arguments.
-pub(super) const FUNCTIONS: [(Op, usize); 11] = [
+/// Each function with its number of arguments. `min` and `max` may have more.
+pub(super) const FUNCTIONS: [(Op, usize); 15] = [
     (Abs, 1),
     (Gcd, 2),
     (Lcm, 2),
@@ -65,6 +69,10 @@ pub(super) const FUNCTIONS: [(Op, usize); 11] = [
     (Kronecker, 2),
     (Powmod, 3),
     (Order, 2),
+    (IsPrimroot, 2),
+    (Primroot, 1),
+    (Min, 2),
+    (Max, 2),
 ];
 
 impl Op {
@@ -102,6 +110,10 @@ impl Op {
             Kronecker => "kronecker",
             Powmod => "powmod",
             Order => "order",
+            IsPrimroot => "isprimroot",
+            Primroot => "primroot",
+            Min => "min",
+            Max => "max",
         }
     }
 
@@ -121,7 +133,7 @@ impl Op {
 
     /// Whether its value is true or false. In arithmetic those count as 1 and 0.
     pub(super) fn gives_flag(self) -> bool {
-        self.level() <= Level::Comparison || matches!(self, IsPrime | IsSquare)
+        self.level() <= Level::Comparison || matches!(self, IsPrime | IsSquare | IsPrimroot)
     }
 
     /// For a comparison of two values: whether it holds if the first is less, equal and greater.

@@ -307,6 +307,10 @@ impl<'a> Parser<'a> {
             }
             Some((op, count)) if is_called => match self.list()? {
                 operands if operands.len() == count => self.apply(op, at, operands),
+                operands if matches!(op, Op::Min | Op::Max) => match operands.len() {
+                    1 => mistake(at, format!("{} takes 2 or more arguments", op.symbol())),
+                    _ => self.apply(op, at, operands),
+                },
                 operands => mistake(at, format!("{} takes {count} arguments, not {}", op.symbol(), operands.len())),
             },
             _ => unknown("column", self.variables.iter().map(|variable| variable.name).collect()),

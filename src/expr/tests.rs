@@ -25,7 +25,7 @@ impl Source for Rows<'_> {
 /// An expression as the test makes it up: a symbol and its operands.
 struct Plain(String, Vec<Plain>);
 
-const ARITHMETIC: [(&str, usize); 17] = [
+const ARITHMETIC: [(&str, usize); 20] = [
     ("+", 2),
     ("-", 2),
     ("*", 2),
@@ -43,8 +43,11 @@ const ARITHMETIC: [(&str, usize); 17] = [
     ("kronecker", 2),
     ("powmod", 3),
     ("order", 2),
+    ("primroot", 1),
+    ("min", 2),
+    ("max", 3),
 ];
-const TESTS: [(&str, usize); 10] = [
+const TESTS: [(&str, usize); 11] = [
     ("=", 2),
     ("!=", 2),
     ("<", 2),
@@ -55,6 +58,7 @@ const TESTS: [(&str, usize); 10] = [
     ("between", 3),
     ("isprime", 1),
     ("issquare", 1),
+    ("isprimroot", 2),
 ];
 
 impl Plain {
@@ -143,6 +147,13 @@ impl Plain {
                 .and(small(b))
                 .map(|n| (0..n).fold(int(1), |power, _| power * a))?,
             "neg" => -a,
+            "min" => a.min(b).clone(),
+            "max" => a.max(b).max(&all[2]).clone(),
+            "isprimroot" => valid(*b > zero && b.bits() <= 64).and(small(b)).map(|m| generates(a, m))?.into(),
+            "primroot" => {
+                let m = valid(*a > zero && a.bits() <= 64).and(small(&(a * 20)))? / 20;
+                (1..=m).find(|&root| generates(&root.into(), m)).unwrap_or(0).into()
+            }
             "abs" => size(a),
             "gcd" => gcd(),
             "lcm" => size(&(a * b)) / gcd().max(int(1)),
@@ -171,6 +182,17 @@ impl Plain {
         };
         valid(i128::try_from(&value).is_ok()).map(|()| value)
     }
+}
+
+/// Whether the powers of `a` are just the units modulo m.
+fn generates(a: &BigInt, m: i64) -> bool {
+    let residue = (i64::try_from(a % m).unwrap() + m) % m;
+    let mut is_power = vec![false; m as usize];
+    (0..m).fold(1, |power, _| {
+        is_power[(power * residue % m) as usize] = true;
+        power * residue % m
+    });
+    (0..m).all(|x| is_power[x as usize] == (crate::testing::plain::gcd(x as u64, m as u64) == 1))
 }
 
 /// Factor by factor, with a search for square roots.

@@ -1,6 +1,7 @@
 //! An expression over the values of a row, and its one stored spelling.
 
 use super::{Op, operation::Level};
+use crate::{arith::Base, order::Question};
 use std::{fmt, ops::RangeInclusive};
 
 /// A name that an expression may use.
@@ -39,6 +40,25 @@ impl Expr {
             Self::Apply(_, operands) => operands.iter().filter_map(Self::last_variable).max(),
             _ => None,
         }
+    }
+
+    /// The variable and the question, if the factors of that variable can answer this.
+    pub fn as_factor_question(&self) -> Option<(Variable, Question)> {
+        let Self::Apply(op, operands) = self else { return None };
+        let base = |value: i128| Base::new(value.try_into().ok()?).ok();
+        match (op, &operands[..]) {
+            (Op::Order, &[Self::Number(a), Self::Variable(m)]) => Some((m, Question::Order(base(a)?))),
+            (Op::IsPrimroot, &[Self::Number(a), Self::Variable(m)]) => Some((m, Question::IsPrimitiveRoot(base(a)?))),
+            (Op::Primroot, &[Self::Variable(m)]) => Some((m, Question::LeastPrimitiveRoot)),
+            _ => None,
+        }
+    }
+
+    /// Whether some part of it is a question for the factors of the variable `id`.
+    pub fn asks_factors_of(&self, id: usize) -> bool {
+        let is_asked_below =
+            matches!(self, Self::Apply(_, operands) if operands.iter().any(|part| part.asks_factors_of(id)));
+        is_asked_below || self.as_factor_question().is_some_and(|(variable, _)| variable.id == id)
     }
 
     /// The conditions that `and` joins.
@@ -82,6 +102,8 @@ impl Expr {
             Op::Divide | Op::FloorDivide | Op::Negate | Op::Abs => operands[0],
             Op::Remainder | Op::Order => operands[1],
             Op::Powmod => operands[2],
+            Op::Primroot => operands[0],
+            Op::Min | Op::Max => operands.iter().copied().fold(0, u32::max),
             Op::Gcd => operands[0].max(operands[1]),
             Op::Sqrtint => operands[0].div_ceil(2),
             Op::Logint | Op::Valuation | Op::Kronecker => 7,

@@ -3,7 +3,7 @@
 use super::{
     Orders, OrdersBatch, Tuning,
     odd::{OddTables, OddWindow},
-    primes::{PrimeWindow, block_size, find_indices},
+    primes::{KnownIndices, PrimeBatch, PrimeWindow, block_size},
     tuning::{BATCH, depth_for},
 };
 use crate::{
@@ -64,7 +64,7 @@ impl Sieve {
             sieve: Arc::clone(self),
             rest: Some(range),
             primes: None,
-            indices: Vec::new(),
+            known: KnownIndices::default(),
             odd: None,
             rows: Vec::new(),
         }
@@ -90,7 +90,7 @@ pub(crate) struct OrdersStream {
     sieve: Arc<Sieve>,
     rest: Option<OddRange>,
     primes: Option<PrimeWindow>,
-    indices: Vec<u64>,
+    known: KnownIndices,
     odd: Option<OddWindow>,
     rows: Vec<Orders>,
 }
@@ -110,8 +110,11 @@ impl OrdersStream {
 
     pub fn batch(&self) -> OrdersBatch<'_> {
         match &self.primes {
-            Some(window) => OrdersBatch::Primes { primes: window.part().primes(), indices: &self.indices },
-            None => OrdersBatch::Rows(&self.rows),
+            Some(window) => {
+                let Sieve { base, kernel, .. } = *self.sieve;
+                OrdersBatch::Primes(PrimeBatch { factored: window.part(), known: &self.known, base, kernel })
+            }
+            None => OrdersBatch::Rows(&self.rows, self.odd.as_ref()),
         }
     }
 
@@ -134,7 +137,7 @@ impl OrdersStream {
                     .primes
                     .get_or_insert_with(|| locked(spare_windows).pop().unwrap_or_else(|| PrimeWindow::new(*kernel)));
                 if window.next_part(sieving_primes) {
-                    find_indices(window.part(), *base, *kernel, &mut self.indices);
+                    self.known = KnownIndices::default();
                 } else {
                     let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else {
                         return Ok(Step::Ended);

@@ -152,11 +152,12 @@ impl Observer for Tally {
             let before_mark = done..batch.count_below(self.mark);
             done = before_mark.end;
             match batch {
-                OrdersBatch::Rows(rows) => with_lanes!(self.kernel, self.count(rows[before_mark].iter().copied())),
-                OrdersBatch::Primes { primes, indices } if self.mark >> 52 == 0 => {
+                OrdersBatch::Rows(rows, _) => with_lanes!(self.kernel, self.count(rows[before_mark].iter().copied())),
+                OrdersBatch::Primes(batch) if self.mark >> 52 == 0 => {
+                    let (primes, indices) = (batch.primes(), batch.indices());
                     with_lanes!(self.kernel, self.count_primes(&primes[before_mark.clone()], &indices[before_mark]));
                 }
-                OrdersBatch::Primes { .. } => self.count(before_mark.map(|at| batch.row(at))),
+                OrdersBatch::Primes(_) => self.count(before_mark.map(|at| batch.row(at))),
             }
         }
     }
@@ -187,7 +188,7 @@ mod tests {
 
     fn summary(rows: &[Orders]) -> Summary {
         let mut tally = Tally::new(Kernel::fastest());
-        rows.chunks(777).for_each(|rows| tally.orders(OrdersBatch::Rows(rows)));
+        rows.chunks(777).for_each(|rows| tally.orders(OrdersBatch::of(rows)));
         tally.finish()
     }
 

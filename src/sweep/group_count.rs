@@ -24,7 +24,7 @@ fn early_part(grouping: &Grouping) -> Grouping {
 fn distinct(rows: &[Orders], early: &Grouping) -> Result<f64> {
     let mut table = GroupTable::new(early);
     if !early.is_empty() {
-        let batch = Batch::of_orders(OrdersBatch::Rows(rows), Kernel::fastest());
+        let batch = Batch::of_orders(OrdersBatch::of(rows), Kernel::fastest());
         table.add_rows(&Rows::of(batch, &batch.all(), &early.outputs())?, early)?;
     }
     Ok(table.len().max(1) as f64)

@@ -5,7 +5,7 @@ use crate::{
     arith::{Kernel, short_quotient, with_lanes},
     error::{Error, ErrorKind},
     expr::{Expr, Failure, Source, Values},
-    order::{Orders, OrdersBatch},
+    order::{Orders, OrdersBatch, PrimeBatch, Question},
     sums::CycleRow,
 };
 
@@ -93,16 +93,21 @@ impl Source for Batch<'_> {
     fn gather(&self, id: usize, picks: &[u32]) -> Values {
         let column = Column::with_id(id);
         match self.rows {
-            Held::Orders(OrdersBatch::Rows(rows)) => Values::Words(of_rows(rows, column, picks)),
-            Held::Orders(OrdersBatch::Primes { primes, indices }) => {
-                Values::Words(of_primes(primes, indices, column, picks, self.kernel))
-            }
+            Held::Orders(OrdersBatch::Rows(rows, _)) => Values::Words(of_rows(rows, column, picks)),
+            Held::Orders(OrdersBatch::Primes(batch)) => Values::Words(of_primes(batch, column, picks, self.kernel)),
             Held::Cycles(rows) => picks.iter().map(|&pick| rows[pick as usize].get(column)).collect::<Vec<_>>().into(),
         }
     }
 
     fn kernel(&self) -> Kernel {
         self.kernel
+    }
+
+    fn answer(&self, id: usize, question: Question, picks: &[u32]) -> Option<Vec<i64>> {
+        match self.rows {
+            Held::Orders(rows) if id == Column::B as usize => rows.answer(question, picks),
+            _ => None,
+        }
     }
 }
 
@@ -130,22 +135,22 @@ fn of_rows(rows: &[Orders], column: Column, picks: &[u32]) -> Vec<i64> {
     by_column!(B IsPrime Phi MultOrder QuasiOrder Sign CoachCount Index)
 }
 
-fn of_primes(primes: &[u64], indices: &[u64], column: Column, picks: &[u32], kernel: Kernel) -> Vec<i64> {
-    let picked = |words: &[u64]| picked(words, picks, |&word| word as i64);
+fn of_primes(batch: PrimeBatch, column: Column, picks: &[u32], kernel: Kernel) -> Vec<i64> {
+    let primes = batch.primes();
     match column {
-        Column::B => return picked(primes),
+        Column::B => return picked(primes, picks, |&prime| prime as i64),
         Column::IsPrime => return vec![1; picks.len()],
-        Column::Phi => return picked(primes).into_iter().map(|prime| prime - 1).collect(),
-        Column::Index => return picked(indices),
+        Column::Phi => return picked(primes, picks, |&prime| prime as i64 - 1),
+        Column::Index => return batch.indices_at(picks).into_iter().map(|index| index as i64).collect(),
         _ => {}
     }
-    let mut values = picked(primes);
-    let indices = picked(indices);
+    let mut values = picked(primes, picks, |&prime| prime as i64);
+    let indices = batch.indices_at(picks);
     let fits_doubles = primes.last().is_some_and(|last| last >> 52 == 0);
     macro_rules! each {
         (|$prime:ident, $index:ident| $value:expr) => {
             for (value, &index) in values.iter_mut().zip(&indices) {
-                let ($prime, $index) = (*value as u64, index as u64);
+                let ($prime, $index) = (*value as u64, index);
                 *value = $value as i64;
             }
         };

@@ -89,6 +89,10 @@ impl Filter {
         self.conjuncts.is_empty()
     }
 
+    pub fn conjuncts(&self) -> &[Expr] {
+        &self.conjuncts
+    }
+
     pub fn last_stage(&self) -> Stage {
         self.conjuncts.iter().map(Stage::of).max().unwrap_or(Stage::Orders)
     }

@@ -139,7 +139,7 @@ impl OrderFinder {
             control.add_work(rows.len() as f64);
             control.add_rows(rows.len());
             control.add_chunk();
-            let batch = Batch::of_orders(OrdersBatch::Rows(&rows), Kernel::Scalar);
+            let batch = Batch::of_orders(OrdersBatch::of(&rows), Kernel::Scalar);
             Rows::of(batch, &batch.all(), &outputs)?.into_arrow(&schema)
         };
         match numbers.len() {

@@ -3,6 +3,7 @@
 use super::{Column, Filter, Grouping, Named, Output, Stage, Table};
 use crate::{
     arith::Base,
+    expr::Expr,
     sums::Selection,
     text::{choices, units::first_few},
 };
@@ -107,6 +108,11 @@ impl Settings {
         let stored =
             |column: &Column| Output { expr: column.expr(), data_type: Some(column.data_type(self.decimal_sums)) };
         self.columns.iter().map(stored).chain(self.grouping.outputs()).collect()
+    }
+
+    /// The conditions and the outputs.
+    pub fn expressions(&self) -> impl Iterator<Item = Expr> {
+        self.filter.conjuncts().iter().cloned().chain(self.outputs().into_iter().map(|output| output.expr))
     }
 
     /// The cycles of each b that may become rows.

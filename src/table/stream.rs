@@ -1,6 +1,6 @@
 //! A range in, the rows of a table out.
 
-use super::{Batch, Output, Query, Rows, Screen, Settings, Stage, Table};
+use super::{Batch, Column, Output, Query, Rows, Screen, Settings, Stage, Table};
 use crate::{
     arith::{Kernel, OddRange},
     control::Control,
@@ -37,6 +37,9 @@ pub(crate) struct Engine {
     on_sums: Screen,
     outputs: Vec<Output>,
     kernel: Kernel,
+    /// Whether an expression asks the factors of b, and whether one names a column that rests on the order.
+    asks_factors: bool,
+    names_order: bool,
 }
 
 impl Engine {
@@ -52,6 +55,8 @@ impl Engine {
             on_sums: filter.screen(Stage::Sums),
             outputs: query.settings.outputs(),
             kernel: query.kernel,
+            names_order: query.settings.expressions().any(|expr| expr.last_variable() > Some(Column::Phi as usize)),
+            asks_factors: query.settings.expressions().any(|expr| expr.asks_factors_of(Column::B as usize)),
         }))
     }
 
@@ -104,11 +109,16 @@ impl TableStream {
                     return Ok(None);
                 }
                 observer.orders(self.orders.batch());
+                if engine.names_order && !engine.asks_factors {
+                    self.orders.batch().find_all_indices();
+                }
                 self.unseen = 0..self.orders.batch().len() as u32;
             }
             let rows = self.orders.batch();
             let batch = Batch::of_orders(rows, engine.kernel);
-            let end = self.unseen.end.min(self.unseen.start + SLICE);
+            // A question for the factors takes a pass over all of them, so it gets the whole batch at once.
+            let end =
+                if engine.asks_factors { self.unseen.end } else { self.unseen.end.min(self.unseen.start + SLICE) };
             let picks =
                 engine.on_orders.select(batch, (std::mem::replace(&mut self.unseen.start, end)..end).collect())?;
             if engine.table == Table::Orders {

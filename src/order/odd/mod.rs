@@ -1,5 +1,6 @@
 //! The sweep of all odd b.
 
+mod answers;
 mod index_table;
 mod large_cofactors;
 mod segment;
@@ -8,4 +9,4 @@ mod tables;
 mod window;
 
 pub(super) use tables::OddTables;
-pub(super) use window::OddWindow;
+pub(crate) use window::OddWindow;

@@ -111,6 +111,11 @@ impl Segment {
         });
     }
 
+    /// What the sieve has left of the b at `row`, or 1 if it is irregular.
+    pub fn cofactor(&self, row: usize) -> u64 {
+        self.part[row]
+    }
+
     /// A row's first prime needs no gcd. Later ones wait in `unmerged`, which has room for them.
     #[inline(always)]
     fn take_prime(&mut self, row: usize, prime: u64, order: u64, unmerged: &mut usize) {

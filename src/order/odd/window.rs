@@ -23,7 +23,7 @@ use super::{
     segment::{Hit, SEGMENT, Segment},
 };
 use crate::{
-    arith::{Base, FirstMembers, Kernel, OddRange, PrimeList, first_multiple, with_lanes},
+    arith::{Base, FirstMembers, Kernel, OddRange, PrimeList, factor_in_lanes, first_multiple, with_lanes},
     control::Control,
     error::Result,
     order::{
@@ -38,9 +38,19 @@ use crate::{
 fn deal_length(depth: u64) -> u64 {
     (depth / 16).next_power_of_two().clamp(1 << 20, 1 << 22)
 }
+
+/// It divides the b of a row exactly.
+pub(super) struct PrimePower {
+    pub row: usize,
+    pub prime: u64,
+    pub exponent: u32,
+}
+
 /// The state of a window: its large cofactors, its buckets and the next segment.
 pub(crate) struct OddWindow {
-    kernel: Kernel,
+    pub(super) kernel: Kernel,
+    /// The bound on the medium primes.
+    depth: u64,
     window: OddRange,
     /// For each row whose cofactor is a prime past the table: its index, if known.
     cofactor_indices: Vec<u16>,
@@ -59,6 +69,7 @@ impl OddWindow {
     ) -> Result<Self> {
         Ok(Self {
             kernel,
+            depth: tables.depth,
             window,
             cofactor_indices: large_cofactor_indices(window, tables, sieving_primes, kernel, control)?,
             rows_done: 0,
@@ -91,6 +102,32 @@ impl OddWindow {
         segment.write_rows(first_row, batch, rows, self.kernel);
         self.rows_done += batch.count();
         true
+    }
+
+    /// Those of each of `rows`, which are of the last batch. Only the small primes must be found again.
+    pub(super) fn prime_powers(&self, rows: &[Orders]) -> Vec<PrimePower> {
+        let segment_start = (self.rows_done - 1) / SEGMENT as u64 * SEGMENT as u64;
+        let place_in_segment = |row: &Orders| ((row.b - self.window.nth(segment_start)) / 2) as usize;
+        let mut row_at = vec![None; SEGMENT];
+        (0u16..).zip(rows).for_each(|(at, row)| row_at[place_in_segment(row)] = Some(at));
+        let mut rests: Vec<u64> = rows.iter().map(|row| row.b / self.segment.cofactor(place_in_segment(row))).collect();
+        let mut powers = Vec::new();
+        for hit in &self.buckets[(segment_start % deal_length(self.depth)) as usize / SEGMENT] {
+            let Some(row) = row_at[hit.row as usize].filter(|_| hit.order != 0).map(usize::from) else { continue };
+            let (prime, mut exponent) = (u64::from(hit.prime), 0);
+            while rests[row].is_multiple_of(prime) {
+                rests[row] /= prime;
+                exponent += 1;
+            }
+            powers.push(PrimePower { row, prime, exponent });
+        }
+        for (at, (row, rest)) in rows.iter().zip(rests).enumerate() {
+            for (part, bound) in [(rest, 2), (self.segment.cofactor(place_in_segment(row)), self.depth)] {
+                let factors = factor_in_lanes(self.kernel, part, bound);
+                powers.extend(factors.iter().map(|&(prime, exponent)| PrimePower { row: at, prime, exponent }));
+            }
+        }
+        powers
     }
 
     fn deal_medium_primes(&mut self, range: OddRange, tables: &OddTables, sieving_primes: &PrimeList) {

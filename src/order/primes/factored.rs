@@ -50,6 +50,29 @@ impl Factored {
         &self.primes
     }
 
+    /// The primes at `slots`, which are in order.
+    pub(super) fn select(&self, slots: &[Slot], kernel: Kernel) -> Self {
+        /// Factoring one p − 1 afresh takes as long as passing over the hits of this many.
+        const AFRESH: usize = 256;
+        const DROPPED: Slot = Slot::MAX;
+        let primes = slots.iter().map(|&slot| self.primes[slot as usize]).collect();
+        if slots.len() * AFRESH < self.primes.len() {
+            return Self::of_scattered(primes, kernel);
+        }
+        let mut new_slots = vec![DROPPED; self.primes.len()];
+        (0..).zip(slots).for_each(|(new, &slot)| new_slots[slot as usize] = new);
+        let mut hits = vec![Hit::default(); self.hits.len()];
+        let mut kept = 0;
+        for hit in &self.hits {
+            hits[kept] = Hit { slot: new_slots[hit.slot as usize], ..*hit };
+            kept += usize::from(hits[kept].slot != DROPPED);
+        }
+        hits.truncate(kept);
+        let classes = slots.iter().map(|&slot| self.classes[slot as usize]).collect();
+        let smooth_parts = slots.iter().map(|&slot| self.smooth_parts[slot as usize]).collect();
+        Self { sizes: self.sizes.clone(), primes, classes, smooth_parts, hits }
+    }
+
     /// Starts over with the primes at these bits past `origin`, and only their tiny factors.
     pub(super) fn restart(&mut self, origin: u64, bits: &[Bit], kernel: Kernel) {
         self.hits.clear();

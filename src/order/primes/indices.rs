@@ -30,14 +30,14 @@ const LEAST_SHARING: usize = GROUP / 3;
 /// The tests that are set up at a time.
 const STRETCH: usize = 8 * GROUP;
 
-/// Replaces `indices` by the index of `base` modulo each prime. A prime that divides the base gets 1.
-pub(crate) fn find_indices(factored: &Factored, base: Base, kernel: Kernel, indices: &mut Vec<u64>) {
+/// The index of `base` modulo each prime. A prime that divides the base gets 1.
+pub(super) fn find_indices(factored: &Factored, base: Base, kernel: Kernel) -> Vec<u64> {
     let primes = &factored.primes[..];
-    indices.resize(primes.len(), 0);
+    let mut indices = vec![0; primes.len()];
     if primes.is_empty() {
-        return;
+        return indices;
     }
-    let knows_squares = with_lanes!(kernel, mark_squares(base, primes, indices));
+    let knows_squares = with_lanes!(kernel, mark_squares(base, primes, &mut indices));
     let (least, most) = (*factored.sizes.start(), *factored.sizes.end());
     let group = PowerGroup::new(kernel, base, least..=most);
     let columns = Columns { moduli: [0; _], exponents: [0; _] };
@@ -54,13 +54,12 @@ pub(crate) fn find_indices(factored: &Factored, base: Base, kernel: Kernel, indi
     tester.test_hits(&factored.hits, most >> 52 == 0);
     tester.test_cofactors(&factored.smooth_parts, least);
     tester.test_waiting();
+    tester.results.indices
 }
 
 /// The indices of unrelated primes, by factoring each p − 1.
 pub(crate) fn indices_of_scattered(primes: &[u64], base: Base, kernel: Kernel) -> Vec<u64> {
-    let mut indices = Vec::new();
-    find_indices(&Factored::of_scattered(primes.to_vec(), kernel), base, kernel, &mut indices);
-    indices
+    find_indices(&Factored::of_scattered(primes.to_vec(), kernel), base, kernel)
 }
 
 /// If a^`exponent` ≡ 1, the index has one more factor `divisor`.
@@ -79,11 +78,11 @@ struct Tester<'a> {
     primes: &'a [u64],
     group: PowerGroup,
     columns: Columns,
-    results: Results<'a>,
+    results: Results,
 }
 
-struct Results<'a> {
-    indices: &'a mut [u64],
+struct Results {
+    indices: Vec<u64>,
     waiting: Vec<Test>,
 }
 
@@ -150,7 +149,7 @@ impl Columns {
     }
 }
 
-impl Results<'_> {
+impl Results {
     /// After a test with this exponent has passed, queues that of the next power, if there is one.
     #[inline(always)]
     fn follow(&mut self, Test { slot, divisor, exponent }: Test) {

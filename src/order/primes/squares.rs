@@ -5,8 +5,29 @@
 
 use crate::arith::{Base, jacobi};
 
-/// An entry of the table costs about as much as it saves on this many primes.
-const PRIMES_FOR_AN_ENTRY: u64 = 16;
+/// The table of symbols, for each odd residue r at r/2.
+struct Symbols {
+    /// Twice over, since Barrett's quotient may be short by 1.
+    table: Vec<i8>,
+    reciprocal: u64,
+}
+
+impl Symbols {
+    /// If there are at least this many primes for each entry.
+    fn new(base: Base, primes: usize, least_for_an_entry: u64) -> Option<Self> {
+        (base.size() <= primes as u64 / (2 * least_for_an_entry)).then(|| {
+            let odd_residues = (0..2 * base.size()).map(|half| 2 * half + 1);
+            let table = odd_residues.map(|r| jacobi(base.residue(r), r) as i8).collect::<Vec<_>>().repeat(2);
+            Self { table, reciprocal: u64::MAX / (2 * base.size()) }
+        })
+    }
+
+    #[inline(always)]
+    fn of(&self, prime: u64) -> i8 {
+        let quotient = ((u128::from(prime / 2) * u128::from(self.reciprocal)) >> 64) as u64;
+        self.table[(prime / 2 - quotient * (self.table.len() as u64 / 2)) as usize]
+    }
+}
 
 /// Sets each of `indices` to 2 if the base is a square modulo its prime, and else to 1. If that does not pay, it
 /// sets all to 1 and returns `false`.
@@ -15,19 +36,25 @@ pub(super) fn mark_squares(base: Base, primes: &[u64], indices: &mut [u64]) -> b
     let pairs = indices.iter_mut().zip(primes);
     if base == Base::TWO {
         pairs.for_each(|(index, prime)| *index = 1 + u64::from(matches!(prime % 8, 1 | 7)));
-        return true;
-    } else if base.size() > primes.len() as u64 / (2 * PRIMES_FOR_AN_ENTRY) {
+    } else if let Some(symbols) = Symbols::new(base, primes.len(), 16) {
+        pairs.for_each(|(index, &prime)| *index = 1 + u64::from(symbols.of(prime) == 1));
+    } else {
         indices.fill(1);
         return false;
     }
-    let period = 2 * base.size();
-    let odd_residues = (0..period).map(|half| 2 * half + 1);
-    // Twice over, since Barrett's quotient may be short by 1.
-    let table = odd_residues.map(|r| 1 + u8::from(jacobi(base.residue(r), r) == 1)).collect::<Vec<_>>().repeat(2);
-    let reciprocal = u128::from(u64::MAX / period);
-    for (index, prime) in pairs {
-        let quotient = ((u128::from(prime / 2) * reciprocal) >> 64) as u64;
-        *index = table[(prime / 2 - quotient * period) as usize].into();
-    }
     true
+}
+
+/// The places of the primes modulo which the base is a unit and no square.
+pub(super) fn non_squares(base: Base, primes: &[u64]) -> Vec<u32> {
+    let symbols = Symbols::new(base, primes.len(), 1);
+    let mut places = vec![0; primes.len()];
+    let mut count = 0;
+    for (place, &prime) in (0..).zip(primes) {
+        let symbol = symbols.as_ref().map_or_else(|| jacobi(base.residue(prime), prime) as i8, |table| table.of(prime));
+        places[count] = place;
+        count += usize::from(symbol == -1);
+    }
+    places.truncate(count);
+    places
 }

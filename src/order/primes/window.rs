@@ -121,10 +121,9 @@ impl PrimeWindow {
         depth: u64,
         mut visit: impl FnMut(u64, u64),
     ) {
-        let mut indices = Vec::new();
         self.sieve(block, sieving_primes, depth);
         while self.next_part(sieving_primes) {
-            find_indices(&self.part, base, self.kernel, &mut indices);
+            let indices = find_indices(&self.part, base, self.kernel);
             self.part.primes.iter().zip(&indices).for_each(|(&prime, &index)| visit(prime, index));
         }
     }

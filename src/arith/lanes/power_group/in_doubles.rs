@@ -18,12 +18,13 @@ use super::{
 };
 use crate::arith::{
     Base,
+    integer::double_to_word,
     lanes::residue::{Doubles, FLOAT_BITS, Moduli, VECTORS, each, to_doubles},
 };
 use fearless_simd::{f64x8, prelude::*, u64x8};
 use std::array::from_fn;
 
-type Exponents<S> = [u64x8<S>; VECTORS];
+type Vectors<S> = [u64x8<S>; VECTORS];
 
 enum Way {
     /// The leading `start_bits` of an exponent make the start, and each `window` of further bits one multiplication.
@@ -69,12 +70,9 @@ impl InDoubles {
 
     #[inline(always)]
     pub fn raise<S: Simd>(&mut self, simd: S, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
-        let n = each!(v => to_doubles(u64x8::from_slice(simd, &moduli[8 * v..][..8])));
-        self.minus_n = each!(v => (-n[v]).into());
-        self.reciprocals = each!(v => (f64x8::splat(simd, 1.0) / n[v]).into());
-        let ring = self.ring(simd);
+        let ring = self.set_moduli(simd, moduli);
         let bits = longest(exponents);
-        let vectors = each!(v => u64x8::from_slice(simd, &exponents[8 * v..][..8]));
+        let vectors = load_words(simd, exponents);
         let powers = match &self.way {
             &Way::Doubling { start_bits, window } => {
                 // A power of 2 is only an exponent field. x is a unit, so it is never the 0 that has none to add to.
@@ -116,6 +114,33 @@ impl InDoubles {
     }
 
     #[inline(always)]
+    pub fn raise_each<S: Simd>(&mut self, simd: S, bases: &Words, moduli: &Words, exponents: &Words) {
+        let ring = self.set_moduli(simd, moduli);
+        let bases = load_words(simd, bases);
+        let powers =
+            ring.tabulated(simd, each!(v => to_doubles(bases[v])), &load_words(simd, exponents), longest(exponents));
+        self.powers = each!(v => powers[v].into());
+    }
+
+    #[inline(always)]
+    pub fn powers(&self) -> [i64; GROUP] {
+        let mut words = [0; GROUP];
+        for ((word, &x), minus_n) in words.iter_mut().zip(self.powers.as_flattened()).zip(self.minus_n.as_flattened()) {
+            *word = double_to_word(if x < 0.0 { x - minus_n } else { x }) as i64;
+        }
+        words
+    }
+
+    #[inline(always)]
+    fn set_moduli<S: Simd>(&mut self, simd: S, moduli: &Words) -> Moduli<S> {
+        let words = load_words(simd, moduli);
+        let n = each!(v => to_doubles(words[v]));
+        self.minus_n = each!(v => (-n[v]).into());
+        self.reciprocals = each!(v => (f64x8::splat(simd, 1.0) / n[v]).into());
+        self.ring(simd)
+    }
+
+    #[inline(always)]
     pub fn climb<S: Simd>(&self, simd: S, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
         let ring = self.ring(simd);
         let mut powers = load(simd, self.powers.as_flattened());
@@ -139,6 +164,11 @@ impl InDoubles {
 #[inline(always)]
 fn load<S: Simd>(simd: S, values: &[f64]) -> Doubles<S> {
     each!(v => f64x8::from_slice(simd, &values[8 * v..][..8]))
+}
+
+#[inline(always)]
+fn load_words<S: Simd>(simd: S, words: &Words) -> Vectors<S> {
+    each!(v => u64x8::from_slice(simd, &words[8 * v..][..8]))
 }
 
 impl<S: Simd> Moduli<S> {
@@ -165,7 +195,7 @@ impl<S: Simd> Moduli<S> {
     }
 
     #[inline(always)]
-    fn tabulated(&self, simd: S, bases: Doubles<S>, exponents: &Exponents<S>, bits: u32) -> Doubles<S> {
+    fn tabulated(&self, simd: S, bases: Doubles<S>, exponents: &Vectors<S>, bits: u32) -> Doubles<S> {
         let squares = self.product(&bases, &bases);
         let cubes = self.product(&squares, &bases);
         let tables = each!(v => [f64x8::splat(simd, 1.0), bases[v], squares[v], cubes[v]]);

@@ -12,7 +12,7 @@ use std::array::from_fn;
 /// So many powers fill the multiplier's pipeline, and their state nearly fits in the registers.
 const INTERLEAVED: usize = 4;
 
-type Exponents = [u64; INTERLEAVED];
+type Few = [u64; INTERLEAVED];
 
 #[derive(Clone, Copy, Default)]
 struct Ring {
@@ -21,6 +21,11 @@ struct Ring {
 }
 
 impl Ring {
+    #[inline(always)]
+    fn new(odd: u64) -> Self {
+        Self { modulus: odd as i64, inverse: word_inverse(odd) as i64 }
+    }
+
     #[inline(always)]
     fn multiply(self, x: i64, y: i64) -> i64 {
         let product = i128::from(x) * i128::from(y);
@@ -63,7 +68,7 @@ impl InWords {
 
     #[inline(never)]
     pub fn raise(&mut self, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
-        self.rings = moduli.map(|n| Ring { modulus: n as i64, inverse: word_inverse(n) as i64 });
+        self.rings = moduli.map(Ring::new);
         let inputs = self.rings.as_chunks().0.iter().zip(exponents.as_chunks().0);
         for (powers, (rings, exponents)) in self.powers.as_chunks_mut().0.iter_mut().zip(inputs) {
             *powers = if self.base == Base::TWO && self.room >= 3 {
@@ -71,10 +76,27 @@ impl InWords {
             } else if self.base.size() <= 1 << self.room {
                 raise_fused(rings, exponents, self.base)
             } else {
-                raise_tabulated(rings, exponents, self.base)
+                raise_tabulated(rings, exponents, &rings.map(|ring| self.base.residue(ring.modulus as u64)))
             };
         }
         self.meeting(&self.powers, target)
+    }
+
+    #[inline(never)]
+    pub fn raise_each(&mut self, bases: &Words, moduli: &Words, exponents: &Words) {
+        self.rings = moduli.map(Ring::new);
+        let inputs = self.rings.as_chunks().0.iter().zip(exponents.as_chunks().0).zip(bases.as_chunks().0);
+        for (powers, ((rings, exponents), bases)) in self.powers.as_chunks_mut().0.iter_mut().zip(inputs) {
+            *powers = raise_tabulated(rings, exponents, bases);
+        }
+    }
+
+    #[inline(never)]
+    pub fn powers(&self) -> [i64; GROUP] {
+        from_fn(|lane| {
+            let value = self.rings[lane].multiply(self.powers[lane], 1);
+            if value < 0 { value + self.rings[lane].modulus } else { value }
+        })
     }
 
     #[inline(never)]
@@ -101,7 +123,7 @@ impl InWords {
 
 /// Two bits s at a time, with m = 2^s.
 #[inline(always)]
-fn raise_by_doubling(rings: &[Ring; INTERLEAVED], exponents: &Exponents) -> [i64; INTERLEAVED] {
+fn raise_by_doubling(rings: &[Ring; INTERLEAVED], exponents: &Few) -> [i64; INTERLEAVED] {
     let steps = longest(exponents).saturating_sub(5) / 2;
     let mut x: [i64; INTERLEAVED] = from_fn(|i| rings[i].encode(1 << (exponents[i] >> (2 * steps))));
     for step in (0..steps).rev() {
@@ -117,7 +139,7 @@ fn raise_by_doubling(rings: &[Ring; INTERLEAVED], exponents: &Exponents) -> [i64
 
 /// One bit at a time, with m = |a|.
 #[inline(always)]
-fn raise_fused(rings: &[Ring; INTERLEAVED], exponents: &Exponents, base: Base) -> [i64; INTERLEAVED] {
+fn raise_fused(rings: &[Ring; INTERLEAVED], exponents: &Few, base: Base) -> [i64; INTERLEAVED] {
     let start_bits = (u64::MAX.ilog(base.size()) + 1).ilog2();
     let steps = longest(exponents).saturating_sub(start_bits);
     let mut x: [i64; INTERLEAVED] = from_fn(|i| {
@@ -135,10 +157,10 @@ fn raise_fused(rings: &[Ring; INTERLEAVED], exponents: &Exponents, base: Base) -
 
 /// Three bits at a time, with a table of residues.
 #[inline(always)]
-fn raise_tabulated(rings: &[Ring; INTERLEAVED], exponents: &Exponents, base: Base) -> [i64; INTERLEAVED] {
+fn raise_tabulated(rings: &[Ring; INTERLEAVED], exponents: &Few, bases: &Few) -> [i64; INTERLEAVED] {
     let mut tables = rings.map(|ring| [ring.encode(1); 8]);
-    for (table, ring) in tables.iter_mut().zip(rings) {
-        table[1] = ring.encode(base.residue(ring.modulus as u64));
+    for ((table, ring), &base) in tables.iter_mut().zip(rings).zip(bases) {
+        table[1] = ring.encode(base);
         for power in 2..8 {
             table[power] = ring.multiply(table[power / 2], table[power - power / 2]);
         }

@@ -57,6 +57,25 @@ impl PowerGroup {
         }
     }
 
+    /// `raise`, with a base of its own in each lane, which is below the modulus.
+    pub fn raise_each(&mut self, bases: &Words, moduli: &Words, exponents: &Words) {
+        match &mut self.arithmetic {
+            Arithmetic::Doubles(group) => {
+                with_lanes!(self.kernel, simd => group.raise_each(simd, bases, moduli, exponents), unreachable!());
+            }
+            Arithmetic::Words(group) => group.raise_each(bases, moduli, exponents),
+        }
+    }
+
+    /// The powers of the last `raise`, from 0 on.
+    #[inline(always)]
+    pub fn powers(&self) -> [i64; GROUP] {
+        match &self.arithmetic {
+            Arithmetic::Doubles(group) => group.powers(),
+            Arithmetic::Words(group) => group.powers(),
+        }
+    }
+
     /// With x the powers of the last `raise`: sets `rungs[i]` to the lanes where x^(`first`·`step`^i) meets `target`.
     #[inline(never)]
     pub fn climb(&self, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
@@ -93,6 +112,9 @@ mod tests {
                 let mut found = [group.raise(moduli, exponents, target); 3];
                 group.climb(first, step, target, &mut found[1..]);
                 assert_eq!(found, expected, "base {base}, {} in {sizes:?}", kernel.name());
+                assert_eq!(group.powers(), powers.map(|power| power as i64));
+                group.raise_each(&powers, moduli, exponents);
+                assert_eq!(group.powers(), from_fn(|i| plain::pow(powers[i], exponents[i], moduli[i]) as i64));
             }
         }
         meeting(1, Target::One).count()
