@@ -45,7 +45,6 @@ def make_query(
     kernel: str,
     method: str,
 ) -> _native.Query:
-    names = [name for text in texts(columns, "columns") for name in text.split(",") if name.strip()]
     return _native.Query(
         {
             "first": 3 if last is None else word(first, "FROM"),
@@ -54,7 +53,7 @@ def make_query(
             "primes": switch(primes, "primes"),
             "base": signed_word(base, "base"),
             "conditions": texts(where, "where"),
-            "columns": None if columns is None else names,
+            "columns": None if columns is None else texts(columns, "columns"),
             "keys": texts(group_by, "group_by"),
             "sums": texts(sums, "sum"),
             "threads": optional_word(threads, "threads"),
@@ -86,7 +85,7 @@ def rows(
     primes:   prime b only.
     base:     the order of this instead of 2, for the b coprime to it; "orders" only.
     where:    a condition such as "b % 8 = 1 and index > 2", or a list of them.
-    columns:  only these, as a list or as "b,index".
+    columns:  only these columns or expressions, as a list or as "b, index, order(3, b) as order_3".
     group_by: in place of the rows, a count for each value of these keys, as in "b % 8, index as i".
     sum:      with group_by, exact totals of these expressions.
     threads, kernel and method are those of the command line, and change no row.

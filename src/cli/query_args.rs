@@ -42,8 +42,8 @@ pub(super) struct QueryArgs {
     /// The order of A instead of 2, for the b coprime to A; orders only
     #[arg(long, value_name = "A", allow_hyphen_values = true, value_parser = parse_base)]
     base: Option<Base>,
-    /// Only these columns, as in b,coach_count
-    #[arg(long, value_name = "NAMES")]
+    /// Only these columns or expressions, as in 'b, index, order(3, b) as order_3'
+    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
     pub columns: Option<Vec<String>>,
     /// Keep the rows that match, as in 'b % 8 = 1 and index > 2'; repeatable, for "and"
     #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
@@ -84,8 +84,7 @@ impl QueryArgs {
             query = query.filter(condition)?;
         }
         if let Some(lists) = &self.columns {
-            query =
-                query.columns(lists.iter().flat_map(|list| list.split(',')).filter(|name| !name.trim().is_empty()))?;
+            query = query.columns(lists)?;
         }
         if let Some(threads) = self.threads {
             query = query.threads(threads)?;

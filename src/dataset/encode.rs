@@ -6,7 +6,7 @@ use super::pages;
 use crate::{
     arith::{Kernel, with_lanes},
     error::{Error, Result},
-    table::{self, Column, Settings},
+    table::{self, Column, Named, Settings},
 };
 use arrow::{
     array::{ArrayRef, AsArray, RecordBatch},
@@ -69,14 +69,20 @@ impl RowGroupEncoder {
     /// For rows whose b is at most `last`.
     pub fn new(settings: &Settings, last: u64, kernel: Kernel) -> Result<Self> {
         let schema = parquet_schema(settings)?;
-        let encoder = |(&column, descriptor): (&Column, &ColumnDescPtr)| {
-            let largest = if column.is_quadratic() { last.saturating_mul(last) } else { last };
-            let values = match column.data_type(settings.decimal_sums) {
+        let encoder = |(column, descriptor): (&Named, &ColumnDescPtr)| {
+            let has_short_deltas = match column.as_column() {
+                Some(Column::B) => true,
+                Some(plain) if plain.is_quadratic() => last.saturating_mul(last) >> DELTA_BITS == 0,
+                Some(_) => last >> DELTA_BITS == 0,
+                // It may have either sign.
+                None => Column::bits_of(&column.expr, last.ilog2() + 1) < DELTA_BITS,
+            };
+            let values = match settings.data_type(column) {
                 DataType::Boolean => Values::Flags(vec![]),
                 DataType::Int8 => Values::Signs(vec![]),
                 DataType::Decimal128(..) => Values::Decimals(vec![]),
                 _ if settings.encoding == table::Encoding::Plain => Values::Plain(vec![]),
-                _ if column == Column::B || largest >> DELTA_BITS == 0 => Values::Deltas(vec![]),
+                _ if has_short_deltas => Values::Deltas(vec![]),
                 _ => Values::Plain(vec![]),
             };
             ColumnEncoder { descriptor: descriptor.clone(), values, chunk: ColumnChunk::default() }

@@ -11,7 +11,7 @@ use std::{fs, io::ErrorKind, path::Path};
 
 /// Raise this with any change that an older program would misread, and keep reading the old ones.
 /// A dataset keeps the version that it was begun with.
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
 const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -68,8 +68,9 @@ impl Manifest {
 
     /// A digest of the settings, which ties each receipt to them. Its recipe is part of the format.
     pub(super) fn fingerprint(&self) -> String {
-        let Settings { table, primes, columns, filter, decimal_sums, encoding, base, grouping } = &self.settings;
-        let columns = crate::table::Column::list(columns, ",");
+        let Settings { table, primes, columns, filter, decimal_sums, decimal_columns, encoding, base, grouping } =
+            &self.settings;
+        let columns = Named::list(columns, ",");
         let mut text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(filter.clone()).join(","));
         if *encoding != Encoding::Compact {
             text += &format!("|{encoding}");
@@ -78,7 +79,10 @@ impl Manifest {
             text += &format!("|base {base}");
         }
         if !grouping.is_empty() {
-            text += &format!("|{}|{}", Named::list(&grouping.keys), Named::list(&grouping.sums));
+            text += &format!("|{}|{}", Named::list(&grouping.keys, ", "), Named::list(&grouping.sums, ", "));
+        }
+        if !decimal_columns.is_empty() {
+            text += &format!("|decimal {}", decimal_columns.join(","));
         }
         format!("{:016x}", xxhash_rust::xxh3::xxh3_64(text.as_bytes()))
     }

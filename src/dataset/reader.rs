@@ -11,7 +11,7 @@ use crate::{
     order::Orders,
     proof::Prover,
     sums::CycleRow,
-    table::{Batch, Column, Row, Settings, Table},
+    table::{Batch, Column, Rows, Settings, Table},
 };
 use arrow::{
     array::{ArrayRef, AsArray, RecordBatch},
@@ -52,10 +52,10 @@ pub(super) fn stored_settings(path: &Path) -> Option<Settings> {
 /// Whether a stored row names all that its proof needs.
 pub(super) fn rows_stand_alone(settings: &Settings) -> bool {
     let mut needed = settings.table.columns().iter().filter(|&&column| column == Column::B || !column.is_of_orders());
-    needed.all(|column| settings.columns.contains(column))
+    needed.all(|column| settings.columns.iter().any(|stored| stored.expr == column.expr()))
 }
 
-/// The value in one row of a column, in the manner of `Row::get`.
+/// The value in one row of a column. A boolean is 0 or 1.
 pub(super) fn value(array: &ArrayRef, row: usize) -> i128 {
     match array.data_type() {
         DataType::Boolean => array.as_boolean().value(row).into(),
@@ -140,8 +140,9 @@ fn prove_row(
     range: OddRange,
     prover: &Prover,
 ) -> Result<(), String> {
-    let stored =
-        |column| settings.columns.iter().position(|&other| other == column).map(|at| value(batch.column(at), row));
+    let stored = |column: Column| {
+        settings.columns.iter().position(|other| other.expr == column.expr()).map(|at| value(batch.column(at), row))
+    };
     let b = stored(Column::B).unwrap_or(0) as u64;
     if !range.contains(b) || b.is_multiple_of(2) || !settings.base.is_coprime_to(b) {
         return Err(format!("b = {b} does not belong in {range}"));
@@ -158,17 +159,22 @@ fn prove_row(
         sum_gcd: field(Column::SumGcd) as u64,
         tour_length: field(Column::TourLength) as u128,
     };
-    if let Some(&wrong) = settings.columns.iter().find(|&&column| field(column) != cycle.get(column)) {
-        return Err(format!("b = {b}: {} is stored as {} but is {}", wrong.name(), field(wrong), cycle.get(wrong)));
-    } else if (settings.primes && !orders.is_prime)
-        || settings
-            .filter
-            .whole_screen()
-            .select(Batch::of_cycles(&[cycle], Kernel::Scalar), vec![0])
-            .map_err(text)?
-            .is_empty()
+    let proved = Batch::of_cycles(std::slice::from_ref(&cycle), Kernel::Scalar);
+    if (settings.primes && !orders.is_prime)
+        || settings.filter.whole_screen().select(proved, vec![0]).map_err(text)?.is_empty()
     {
         return Err(format!("b = {b} does not meet the dataset's conditions"));
+    }
+    let expected = Rows::of(proved, &[0], &settings.outputs()).map_err(text)?.columns;
+    for ((column, array), expected) in settings.columns.iter().zip(batch.columns()).zip(expected) {
+        if value(array, row) != expected.get(0) {
+            return Err(format!(
+                "b = {b}: {} is stored as {} but is {}",
+                column.name(),
+                value(array, row),
+                expected.get(0)
+            ));
+        }
     }
     if settings.table == Table::Orders { Ok(()) } else { prover.cycles(&[cycle]) }
 }

@@ -89,10 +89,17 @@ impl Expr {
 
     /// Its size is below 2 to this power, on every row.
     pub fn bits(&self) -> u32 {
+        self.bits_given(&|variable| variable.bits)
+    }
+
+    /// `bits`, on the rows whose variables have no more than these.
+    pub fn bits_given(&self, bits_of: &dyn Fn(Variable) -> u32) -> u32 {
         let (op, operands) = match self {
             Self::Apply(op, _) if op.gives_flag() => return 1,
-            Self::Apply(op, operands) => (op, operands.iter().map(Self::bits).collect::<Vec<_>>()),
-            Self::Variable(variable) => return variable.bits,
+            Self::Apply(op, operands) => {
+                (op, operands.iter().map(|operand| operand.bits_given(bits_of)).collect::<Vec<_>>())
+            }
+            Self::Variable(variable) => return bits_of(*variable),
             Self::Number(value) => return 128 - value.unsigned_abs().leading_zeros(),
             Self::Flag(_) => return 1,
         };

@@ -3,7 +3,7 @@
 use super::Shard;
 use crate::{
     arith::Base,
-    table::{Column, Encoding, Grouping, Named, Query},
+    table::{Encoding, Grouping, Named, Query},
     text::units::{compact, counted},
 };
 use std::{fmt, path::PathBuf};
@@ -89,15 +89,13 @@ impl Sweep {
         if !settings.grouping.is_empty() {
             let question = format!(
                 "{}|{}|{}",
-                Named::list(&settings.grouping.keys),
-                Named::list(&settings.grouping.sums),
+                Named::list(&settings.grouping.keys, ", "),
+                Named::list(&settings.grouping.sums, ", "),
                 settings.filter
             );
             name += &format!("_groups_{:08x}", xxhash_rust::xxh3::xxh3_64(question.as_bytes()) as u32);
-        } else if !settings.filter.is_empty()
-            || !(settings.summary_only() || settings.columns == settings.table.columns())
-        {
-            let subset = format!("{}|{}", Column::list(&settings.columns, ","), settings.filter);
+        } else if !settings.filter.is_empty() || !(settings.summary_only() || settings.has_all_columns()) {
+            let subset = format!("{}|{}", Named::list(&settings.columns, ","), settings.filter);
             name += &format!("_{:08x}", xxhash_rust::xxh3::xxh3_64(subset.as_bytes()) as u32);
         }
         name

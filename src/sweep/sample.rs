@@ -2,13 +2,16 @@
 //!
 //! Sampling is deterministic, because shards that share no folder must plan the same grid.
 
-use super::{Forecast, stored_size::stored_bits};
+use super::{
+    Forecast,
+    stored_size::{expression_bits, stored_bits},
+};
 use crate::{
     arith::{Kernel, OddRange},
     control::Control,
     error::Result,
     order::{Orders, Sieve, Tuning},
-    table::{Query, Settings, Stage, Table},
+    table::{Named, Query, Settings, Stage, Table},
 };
 
 /// The work on the `orders` row of each odd number near `height`. A fifth of it is for storing the row.
@@ -48,10 +51,13 @@ impl Sample {
         let settings = &query.settings;
         let selection = query.settings.selection();
         let gap = 2.0 * self.window.count() as f64 / self.rows.len().max(1) as f64;
+        let expressions = settings.columns.iter().filter(|column| column.as_column().is_none());
+        let of_expressions: f64 = expressions.map(|column| expression_bits(column, &self.rows, settings)).sum();
         let mut total = Forecast::default();
         for row in &self.rows {
             let rows = selection.count(row) as f64;
-            let bits: f64 = settings.columns.iter().map(|&column| stored_bits(column, row, rows, gap, settings)).sum();
+            let plain = settings.columns.iter().flat_map(Named::as_column);
+            let bits = of_expressions + plain.map(|column| stored_bits(column, row, rows, gap, settings)).sum::<f64>();
             let sums_work = if settings.table == Table::Orders {
                 0.0
             } else {

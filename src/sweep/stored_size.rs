@@ -1,9 +1,25 @@
 //! A model of the room that rows take in a Parquet file.
 
 use crate::{
-    order::Orders,
-    table::{Column, Encoding, Settings},
+    arith::Kernel,
+    order::{Orders, OrdersBatch},
+    table::{Batch, Column, Encoding, Named, Settings, Stage},
 };
+use arrow::datatypes::DataType;
+
+/// About how many bits a value of an expression takes, from some dozens of `sample`.
+pub(super) fn expression_bits(column: &Named, sample: &[Orders], settings: &Settings) -> f64 {
+    let batch = Batch::of_orders(OrdersBatch::of(&sample[..sample.len().min(32)]), Kernel::Scalar);
+    match settings.data_type(column) {
+        DataType::Boolean => 1.0,
+        DataType::Decimal128(..) => 128.0,
+        _ if settings.encoding == Encoding::Plain || Stage::of(&column.expr) > Stage::Orders => 64.0,
+        _ => column.expr.values(&batch, &batch.all()).map_or(64.0, |values| {
+            let spread = values.iter().max().unwrap_or(0).abs_diff(values.iter().min().unwrap_or(0));
+            libm::log2(spread as f64 + 1.0) + 1.0
+        }),
+    }
+}
 
 /// About how many bits a value takes: those of its difference from the row before.
 pub(super) fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64, settings: &Settings) -> f64 {

@@ -9,7 +9,7 @@ use crate::{
     sums::CycleRow,
 };
 
-pub(crate) trait Row {
+trait Row {
     /// The value of a column that the row has. A boolean is 0 or 1.
     fn get(&self, column: Column) -> i128;
 }

@@ -1,6 +1,6 @@
 //! Groups as Arrow batches.
 
-use super::{Grouping, group_table::Group, grouping::Named};
+use super::{Grouping, Named, group_table::Group};
 use crate::error::{Error, ErrorKind, Result};
 use arrow::{
     array::{ArrayRef, BooleanArray, Decimal128Array, Decimal256Array, Int64Array, RecordBatch},

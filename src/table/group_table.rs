@@ -1,6 +1,6 @@
 //! Groups in memory: a hash table from keys to exact totals. Tables merge in any order.
 
-use super::{Grouping, Rows, grouping::Named};
+use super::{Grouping, Named, Rows};
 use crate::{
     error::{Error, Remedy, Result},
     expr::Values,
@@ -45,7 +45,7 @@ pub(crate) struct GroupTable {
 }
 
 pub(crate) fn too_many_groups(grouping: &Grouping) -> Error {
-    let keys = Named::list(&grouping.keys);
+    let keys = Named::list(&grouping.keys, ", ");
     let limit = grouped(MOST_GROUPS);
     Error::usage(format!("grouping by {keys} gives more than the {limit} groups that are allowed"))
         .with(Remedy::CoarserKeys)

@@ -1,13 +1,14 @@
 //! What to count and add up, in place of keeping rows.
 
-use super::{Column, Output, Stage, Table};
+use super::{
+    Column, Named, Output, Stage, Table,
+    named::{parse, require_distinct},
+};
 use crate::{
     error::{Error, Result},
-    expr::{Expr, parse_named_list},
-    text::quoted,
+    expr::Expr,
 };
 use serde::{Deserialize, Serialize};
-use std::fmt;
 
 const MOST_KEYS: usize = 8;
 const MOST_SUMS: usize = 16;
@@ -21,26 +22,6 @@ pub(crate) struct Grouping {
     pub keys: Vec<Named>,
     #[serde(rename = "sum", default, skip_serializing_if = "Vec::is_empty")]
     pub sums: Vec<Named>,
-}
-
-/// An expression, and the name that the user gave it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub(crate) struct Named {
-    pub expr: Expr,
-    name: Option<String>,
-}
-
-fn parse(text: &str, table: Table) -> Result<Vec<Named>> {
-    let items = parse_named_list(text, &table.variables())?;
-    // "b % 2,500" is two items.
-    if items.len() > 1 && items.iter().any(|(expr, name)| expr.last_variable().is_none() && name.is_none()) {
-        let text = quoted(text);
-        return Err(Error::usage(format!(
-            "an item of {text} is a constant, as a comma separates items here; write 1000 or 1_000"
-        )));
-    }
-    Ok(items.into_iter().map(|(expr, name)| Named { expr, name }).collect())
 }
 
 impl Grouping {
@@ -64,19 +45,12 @@ impl Grouping {
         } else if self.keys.len() > MOST_KEYS || self.sums.len() > MOST_SUMS {
             return Err(Error::usage(format!("groups take at most {MOST_KEYS} keys and {MOST_SUMS} sums")));
         }
-        let names = self.column_names();
-        // DuckDB does not tell names apart by their case.
-        match (0..names.len()).find(|&at| names[..at].iter().any(|other| other.eq_ignore_ascii_case(&names[at]))) {
-            Some(at) => {
-                Err(Error::usage(format!("two columns would be called {}; name one with `as`", quoted(&names[at]))))
-            }
-            None => Ok(()),
-        }
+        require_distinct(&self.column_names())
     }
 
     /// The keys, the fixed columns and the sums.
     pub fn column_names(&self) -> Vec<String> {
-        let keys = self.keys.iter().map(|key| key.name.clone().unwrap_or_else(|| key.expr.to_string()));
+        let keys = self.keys.iter().map(Named::name);
         let sums = self.sums.iter().map(|sum| match (&sum.name, &sum.expr) {
             (Some(name), _) => name.clone(),
             (None, Expr::Variable(variable)) => format!("sum_{}", variable.name),
@@ -94,33 +68,5 @@ impl Grouping {
 
     pub fn last_stage(&self) -> Stage {
         self.keys.iter().chain(&self.sums).map(|item| Stage::of(&item.expr)).max().unwrap_or(Stage::Orders)
-    }
-}
-
-impl Named {
-    pub fn list(items: &[Self]) -> String {
-        items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")
-    }
-}
-
-impl fmt::Display for Named {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.expr.fmt(f)?;
-        self.name.iter().try_for_each(|name| write!(f, " as {name}"))
-    }
-}
-
-impl From<Named> for String {
-    fn from(named: Named) -> Self {
-        named.to_string()
-    }
-}
-
-impl TryFrom<String> for Named {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self> {
-        // That table knows every column.
-        parse(&text, Table::Cycles).map(|mut items| items.remove(0))
     }
 }

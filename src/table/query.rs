@@ -1,6 +1,9 @@
 //! What to compute, and with what.
 
-use super::{Named, Settings, Table, Wide};
+use super::{
+    Named, Settings, Table, Wide,
+    named::{parse_columns, require_distinct},
+};
 use crate::{
     arith::{Base, Kernel, KernelName, OddRange},
     control::Threads,
@@ -34,6 +37,9 @@ pub struct Query {
     pub(crate) kernel: Kernel,
     pub(crate) method: Method,
 }
+
+/// Each takes some megabytes in an encoder.
+const MOST_COLUMNS: usize = 32;
 
 fn columns_with_groups() -> Error {
     Error::usage("groups keep no rows, so no columns can be chosen with them")
@@ -87,19 +93,21 @@ impl Query {
         Ok(self)
     }
 
-    /// Keeps these columns, in this order. Besides the table's own, they may be `index` and any of `orders`.
+    /// Keeps these columns, in this order. Each text is `EXPR [as NAME], …`, such as `b, index, order(3, b) as order_3`.
     ///
     /// # Errors
-    /// If there are none, or one is unknown or named twice.
+    /// If there are none or more than 32, a text is no such list, or two columns have one name.
     pub fn columns(mut self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
         let mut columns = Vec::new();
-        for name in names {
-            let column = self.settings.table.column(name.as_ref())?;
-            if columns.contains(&column) {
-                return Err(Error::usage(format!("the column {} is named twice", column.name())));
-            }
-            columns.push(column);
+        for text in names {
+            columns.extend(parse_columns(text.as_ref(), self.settings.table)?);
         }
+        if let Some(twice) = (0..columns.len().min(MOST_COLUMNS)).find(|&at| columns[..at].contains(&columns[at])) {
+            return Err(Error::usage(format!("the column {} is named twice", columns[twice].name())));
+        } else if columns.len() > MOST_COLUMNS {
+            return Err(Error::usage(format!("a table takes at most {MOST_COLUMNS} columns")));
+        }
+        require_distinct(&columns.iter().map(Named::name).collect::<Vec<_>>())?;
         if columns.is_empty() {
             return Err(Error::usage("no column is named"));
         } else if !self.settings.grouping.is_empty() {
@@ -117,7 +125,7 @@ impl Query {
     /// # Errors
     /// If the text is no such list, or columns were chosen.
     pub fn group_by(mut self, keys: &str) -> Result<Self> {
-        if self.settings.stores_rows() && self.settings.columns != self.settings.table.columns() {
+        if self.settings.stores_rows() && !self.settings.has_all_columns() {
             return Err(columns_with_groups());
         }
         self.settings.grouping.add_keys(keys, self.settings.table)?;
@@ -166,7 +174,7 @@ impl Query {
     ///
     /// `is_prime` is boolean, `sign` is int8 and the rest are int64. In a range that goes past
     /// 3,000,000,000, `cycle_sum` and `tour_length` are Decimal128(38, 0) instead. So are the sums of
-    /// groups, and keys that might not fit in int64.
+    /// groups, and the keys and expressions that might not fit in int64.
     pub fn schema(&self) -> SchemaRef {
         let grouping = &self.settings.grouping;
         if grouping.is_empty() { self.settings.schema() } else { grouping.schema(Wide::Digits38) }
@@ -183,7 +191,7 @@ impl std::fmt::Display for Query {
             write!(f, " where {filter}")?;
         }
         if !grouping.is_empty() {
-            write!(f, ", grouped by {}", Named::list(&grouping.keys))?;
+            write!(f, ", grouped by {}", Named::list(&grouping.keys, ", "))?;
         }
         Ok(())
     }

@@ -24,8 +24,7 @@ pub enum Table {
     Cycles,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Column {
     B,
     IsPrime,
@@ -71,7 +70,7 @@ impl Table {
         self.known_columns().map(Column::variable).collect()
     }
 
-    pub(crate) fn column(self, name: &str) -> Result<Column> {
+    pub(super) fn column(self, name: &str) -> Result<Column> {
         self.known_columns().find(|column| column.name().eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
             let names: Vec<&str> = self.known_columns().map(Column::name).collect();
             Error::usage(format!("the {self} table has no column {}; {}", quoted(name), suggestion(name, &names)))
@@ -146,6 +145,15 @@ impl Column {
     /// Whether values reach up to b², not just 2b.
     pub fn is_quadratic(self) -> bool {
         matches!(self, CycleSum | TourLength)
+    }
+
+    /// The bits of a bound on the size of `expr`, where b has at most `b_bits`.
+    pub fn bits_of(expr: &Expr, b_bits: u32) -> u32 {
+        expr.bits_given(&|variable| match Self::with_id(variable.id) {
+            CycleSum | TourLength => 2 * b_bits,
+            SumGcd => b_bits + 1,
+            _ => variable.bits.min(b_bits),
+        })
     }
 
     pub fn data_type(self, decimal_sums: bool) -> DataType {

@@ -7,11 +7,14 @@ use crate::{
     sums::Selection,
     text::{choices, units::first_few},
 };
-use arrow::datatypes::{Field, Schema, SchemaRef};
+use arrow::datatypes::{DataType, Field, Schema, SchemaRef};
 use serde::{Deserialize, Serialize};
 
 /// Up to this b, the sums are below b² < 2^63.
 const LAST_WITH_INT64_SUMS: u64 = 3_000_000_000;
+
+/// The type of an expression is chosen for b of at least this many bits, so that a range can mostly grow and keep it.
+const LEAST_PLANNED_BITS: u32 = 48;
 
 /// How the integers of a Parquet file are laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,11 +43,14 @@ pub(crate) struct Settings {
     pub table: Table,
     pub primes: bool,
     /// Empty if no rows are kept.
-    pub columns: Vec<Column>,
+    pub columns: Vec<Named>,
     #[serde(rename = "where")]
     pub filter: Filter,
     /// Whether `columns` has a sum, and that is DECIMAL(38,0).
     pub decimal_sums: bool,
+    /// The names of the expressions among `columns` that are DECIMAL(38,0).
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub decimal_columns: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub encoding: Encoding,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -61,7 +67,8 @@ impl Settings {
         Self {
             table,
             primes,
-            columns: table.columns().to_vec(),
+            columns: table.columns().iter().map(|&column| column.into()).collect(),
+            decimal_columns: Vec::new(),
             filter: Filter::default(),
             decimal_sums,
             encoding: Encoding::Compact,
@@ -71,8 +78,12 @@ impl Settings {
     }
 
     /// Keeps just these columns, for a range that ends at `last`. With none, only the summary is kept.
-    pub fn set_columns(&mut self, columns: Vec<Column>, last: u64) {
-        self.decimal_sums = last > LAST_WITH_INT64_SUMS && columns.iter().any(|column| column.is_quadratic());
+    pub fn set_columns(&mut self, columns: Vec<Named>, last: u64) {
+        self.decimal_sums =
+            last > LAST_WITH_INT64_SUMS && columns.iter().flat_map(Named::as_column).any(Column::is_quadratic);
+        let b_bits = (last.ilog2() + 1).max(LEAST_PLANNED_BITS);
+        let is_wide = |column: &&Named| column.as_column().is_none() && Column::bits_of(&column.expr, b_bits) > 63;
+        self.decimal_columns = columns.iter().filter(is_wide).map(Named::name).collect();
         self.columns = columns;
     }
 
@@ -91,22 +102,34 @@ impl Settings {
 
     /// Whether the columns and conditions belong to the table, as they do unless a file was edited.
     pub fn is_coherent(&self) -> bool {
-        let is_known = |column: &Column| self.table.known_columns().any(|known| known == *column);
-        self.columns.iter().all(is_known)
+        let is_known = |column: Column| self.table.known_columns().any(|known| known == column);
+        self.columns.iter().flat_map(|column| column.expr.last_variable()).map(Column::with_id).all(is_known)
             && (self.table == Table::Orders || self.base == Base::TWO)
             && (self.table != Table::Orders
                 || self.filter.last_stage().max(self.grouping.last_stage()) == Stage::Orders)
     }
 
+    pub fn has_all_columns(&self) -> bool {
+        self.columns.iter().map(Named::as_column).eq(self.table.columns().iter().copied().map(Some))
+    }
+
+    pub fn data_type(&self, column: &Named) -> DataType {
+        match column.as_column() {
+            Some(plain) => plain.data_type(self.decimal_sums),
+            None if column.expr.is_flag() => DataType::Boolean,
+            None if self.decimal_columns.contains(&column.name()) => DataType::Decimal128(38, 0),
+            None => DataType::Int64,
+        }
+    }
+
     pub fn schema(&self) -> SchemaRef {
-        let field = |column: &Column| Field::new(column.name(), column.data_type(self.decimal_sums), false);
+        let field = |column: &Named| Field::new(column.name(), self.data_type(column), false);
         Schema::new(self.columns.iter().map(field).collect::<Vec<_>>()).into()
     }
 
     /// The stored columns, or what groups need.
     pub fn outputs(&self) -> Vec<Output> {
-        let stored =
-            |column: &Column| Output { expr: column.expr(), data_type: Some(column.data_type(self.decimal_sums)) };
+        let stored = |column: &Named| Output { expr: column.expr.clone(), data_type: Some(self.data_type(column)) };
         self.columns.iter().map(stored).chain(self.grouping.outputs()).collect()
     }
 
@@ -138,10 +161,10 @@ impl Settings {
             ("base", self.base.to_string()),
             ("primes", yes_no(self.primes)),
             ("summary-only", yes_no(self.summary_only())),
-            ("columns", or_none(Column::list(&self.columns, ","))),
+            ("columns", or_none(Named::list(&self.columns, ","))),
             ("where", or_none(self.filter.to_string())),
-            ("group-by", or_none(Named::list(&self.grouping.keys))),
-            ("sum", or_none(Named::list(&self.grouping.sums))),
+            ("group-by", or_none(Named::list(&self.grouping.keys, ", "))),
+            ("sum", or_none(Named::list(&self.grouping.sums, ", "))),
             ("encoding", self.encoding.to_string()),
             ("decimal sums", yes_no(self.decimal_sums)),
         ]
@@ -161,7 +184,13 @@ impl Settings {
             (true, false) => Some(format!(
                 "the schema would change, as cycle_sum and tour_length are int64 in a range that ends by {LAST_WITH_INT64_SUMS} and DECIMAL(38,0) in one that goes past it"
             )),
-            (true, true) => None,
+            (true, true) => (self.decimal_columns != stored.decimal_columns).then(|| {
+                let names = self.decimal_columns.iter().filter(|name| !stored.decimal_columns.contains(name));
+                format!(
+                    "the schema would change, as {} may not fit in int64 this far up",
+                    first_few(&names.collect::<Vec<_>>(), 3)
+                )
+            }),
         }
     }
 }

@@ -157,7 +157,7 @@ fn other_settings_are_refused_with_the_difference_named() {
     assert!(sandbox.snapshot("") == before);
 
     let manifest = fs::read_to_string(sandbox.path("d/manifest.json")).unwrap();
-    fs::write(sandbox.path("d/manifest.json"), manifest.replace("\"format_version\": 2", "\"format_version\": 99"))
+    fs::write(sandbox.path("d/manifest.json"), manifest.replace("\"format_version\": 3", "\"format_version\": 99"))
         .unwrap();
     for command in ["sweep 1000 --out", "status", "verify", "verify --repair", "stats"] {
         sandbox.fails(&format!("{command} d"), 1, "format version 99");
