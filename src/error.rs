@@ -53,6 +53,8 @@ pub enum Remedy {
     Force,
     /// Run the same sweep again, once the cause is mended.
     Resume,
+    /// Keep no statistics, so that the b which fail the conditions are not computed.
+    NoSummary,
     /// Compute without SIMD.
     ScalarKernel,
     /// Ask for the walk by name.

@@ -30,6 +30,7 @@ ADVICE = {
     "ComputeLess": "a sweep with primes=True, a shard or a shorter range takes less",
     "OneCoachOnly": 'where="coach_count = 1" keeps to the b whose sums have a closed form',
     "CoarserKeys": 'group by something coarser, such as "b // 10^6" or "logint(b, 10)"',
+    "NoSummary": "no_summary=True does that",
     "Force": "force=True starts it anyway",
     "Resume": "the same call resumes once that is mended",
     "ScalarKernel": 'try kernel="scalar"',

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any
 
+from ._errors import ADVICE
+
 QUIET_SECONDS = 0.5
 BAR_WIDTH = 24
 
@@ -33,6 +35,9 @@ class Display:
 
     def warn(self, text: str) -> None:
         warn(text)
+
+    def hint(self, text: str, remedy: str) -> None:
+        warn(f"{text}; {ADVICE[remedy]}")
 
     def inform(self, text: str) -> None:
         self.task = text

@@ -25,6 +25,7 @@ class SweepOptions(TypedDict, total=False):
     method: str
     out: str | os.PathLike[str] | None
     summary_only: bool
+    no_summary: bool
     encoding: str
     shard: str
     force: bool
@@ -122,6 +123,7 @@ def sweep(
     method: str = "auto",
     out: str | os.PathLike[str] | None = None,
     summary_only: bool = False,
+    no_summary: bool = False,
     encoding: str = "compact",
     shard: str = "1/1",
     force: bool = False,
@@ -132,6 +134,7 @@ def sweep(
 
     out:          the folder; by default one under ./sweeps that is named after the settings.
     summary_only: keep the statistics and no rows.
+    no_summary:   keep no statistics, so that a b which fails `where` need not be computed.
     encoding:     "compact", or "plain" for readers that misread delta encoding.
     shard:        do only share "I/N".
     force:        start even if it cannot fit on the disk, or would take more than a month.
@@ -142,6 +145,6 @@ def sweep(
     if switch(summary_only, "summary_only") and (group_by or columns is not None):
         raise UsageError("summary_only keeps neither groups nor columns")
     folder = None if out is None else os.path.expanduser(out)
-    job = query.sweep(folder, bool(summary_only), encoding, shard, switch(force, "force"))
+    job = query.sweep(folder, bool(summary_only), switch(no_summary, "no_summary"), encoding, shard, switch(force, "force"))
     with displayed(progress) as display:
         return dict(json.loads(job.estimate(display))) if switch(dry_run, "dry_run") else Dataset(job.run(display))

@@ -66,6 +66,7 @@ impl Query {
         &self,
         out: Option<PathBuf>,
         summary_only: bool,
+        no_summary: bool,
         encoding: &str,
         shard: &str,
         force: bool,
@@ -76,6 +77,9 @@ impl Query {
             .force(force);
         if summary_only {
             sweep = sweep.summary_only();
+        }
+        if no_summary {
+            sweep = sweep.no_summary();
         }
         // The dataset stays where it is if the process changes its folder later.
         let folder = out.unwrap_or_else(|| sweep.path());

@@ -22,8 +22,11 @@ pub fn watch<T: Send>(display: &Bound<PyAny>, job: impl FnOnce(&Monitor) -> Resu
     let display = display.clone().unbind();
     let report = move |py: Python| {
         for notice in notices.try_iter() {
-            let method = if matches!(notice, Notice::Info(_)) { "inform" } else { "warn" };
-            display.call_method1(py, method, (notice.to_string(),))?;
+            match notice {
+                Notice::Info(text) => display.call_method1(py, "inform", (text,))?,
+                Notice::Hint(text, remedy) => display.call_method1(py, "hint", (text, format!("{remedy:?}")))?,
+                other => display.call_method1(py, "warn", (other.to_string(),))?,
+            };
         }
         if let Some(progress) = monitor.progress() {
             display.call_method1(py, "advance", (progress.share_done, progress.to_string()))?;

@@ -1,6 +1,7 @@
 //! Modular arithmetic, primes, factoring and SIMD lanes.
 
 mod base;
+mod congruence;
 mod factoring;
 mod integer;
 mod lanes;
@@ -11,6 +12,7 @@ mod sieve;
 mod wide;
 
 pub(crate) use base::Base;
+pub(crate) use congruence::Congruence;
 #[cfg(feature = "gmp")]
 pub(crate) use factoring::{BigFactoring, Unsplit};
 pub(crate) use factoring::{Factors, factor, factor_in_lanes};
@@ -21,12 +23,12 @@ pub(crate) use integer::{
 pub use lanes::KernelName;
 pub(crate) use lanes::{
     Complex, Double, FLOAT_BITS, Float, GCD_BITS, GCD_GROUP, GROUP, Kernel, LaneSet, Lanes, PowerGroup, ROUNDER,
-    ROUNDING, Target, missing_factors, raise_all, with_lanes,
+    ROUNDING, Target, keep_primes, missing_factors, raise_all, with_lanes,
 };
 pub(crate) use montgomery::Montgomery;
 pub(crate) use primality::{is_prime, jacobi};
 pub(crate) use range::{MAX_SWEEP_B, OddRange};
 pub(crate) use sieve::{
-    Bit, FirstMembers, Member, OFF_WHEEL, PART_BYTES, PrimeBitmap, PrimeList, Ranks, first_multiple,
+    Bit, FirstMembers, Member, OFF_WHEEL, PART_BYTES, Pattern, PrimeBitmap, PrimeList, Ranks, first_multiple,
 };
 pub(crate) use wide::wide_pow;

@@ -4,7 +4,7 @@ pub mod parts;
 mod sum_methods;
 
 use crate::{
-    arith::{Base, Kernel, OFF_WHEEL, OddRange, PrimeBitmap, PrimeList},
+    arith::{Base, Kernel, OFF_WHEEL, OddRange, PrimeBitmap, PrimeList, keep_primes},
     control::Control,
     error::{Error, Result},
     order::{ALGORITHMS, Algorithm, Orders, Window},
@@ -130,7 +130,11 @@ fn numbers(base: Base, input: Input, range: OddRange, count: usize) -> Result<Ve
     let primes = range.parts((32 * count as u64).clamp(1 << 12, 1 << 20)).flat_map(|block| {
         bitmap.sieve(block, &sieving_primes, DEPTH, Kernel::fastest());
         let off_wheel = OFF_WHEEL.into_iter().filter(|&prime| block.contains(prime));
-        off_wheel.chain(bitmap.numbers(Kernel::fastest())).collect::<Vec<_>>()
+        let mut numbers = off_wheel.chain(bitmap.numbers(Kernel::fastest())).collect();
+        if DEPTH < block.last.isqrt() {
+            keep_primes(&mut numbers, Kernel::fastest());
+        }
+        numbers
     });
     Ok(primes
         .filter(|&p| base.residue(p) != 0 && (input == Input::Primes || Orders::of(p).coach_count == 2))

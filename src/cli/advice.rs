@@ -1,6 +1,7 @@
 //! Remedies in the command line's words.
 
 use crate::{
+    control::Notice,
     error::{Error, ErrorKind, Remedy},
     text::units::shell_word,
 };
@@ -8,6 +9,13 @@ use crate::{
 /// The cause, and then what might help.
 pub(super) fn explained(error: &Error) -> String {
     error.remedies().iter().fold(error.to_string(), |text, remedy| format!("{text}; {}", advice(remedy, error.kind())))
+}
+
+pub(super) fn worded(notice: &Notice) -> String {
+    match notice {
+        Notice::Hint(text, remedy) => format!("hint: {text}; {}", advice(remedy, ErrorKind::Usage)),
+        other => other.to_string(),
+    }
 }
 
 fn advice(remedy: &Remedy, kind: ErrorKind) -> String {
@@ -22,6 +30,7 @@ fn advice(remedy: &Remedy, kind: ErrorKind) -> String {
         Remedy::CoarserKeys => {
             "group by something coarser, such as 'b // 10^6' or 'logint(b, 10)', or keep the rows without --group-by"
         }
+        Remedy::NoSummary => "--no-summary does that",
         Remedy::Force => "--force starts it anyway",
         Remedy::Resume if kind == ErrorKind::Interrupted => "run the same command again to resume",
         Remedy::Resume => "run the same command again once that is mended to resume",

@@ -1,6 +1,6 @@
 //! Watches a long job: draws its progress, passes on its notices, and cancels it on a signal.
 
-use super::{console::note, signals::interruption};
+use super::{advice::worded, console::note, signals::interruption};
 use crate::{
     control::Monitor,
     error::{Error, Result},
@@ -18,7 +18,7 @@ use std::{
 
 /// A monitor that prints its notices.
 pub(super) fn noting() -> Monitor {
-    Monitor::with_listener(|notice| note(notice))
+    Monitor::with_listener(|notice| note(worded(notice)))
 }
 
 /// Runs `job` on a thread of its own.
@@ -31,7 +31,7 @@ pub(super) fn watch<T: Send>(job: impl FnOnce(&Monitor) -> Result<T> + Send) -> 
     });
     let bar = bar.filter(|bar| !bar.is_hidden());
     let monitor = &match bar.clone() {
-        Some(bar) => Monitor::with_listener(move |notice| bar.suspend(|| note(notice))),
+        Some(bar) => Monitor::with_listener(move |notice| bar.suspend(|| note(worded(notice)))),
         None => noting(),
     };
     let interrupted = interruption();

@@ -5,7 +5,12 @@ use super::{
     monitor::noting,
     paths::user_path,
 };
-use crate::{Dataset, Error, Monitor, error::Result, render::report, stats::GroupOverview};
+use crate::{
+    Dataset, Error, Monitor,
+    error::Result,
+    render::{report, report_of_groups},
+    stats::GroupOverview,
+};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -27,13 +32,17 @@ pub(super) fn run(args: &Args) -> Result<()> {
     require_format(&args.out, "html")?;
     let dataset = Dataset::open(&args.dir)?;
     let query = dataset.query();
-    let mut overview = None;
-    // The statistics come first, so that a run which ends meanwhile cannot pass partial groups off as whole.
-    let statistics = dataset.statistics(&noting())?;
-    if !query.settings.grouping.is_empty() {
-        overview = Some(GroupOverview::new(&query.settings.grouping, dataset.groups(&Monitor::new())?.rows())?);
-    }
-    let report = report(&statistics, overview.as_ref().map(|overview| (&query, overview)), &name)?;
+    let grouping = &query.settings.grouping;
+    let report = if query.settings.no_summary && !grouping.is_empty() {
+        let groups = dataset.groups(&noting())?;
+        report_of_groups(&query, &GroupOverview::new(grouping, groups.rows())?, &groups.coverage, &name)?
+    } else {
+        // The statistics come first, so that a run which ends meanwhile cannot pass partial groups off as whole.
+        let statistics = dataset.statistics(&noting())?;
+        let overview = || GroupOverview::new(grouping, dataset.groups(&Monitor::new())?.rows());
+        let overview = (!grouping.is_empty()).then(overview).transpose()?;
+        report(&statistics, overview.as_ref().map(|overview| (&query, overview)), &name)?
+    };
     save(&args.out, "html", &report.page)?;
     let Some(folder) = &args.plots else { return Ok(()) };
     std::fs::create_dir_all(folder).map_err(|cause| Error::file("create", folder, cause))?;

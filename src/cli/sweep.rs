@@ -29,6 +29,9 @@ pub(super) struct Args {
     /// Keep the statistics and store no rows
     #[arg(long)]
     summary_only: Option<bool>,
+    /// Keep no statistics, so that a b which fails --where need not be computed
+    #[arg(long)]
+    no_summary: Option<bool>,
     /// Store no rows, but a count for each value of these keys, as in 'b % 8, index as i'
     #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
     group_by: Option<Vec<String>>,
@@ -68,6 +71,11 @@ impl Args {
         if self.query.columns.is_some() || self.summary_only == Some(true) || self.group_by.is_some() {
             (merged.query.columns, merged.summary_only) = (None, None);
         }
+        if self.summary_only == Some(true) {
+            merged.no_summary = None;
+        } else if self.no_summary == Some(true) {
+            merged.summary_only = None;
+        }
         merged.update_from_arg_matches(matches).map_err(Error::usage)?;
         let range = &mut merged.query.range;
         if range.is_empty() {
@@ -91,7 +99,7 @@ impl Args {
             && (self.summary_only == Some(true) || self.query.columns.is_some() || self.encoding.is_some())
         {
             return Err(Error::usage(
-                "--group-by keeps the statistics and no rows, so it goes without --summary-only, --columns and --encoding",
+                "--group-by keeps groups and no rows, so it goes without --summary-only, --columns and --encoding",
             ));
         }
         let mut sweep = Sweep::new(query).force(self.force == Some(true)).encoding(self.encoding.unwrap_or_default());
@@ -106,6 +114,9 @@ impl Args {
             if sweep.query.settings.table == Table::Orders && !sweep.query.settings.filter.is_empty() {
                 note("warning: the summary covers every b, so --where has no effect with --summary-only");
             }
+        }
+        if self.no_summary == Some(true) {
+            sweep = sweep.no_summary();
         }
         if let Some(shard) = self.shard {
             sweep = sweep.shard(shard);
@@ -196,5 +207,9 @@ fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Resu
     if !outcome.dataset.manifest.settings.grouping.is_empty() {
         writeln!(out, "groups:     quasiorder groups {root}")?;
     }
-    writeln!(out, "statistics: quasiorder stats {root}")
+    if outcome.dataset.manifest.settings.no_summary {
+        Ok(())
+    } else {
+        writeln!(out, "statistics: quasiorder stats {root}")
+    }
 }

@@ -1,6 +1,7 @@
 //! The caller's side of a long computation.
 
 use super::locked;
+use crate::error::Remedy;
 use std::{
     fmt,
     sync::{
@@ -55,6 +56,8 @@ pub enum Notice {
     Info(String),
     /// Something is amiss, but the results will be right.
     Warning(String),
+    /// The work could be done better, in this way.
+    Hint(String, Remedy),
 }
 
 /// How far a sweep or a verification has come.
@@ -117,7 +120,7 @@ impl fmt::Debug for Monitor {
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (Self::Info(text) | Self::Warning(text)) = self;
+        let (Self::Info(text) | Self::Warning(text) | Self::Hint(text, _)) = self;
         f.write_str(text)
     }
 }

@@ -44,7 +44,9 @@ impl Checker<'_> {
         let bad_receipt = |cause: String| Damage { chunk, path: receipt_path.clone(), cause };
         let bad_file = |cause: String| Damage { chunk, path: data_path.clone(), cause };
         let summary = Receipt::read(&receipt_path, true).map_err(bad_receipt)?.1.unwrap_or_default();
-        self.summary(&summary, receipt).map_err(bad_receipt)?;
+        if !settings.no_summary {
+            self.summary(&summary, receipt).map_err(bad_receipt)?;
+        }
 
         let mut file = None;
         if let Some(record) = &receipt.file {
@@ -63,6 +65,9 @@ impl Checker<'_> {
                     path: blame.clone(),
                     cause,
                 })?;
+                if settings.no_summary {
+                    return Ok(());
+                }
                 let mut firsts = locked(&self.firsts);
                 for (sought, b) in Sought::all().filter_map(|sought| Some((sought, whole.least(sought)?))) {
                     let entry = (b, summary.leans_on_earlier_chunks() && summary.least(sought).is_none());

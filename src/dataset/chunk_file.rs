@@ -39,7 +39,7 @@ pub(crate) struct ChunkFile<'a> {
 /// A chunk that is written but does not count yet.
 pub(crate) struct FinishedChunk {
     pub chunk: Chunk,
-    pub summary: Summary,
+    summary: Summary,
     rows: u64,
     draft: Option<Draft>,
 }
@@ -117,7 +117,7 @@ impl FinishedChunk {
             }
             None => disk::remove_if_present(&dataset.data_path(range))?,
         }
-        let bytes = receipt.to_bytes(&self.summary)?;
+        let bytes = receipt.to_bytes((!settings.no_summary).then_some(&self.summary))?;
         Draft::holding(workshop, &bytes)?.publish(&dataset.receipt_path(range))?;
         Ok((self.rows, receipt.file.map_or(0, |file| file.bytes) + bytes.len() as u64))
     }

@@ -68,8 +68,18 @@ impl Manifest {
 
     /// A digest of the settings, which ties each receipt to them. Its recipe is part of the format.
     pub(super) fn fingerprint(&self) -> String {
-        let Settings { table, primes, columns, filter, decimal_sums, decimal_columns, encoding, base, grouping } =
-            &self.settings;
+        let Settings {
+            table,
+            primes,
+            columns,
+            filter,
+            decimal_sums,
+            decimal_columns,
+            encoding,
+            base,
+            no_summary,
+            grouping,
+        } = &self.settings;
         let columns = Named::list(columns, ",");
         let mut text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(filter.clone()).join(","));
         if *encoding != Encoding::Compact {
@@ -80,6 +90,9 @@ impl Manifest {
         }
         if !grouping.is_empty() {
             text += &format!("|{}|{}", Named::list(&grouping.keys, ", "), Named::list(&grouping.sums, ", "));
+        }
+        if *no_summary {
+            text += "|no summary";
         }
         if !decimal_columns.is_empty() {
             text += &format!("|decimal {}", decimal_columns.join(","));

@@ -44,13 +44,13 @@ impl FileRecord {
 const SUMMARY_KEY: &str = ",\"summary\":";
 
 impl Receipt {
-    pub(super) fn to_bytes(&self, summary: &Summary) -> Result<Vec<u8>> {
+    pub(super) fn to_bytes(&self, summary: Option<&Summary>) -> Result<Vec<u8>> {
         let head = serde_json::to_string(self).map_err(Error::failed)?;
-        let summary = serde_json::to_string(summary).map_err(Error::failed)?;
+        let summary = serde_json::to_string(&summary).map_err(Error::failed)?;
         Ok(sealed::seal(&format!("{}{SUMMARY_KEY}{summary}}}", &head[..head.len() - 1])))
     }
 
-    /// The receipt, with its summary on request, or what is wrong with it.
+    /// The receipt, with its summary on request if it has one, or what is wrong with it.
     pub(super) fn read(path: &Path, with_summary: bool) -> Result<(Self, Option<Summary>), String> {
         let bytes = sealed::as_written(fs::read(path).map_err(|cause| cause.to_string())?);
         let body = sealed::body(&bytes)?;
@@ -58,8 +58,11 @@ impl Receipt {
             .windows(SUMMARY_KEY.len())
             .position(|text| text == SUMMARY_KEY.as_bytes())
             .ok_or("it has no summary")?;
-        let summary = with_summary
+        let summary: Option<Result<Option<Summary>, _>> = with_summary
             .then(|| serde_json::from_slice(&body[key + SUMMARY_KEY.len()..]).map_err(|cause| cause.to_string()));
-        Ok((Self { own_bytes: bytes.len() as u64, ..sealed::parse_body(&body[..key])? }, summary.transpose()?))
+        Ok((
+            Self { own_bytes: bytes.len() as u64, ..sealed::parse_body(&body[..key])? },
+            summary.transpose()?.flatten(),
+        ))
     }
 }

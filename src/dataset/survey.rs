@@ -88,7 +88,7 @@ impl Dataset {
                 }
             }
         }
-        let add = |mut survey: Survey, &chunk: &Chunk| {
+        let add = |mut survey: Survey, &chunk: &Chunk| -> Result<Survey> {
             control.check()?;
             match self.inspect(chunk.range, &fingerprint, with_summary, &budget) {
                 Ok((receipt, summary)) => {

@@ -61,6 +61,21 @@ impl Expr {
         }
     }
 
+    /// `select`, where a row on which it has no value passes, and is added to `failures`.
+    pub fn select_leniently(&self, source: &dyn Source, picks: Vec<u32>, failures: &mut Vec<Failure>) -> Vec<u32> {
+        match self.select(source, picks.clone()) {
+            Ok(passing) => passing,
+            Err(failure) if picks.len() == 1 => {
+                failures.push(failure);
+                picks
+            }
+            Err(_) => {
+                let halves = picks.chunks(picks.len().div_ceil(2));
+                halves.flat_map(|half| self.select_leniently(source, half.to_vec(), failures)).collect()
+            }
+        }
+    }
+
     /// The value at each of `picks`, which are in order.
     pub fn values(&self, source: &dyn Source, picks: &[u32]) -> Result<Values, Failure> {
         let (op, operands) = match self {

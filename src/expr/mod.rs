@@ -3,6 +3,7 @@
 //! Text becomes tokens, and the parser makes a tree of those. It works out every part without a
 //! variable on the spot, in big integers. What is left is exact in 128 bits, and is evaluated a batch of rows at a time.
 
+mod cost;
 mod evaluate;
 mod exact;
 mod in_words;
@@ -13,6 +14,7 @@ mod number;
 mod one_row;
 mod operation;
 mod parser;
+mod period;
 #[cfg(test)]
 mod tests;
 mod tokens;

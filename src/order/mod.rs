@@ -4,7 +4,10 @@ mod algorithms;
 mod batch;
 #[cfg(feature = "gmp")]
 mod big;
+mod candidates;
+mod demand;
 mod descent;
+mod listed;
 mod modulus;
 mod odd;
 mod primes;
@@ -17,6 +20,7 @@ pub(crate) use algorithms::{ALGORITHMS, Algorithm, Window};
 pub(crate) use batch::OrdersBatch;
 #[cfg(feature = "gmp")]
 pub(crate) use big::BigOrders;
+pub(crate) use demand::{Demand, Sifter};
 pub(crate) use descent::{is_primitive_root, least_primitive_root, order_modulo};
 pub use modulus::Modulus;
 pub(crate) use modulus::require_modulus;

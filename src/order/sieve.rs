@@ -1,13 +1,14 @@
 //! The rows of a range, as a stream of batches.
 
 use super::{
-    Orders, OrdersBatch, Tuning,
+    Demand, Orders, OrdersBatch, Tuning,
+    listed::Listing,
     odd::{OddTables, OddWindow},
-    primes::{KnownIndices, PrimeBatch, PrimeWindow, block_size},
-    tuning::{BATCH, depth_for},
+    primes::{Factored, KnownIndices, PrimeBatch, PrimeWindow, block_size},
+    tuning::depth_for,
 };
 use crate::{
-    arith::{Base, Divisor, Kernel, OddRange, PrimeList, is_prime},
+    arith::{Base, Divisor, Kernel, OddRange, Pattern, PrimeBitmap, PrimeList},
     control::{Control, locked},
     error::Result,
 };
@@ -15,54 +16,60 @@ use std::sync::{Arc, Mutex};
 
 /// The tables that all threads share while they sweep parts of one range.
 pub(crate) struct Sieve {
-    base: Base,
+    demand: Demand,
     /// The odd primes of the base.
     excluded: Vec<Divisor>,
     kernel: Kernel,
-    primes_only: bool,
     shared: Tables,
     /// Those of streams that have ended. Fresh pages for each would cost some percent.
     spare_windows: Mutex<Vec<PrimeWindow>>,
 }
 
 enum Tables {
-    Direct,
-    Primes { sieving_primes: PrimeList, depth: u64 },
+    Listed,
+    Primes { sieving_primes: PrimeList, depth: u64, masks: Vec<Pattern> },
     Odd { sieving_primes: PrimeList, tables: OddTables },
 }
 
 impl Sieve {
-    /// Prepares to sweep `range`, or any parts of it.
+    /// Prepares to sweep every odd b or every prime of `range`, or of any parts of it.
     pub fn new(base: Base, range: OddRange, primes_only: bool, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
-        Self::tuned(base, primes_only, Tuning::for_range(range, primes_only), kernel, control)
+        Self::for_demand(Demand::all(base, primes_only), range, kernel, control)
     }
 
-    pub fn tuned(
-        base: Base,
-        primes_only: bool,
-        tuning: Tuning,
-        kernel: Kernel,
-        control: &Control,
-    ) -> Result<Arc<Self>> {
+    pub fn for_demand(demand: Demand, range: OddRange, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
+        let tuning = demand.tuning(range);
+        Self::tuned(demand, tuning, kernel, control)
+    }
+
+    pub fn tuned(demand: Demand, tuning: Tuning, kernel: Kernel, control: &Control) -> Result<Arc<Self>> {
         let shared = match tuning {
-            Tuning::Direct => Tables::Direct,
-            Tuning::Sieved { depth, .. } if primes_only => {
-                Tables::Primes { sieving_primes: PrimeList::up_to(depth, kernel, control)?, depth }
+            Tuning::Listed => Tables::Listed,
+            Tuning::Sieved { depth, .. } if demand.primes_only => {
+                let masks = demand.congruences.iter().flat_map(Pattern::of).collect();
+                Tables::Primes { sieving_primes: PrimeList::up_to(depth, kernel, control)?, depth, masks }
             }
             Tuning::Sieved { depth, table_bound } => {
                 let sieving_primes = PrimeList::up_to(depth.max(table_bound.isqrt()), kernel, control)?;
-                let tables = OddTables::new(base, &sieving_primes, depth, table_bound, kernel, control)?;
+                let tables = OddTables::new(demand.base, &sieving_primes, depth, table_bound, kernel, control)?;
                 Tables::Odd { sieving_primes, tables }
             }
         };
-        let excluded = base.odd_primes().into_iter().map(Divisor::new).collect();
-        Ok(Arc::new(Self { base, excluded, kernel, primes_only, shared, spare_windows: Mutex::default() }))
+        let excluded = demand.base.odd_primes().into_iter().map(Divisor::new).collect();
+        Ok(Arc::new(Self { demand, excluded, kernel, shared, spare_windows: Mutex::default() }))
+    }
+
+    pub fn demand(&self) -> &Demand {
+        &self.demand
     }
 
     pub fn stream(self: &Arc<Self>, range: OddRange) -> OrdersStream {
         OrdersStream {
             sieve: Arc::clone(self),
             rest: Some(range),
+            reached: range.first - 2,
+            listing: Listing::new(range),
+            scattered: None,
             primes: None,
             known: KnownIndices::default(),
             odd: None,
@@ -83,82 +90,103 @@ impl Sieve {
         }
         Ok(())
     }
+
+    /// Clears the bits of primes near `height` that are not wanted.
+    fn mask(&self, bitmap: &mut PrimeBitmap, masks: &[Pattern], height: u64) {
+        bitmap.mask(masks, self.kernel);
+        self.excluded.iter().for_each(|prime| bitmap.set(prime.value, false));
+        if let Some(sifter) = self.demand.sifter.as_ref().filter(|_| self.demand.sifts_primes(height)) {
+            bitmap.retain(self.kernel, &*sifter.sift);
+        }
+    }
 }
 
 /// The rows of one range in order of b. Its memory does not grow with the range.
 pub(crate) struct OrdersStream {
     sieve: Arc<Sieve>,
+    /// What no window has taken yet.
     rest: Option<OddRange>,
+    reached: u64,
+    listing: Listing,
+    /// The batch is in the first of these that is there.
+    scattered: Option<Factored>,
     primes: Option<PrimeWindow>,
+    rows: Vec<Orders>,
     known: KnownIndices,
     odd: Option<OddWindow>,
-    rows: Vec<Orders>,
 }
 
 impl OrdersStream {
-    /// Moves on to the next batch, which has at least one row. Returns `false` at the end.
+    /// Moves on to the next batch, which may be empty. Returns `false` at the end.
     pub fn advance(&mut self, control: &Control) -> Result<bool> {
-        loop {
-            control.check()?;
-            match self.step(control)? {
-                Step::Ended => return Ok(false),
-                Step::Computed if self.batch().len() > 0 => return Ok(true),
-                _ => {}
-            }
-        }
+        control.check()?;
+        let sieve = Arc::clone(&self.sieve);
+        self.known = KnownIndices::default();
+        let reached = match &sieve.shared {
+            Tables::Listed => self.next_listed(),
+            Tables::Primes { sieving_primes, depth, masks } => self.next_primes(sieving_primes, *depth, masks),
+            Tables::Odd { sieving_primes, tables } => self.next_odd(sieving_primes, tables, control)?,
+        };
+        self.reached = reached.unwrap_or(self.reached);
+        Ok(reached.is_some())
     }
 
     pub fn batch(&self) -> OrdersBatch<'_> {
-        match &self.primes {
-            Some(window) => {
-                let Sieve { base, kernel, .. } = *self.sieve;
-                OrdersBatch::Primes(PrimeBatch { factored: window.part(), known: &self.known, base, kernel })
-            }
+        let Sieve { demand: Demand { base, .. }, kernel, .. } = *self.sieve;
+        match self.scattered.as_ref().or(self.primes.as_ref().map(PrimeWindow::part)) {
+            Some(factored) => OrdersBatch::Primes(PrimeBatch { factored, known: &self.known, base, kernel }),
             None => OrdersBatch::Rows(&self.rows, self.odd.as_ref()),
         }
     }
 
-    /// Adds rows or starts on a new part of the range.
-    fn step(&mut self, control: &Control) -> Result<Step> {
-        let Sieve { base, excluded, kernel, primes_only, shared, spare_windows } = &*self.sieve;
-        let height = self.rest.map_or(0, |rest| rest.last);
-        match shared {
-            Tables::Direct => {
-                let Some(part) = OddRange::take_part(&mut self.rest, BATCH as u64) else { return Ok(Step::Ended) };
-                self.rows.clear();
-                self.rows.extend(
-                    part.iter()
-                        .filter(|&b| base.is_coprime_to(b) && (!primes_only || is_prime(b)))
-                        .map(|b| Orders::in_base(b, *base)),
-                );
-            }
-            Tables::Primes { sieving_primes, depth } => {
-                let window = self
-                    .primes
-                    .get_or_insert_with(|| locked(spare_windows).pop().unwrap_or_else(|| PrimeWindow::new(*kernel)));
-                if window.next_part(sieving_primes) {
-                    self.known = KnownIndices::default();
-                } else {
-                    let Some(block) = OddRange::take_part(&mut self.rest, block_size(height)) else {
-                        return Ok(Step::Ended);
-                    };
-                    window.sieve(block, sieving_primes, depth_for(block).min(*depth));
-                    excluded.iter().for_each(|prime| window.mask_out(prime.value));
-                    return Ok(Step::Prepared);
-                }
-            }
-            Tables::Odd { sieving_primes, tables } => {
-                if !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, sieving_primes, &mut self.rows)) {
-                    self.odd = None;
-                    let most = Tuning::efficient_count(height, false).saturating_mul(2).min(1 << 24);
-                    let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(Step::Ended) };
-                    self.odd = Some(OddWindow::new(window, tables, sieving_primes, *kernel, control)?);
-                    return Ok(Step::Prepared);
-                }
-                excluded.iter().for_each(|&prime| drop_multiples(&mut self.rows, prime));
-            }
+    /// The last odd number that this batch or an earlier one has settled, with a row or without.
+    pub fn reached(&self) -> u64 {
+        self.reached
+    }
+
+    fn next_listed(&mut self) -> Option<u64> {
+        let Sieve { demand, kernel, .. } = &*self.sieve;
+        let (numbers, reached) = self.listing.next(demand, *kernel)?;
+        match demand.primes_only {
+            true => self.scattered = Some(Factored::of_scattered(numbers, *kernel)),
+            false => self.rows = numbers.into_iter().map(|b| Orders::in_base(b, demand.base)).collect(),
         }
-        Ok(Step::Computed)
+        Some(reached)
+    }
+
+    fn next_primes(&mut self, sieving_primes: &PrimeList, depth: u64, masks: &[Pattern]) -> Option<u64> {
+        let sieve = &*self.sieve;
+        // The wheel has no bits for 3 and 5.
+        if let Some(rest) = self.rest.filter(|rest| rest.first < 7) {
+            let primes = rest.iter().take_while(|&b| b < 7).filter(|&b| sieve.demand.base.is_coprime_to(b));
+            self.scattered = Some(Factored::of_scattered(primes.collect(), sieve.kernel));
+            self.rest = OddRange::within(7, rest.last);
+            return Some(rest.last.min(5));
+        }
+        self.scattered = None;
+        let spare = || locked(&sieve.spare_windows).pop().unwrap_or_else(|| PrimeWindow::new(sieve.kernel));
+        let window = self.primes.get_or_insert_with(spare);
+        window.next_part(sieving_primes).or_else(|| {
+            let most = block_size(self.rest?.last);
+            let block = OddRange::take_part(&mut self.rest, most)?;
+            window.sieve(block, sieving_primes, depth_for(block).min(depth), |bitmap| {
+                sieve.mask(bitmap, masks, block.last)
+            });
+            window.next_part(sieving_primes)
+        })
+    }
+
+    fn next_odd(&mut self, sieving_primes: &PrimeList, tables: &OddTables, control: &Control) -> Result<Option<u64>> {
+        while !self.odd.as_mut().is_some_and(|window| window.next_rows(tables, sieving_primes, &mut self.rows)) {
+            self.odd = None;
+            let most =
+                Tuning::efficient_count(self.rest.map_or(0, |rest| rest.last), false).saturating_mul(2).min(1 << 24);
+            let Some(window) = OddRange::take_part(&mut self.rest, most) else { return Ok(None) };
+            self.odd = Some(OddWindow::new(window, tables, sieving_primes, self.sieve.kernel, control)?);
+        }
+        let reached = self.rows.last().map(|row| row.b);
+        self.sieve.excluded.iter().for_each(|&prime| drop_multiples(&mut self.rows, prime));
+        Ok(reached)
     }
 }
 
@@ -166,12 +194,6 @@ impl Drop for OrdersStream {
     fn drop(&mut self) {
         locked(&self.sieve.spare_windows).extend(self.primes.take().map(PrimeWindow::emptied));
     }
-}
-
-enum Step {
-    Prepared,
-    Computed,
-    Ended,
 }
 
 fn drop_multiples(rows: &mut Vec<Orders>, prime: Divisor) {

@@ -16,15 +16,17 @@ const LEAST_SIEVED: u64 = 200;
 const LARGEST_TABLE: u64 = 1 << 31;
 
 /// Nanoseconds for each odd number, against log10 b, in a long range and in a short one. To fit a point again,
-/// time a sweep with `summary_only` on one thread, and divide by 0.8, as `sweep/sample.rs` does for stored rows.
-const ODD_LONG: &[(f64, f64)] =
-    &[(6.0, 50.0), (9.0, 64.0), (12.0, 115.0), (14.0, 300.0), (16.0, 780.0), (19.0, 1900.0)];
-const ODD_SHORT: &[(f64, f64)] = &[(6.0, 200.0), (12.0, 700.0), (15.0, 1800.0), (18.0, 3000.0), (19.0, 4500.0)];
+/// time a sweep with `summary_only` on one thread, and scale it as `sweep/calibration.rs` does.
+const ODD_LONG: Curve = &[(6.0, 40.0), (9.0, 51.0), (12.0, 92.0), (14.0, 240.0), (16.0, 620.0), (19.0, 1500.0)];
+const ODD_SHORT: Curve = &[(6.0, 160.0), (12.0, 560.0), (15.0, 1450.0), (18.0, 2400.0), (19.0, 3600.0)];
 /// The step is at 2^51, where the doubles end.
-const PRIMES_LONG: &[(f64, f64)] = &[(6.0, 8.0), (12.0, 9.0), (15.3, 12.5), (15.4, 19.0), (18.0, 28.0), (19.0, 40.0)];
-const PRIMES_SHORT: &[(f64, f64)] = &[(6.0, 20.0), (12.0, 50.0), (15.0, 130.0), (19.0, 260.0)];
+const PRIMES_LONG: Curve = &[(6.0, 4.2), (12.0, 4.6), (15.3, 6.2), (15.4, 14.0), (18.0, 20.0), (19.0, 29.0)];
+const PRIMES_SHORT: Curve = &[(6.0, 16.0), (12.0, 40.0), (15.0, 100.0), (19.0, 210.0)];
+/// For each row that is factored on its own. To fit them, time a condition that keeps one b in a thousand.
+const SINGLE_ODD: Curve = &[(6.0, 700.0), (12.0, 3000.0), (19.0, 12_000.0)];
+const SINGLE_PRIME: Curve = &[(6.0, 400.0), (12.0, 1200.0), (19.0, 5000.0)];
 /// For each unit of √b: listing the sieving primes, and a first pass of them.
-const SET_UP_PER_ROOT: f64 = 1.0;
+const SET_UP_PER_ROOT: f64 = 0.8;
 
 /// A complete sieve pays if the square root is at most this many times the count of odd numbers.
 const COMPLETE_DEPTH_PER_NUMBER: u64 = 256;
@@ -40,10 +42,24 @@ pub(super) fn depth_for(range: OddRange) -> u64 {
     (if is_complete { root } else { range.count() * SHALLOW_DEPTH_PER_NUMBER }).max(SMALL_BOUND)
 }
 
+type Curve = &'static [(f64, f64)];
+
+fn interpolated(points: Curve, height: u64) -> f64 {
+    let digits = libm::log10(height as f64);
+    let at = points.partition_point(|point| point.0 < digits).clamp(1, points.len() - 1);
+    let [(x0, y0), (x1, y1)] = [points[at - 1], points[at]];
+    y0 * libm::pow(y1 / y0, ((digits - x0) / (x1 - x0)).max(0.0))
+}
+
+/// Nanoseconds of the cost model for a row near `height` that no sieve has factored.
+pub(super) fn single_cost(height: u64, primes_only: bool) -> f64 {
+    interpolated(if primes_only { SINGLE_PRIME } else { SINGLE_ODD }, height)
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Tuning {
-    /// Factor each number.
-    Direct,
+    /// List the candidates, and factor each.
+    Listed,
     /// Sieve by the primes up to `depth`. For all odd b, also tabulate the index of each prime up
     /// to `table_bound`.
     Sieved { depth: u64, table_bound: u64 },
@@ -52,7 +68,7 @@ pub(crate) enum Tuning {
 impl Tuning {
     pub fn for_range(range: OddRange, primes_only: bool) -> Self {
         if range.count() < LEAST_SIEVED {
-            return Self::Direct;
+            return Self::Listed;
         }
         if primes_only {
             return Self::Sieved { depth: depth_for(range), table_bound: 0 };
@@ -65,15 +81,9 @@ impl Tuning {
 
     /// Nanoseconds of the cost model for each odd number near `height`, in a sweep of `count`.
     pub fn cost(height: u64, count: u64, primes_only: bool) -> f64 {
-        let digits = libm::log10(height as f64);
-        let by_digits = |points: &[(f64, f64)]| {
-            let at = points.partition_point(|point| point.0 < digits).clamp(1, points.len() - 1);
-            let [(x0, y0), (x1, y1)] = [points[at - 1], points[at]];
-            y0 * libm::pow(y1 / y0, ((digits - x0) / (x1 - x0)).max(0.0))
-        };
         let (long_range, short_range) = if primes_only { (PRIMES_LONG, PRIMES_SHORT) } else { (ODD_LONG, ODD_SHORT) };
         let tables = SET_UP_PER_ROOT * (height as f64).sqrt() / count as f64;
-        (by_digits(long_range) + tables).min(by_digits(short_range))
+        (interpolated(long_range, height) + tables).min(interpolated(short_range, height))
     }
 
     /// The fewest odd numbers that a thread should take at a time near `height`, lest the set-up

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    stats::{Checkpoint, GroupOverview, Share, Statistics},
+    stats::{Checkpoint, Coverage, GroupOverview, Share, Statistics},
     table::Query,
     text::units::grouped,
 };
@@ -68,7 +68,34 @@ fn group_section(query: &Query, overview: &GroupOverview, plots: &mut Vec<Plot>)
         section += "</tr>\n<tr>";
         section.extend(group.iter().map(|value| format!("<td>{value}")));
     }
-    Ok(section + "</tr></table>\n<h2>All b, whatever the condition</h2>\n")
+    Ok(section + "</tr></table>\n")
+}
+
+fn opening(title: &str, coverage: &Coverage) -> String {
+    let mut page = format!(
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
+         <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\
+         <title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\n"
+    );
+    if !coverage.is_complete() {
+        page += &format!(
+            "<p class=\"unfinished\"><b>This dataset is unfinished.</b> The figures cover only {coverage}.</p>\n"
+        );
+    }
+    page
+}
+
+/// For a dataset that has no statistics.
+pub(crate) fn report_of_groups(
+    query: &Query,
+    overview: &GroupOverview,
+    coverage: &Coverage,
+    name: &str,
+) -> Result<Report> {
+    let mut plots = Vec::new();
+    let page =
+        opening(&format!("The groups of {}", escaped(name)), coverage) + &group_section(query, overview, &mut plots)?;
+    Ok(Report { page: page + "</body></html>\n", plots })
 }
 
 /// `name` is the dataset's, as the user gave it.
@@ -77,19 +104,10 @@ pub(crate) fn report(stats: &Statistics, groups: Option<(&Query, &GroupOverview)
     let kind = if stats.primes_only { "primes" } else { "odd b" };
     let title =
         format!("Coaches of the {kind} from {} to {}{}", grouped(stats.from), grouped(stats.to), stats.base_remark);
-    let mut page = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
-         <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\
-         <title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\n"
-    );
-    if !stats.complete {
-        page += &format!(
-            "<p class=\"unfinished\"><b>This dataset is unfinished.</b> The figures cover only {}.</p>\n",
-            stats.coverage
-        );
-    }
+    let mut page = opening(&title, &stats.coverage);
     if let Some((query, overview)) = groups {
         page += &group_section(query, overview, &mut plots)?;
+        page += "<h2>All b, whatever the condition</h2>\n";
     }
     page += &format!(
         "<p>The <code>{}</code> table of <code>{}</code> covers {} odd primes, of which {} have one coach{} and {} have more{}. \

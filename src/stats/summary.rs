@@ -100,11 +100,6 @@ impl Summary {
         if table == Table::Cycles { self.sum_coach_count } else { self.b_count().into() }
     }
 
-    /// The rows of a table that were computed, which conditions on the sums may yet have dropped.
-    pub fn rows_computed(&self, table: Table) -> u64 {
-        if table == Table::Orders { self.b_count() } else { self.sum_gcds.total() }
-    }
-
     /// Each single b that it names, with its primality and coach count.
     pub fn claims(&self) -> Vec<(u64, bool, u64)> {
         let of_class = |class: &Class, is_prime| -> Vec<_> {

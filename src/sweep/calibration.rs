@@ -67,7 +67,7 @@ impl Strata {
 fn time_sieve(query: &Query, control: &Control) -> Result<f64> {
     const WINDOW: OddRange = OddRange { first: 10_000_000_001, last: 10_003_999_999 };
     /// What that window's primes take on the model's machine.
-    const MODELLED: f64 = 12.5e6;
+    const MODELLED: f64 = 8e6;
     // Past the doubles' reach every kernel is the scalar one, and the model knows that.
     let kernel = if query.range.last >> 51 == 0 { query.kernel } else { Kernel::fastest() };
     let sieve = Sieve::new(query.settings.base, WINDOW, true, kernel, control)?;

@@ -29,8 +29,9 @@ impl Strata {
                 1
             }))
         };
+        let demand = query.settings.demand(query.range, query.kernel);
         let stretches: Vec<OddRange> = decades(query.range).flat_map(parts).collect();
-        let draw = |&stretch: &OddRange| Sample::draw(query, stretch, budget * share(stretch), control);
+        let draw = |&stretch: &OddRange| Sample::draw(query, &demand, stretch, budget * share(stretch), control);
         let mut samples = stretches.par_iter().map(draw).collect::<Result<Vec<_>>>()?;
         let strata =
             stretches.into_iter().zip(&samples).map(|(stretch, sample)| (stretch, sample.rates(query))).collect();

@@ -14,9 +14,12 @@ use crate::{
     dataset::{Chunk, Damage, Dataset, Manifest, Survey, Workshop},
     error::{Error, Remedy, Result},
     table::{Query, Table},
-    text::units::{bytes, counted, duration, grouped},
+    text::units::{bytes, counted, duration, grouped, roughly},
 };
 use rayon::ThreadPool;
+
+/// Nanoseconds for sampling the range before a run.
+pub(super) const QUICK_SAMPLE: f64 = 1e7;
 
 const MONTH: f64 = 31.0 * 86_400.0;
 
@@ -64,6 +67,9 @@ pub struct Outcome {
 impl Job {
     /// Spends about `budget` nanoseconds on samples of the range.
     pub fn plan(sweep: Sweep, budget: f64, control: Control) -> Result<Self> {
+        if sweep.query.settings.no_summary && sweep.query.settings.summary_only() {
+            return Err(Error::usage("a sweep that keeps only the summary, and no summary, would keep nothing"));
+        }
         let stored = Dataset::existing(&sweep.path())?;
         let planned = sweep.query.threads.run(|| manifest_for(&sweep, stored.clone(), &control))?;
         let job = Self::new(sweep, stored, planned, budget, control)?;
@@ -205,6 +211,30 @@ impl Job {
         self.objection(self.calibrated()?).map_or(Ok(()), |objection| Err(objection.with(Remedy::Force)))
     }
 
+    /// Says so if a new sweep would be several times as fast without its summary.
+    pub fn hint(&self) -> Result<()> {
+        /// Modelled nanoseconds, below which nobody minds.
+        const WORTH_A_HINT: f64 = 2e9;
+        let mut query = self.sweep.query.clone();
+        let settings = &query.settings;
+        let has_a_choice =
+            self.stored.is_none() && !settings.no_summary && !settings.summary_only() && !settings.filter.is_empty();
+        if !has_a_choice || self.forecast.work() < WORTH_A_HINT {
+            return Ok(());
+        }
+        query.settings.no_summary = true;
+        let with = self.strata.over(query.range);
+        let without = self.pool.install(|| Strata::new(&query, QUICK_SAMPLE, &self.control))?.over(query.range);
+        // The sums are the same either way, and two samples of them would not be.
+        let gain = with.work() / (without.sieve_work + with.sums_work);
+        if gain >= 2.5 {
+            let text =
+                format!("this sweep would be about {} times as fast if it kept no statistics", roughly(gain.round()));
+            self.control.notify(Notice::Hint(text, Remedy::NoSummary));
+        }
+        Ok(())
+    }
+
     /// Takes the folder. From here on, the same sweep resumes.
     fn claim(&mut self) -> Result<Workshop> {
         let planned = &self.dataset.manifest;
@@ -256,6 +286,7 @@ impl Job {
         self.control.begin(self.forecast.work(), self.chunks_to_do);
         let (added, outcome) = scheduler::run(
             &self.query_to_last_chunk(),
+            &self.strata,
             &self.dataset,
             &workshop,
             self.chunks_left(),

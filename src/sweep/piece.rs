@@ -2,7 +2,7 @@
 
 use super::{
     checks::{SpotCheck, prove_spots},
-    sample::{CYCLE_ROW, sieve_rate},
+    sample::CYCLE_ROW,
 };
 use crate::{
     arith::OddRange,
@@ -22,6 +22,8 @@ use std::sync::Arc;
 pub(super) struct Totals {
     pub summary: Summary,
     pub groups: GroupTable,
+    /// Whether or not they are kept.
+    pub rows_computed: u64,
 }
 
 pub(super) struct Piece<'a> {
@@ -36,7 +38,8 @@ pub(super) struct Piece<'a> {
 struct Watcher<'a> {
     control: &'a Control,
     counts_cycles: bool,
-    tally: Tally,
+    tally: Option<Tally>,
+    rows_computed: u64,
     orders: SpotCheck<Orders>,
     cycles: SpotCheck<CycleRow>,
     range: OddRange,
@@ -46,16 +49,24 @@ struct Watcher<'a> {
 }
 
 impl<'a> Piece<'a> {
-    pub fn new(range: OddRange, query: &'a Query, engine: &Arc<Engine>, control: &'a Control) -> Result<Self> {
+    /// `work` is what the forecast has for its `orders` rows.
+    pub fn new(
+        range: OddRange,
+        work: f64,
+        query: &'a Query,
+        engine: &Arc<Engine>,
+        control: &'a Control,
+    ) -> Result<Self> {
         let watcher = Watcher {
             control,
             counts_cycles: query.settings.table != crate::Table::Orders,
-            tally: Tally::new(query.kernel),
+            tally: (!query.settings.no_summary).then(|| Tally::new(query.kernel)),
+            rows_computed: 0,
             orders: SpotCheck::new(),
             cycles: SpotCheck::new(),
             range,
             reported: 0,
-            rate: sieve_rate(query, range.last),
+            rate: work / range.count() as f64,
         };
         let encoder = RowGroupEncoder::new(&query.settings, range.last, query.kernel)?;
         Ok(Self {
@@ -75,6 +86,7 @@ impl<'a> Piece<'a> {
         let mut row_groups = Vec::new();
         let grouping = &self.query.settings.grouping;
         while let Some(rows) = self.stream.next_rows(watcher.control, watcher)? {
+            watcher.report_up_to(self.stream.reached());
             if !columns.is_empty() && rows.len() > 0 {
                 self.encoder.push(&rows.into_arrow(&self.schema)?, &mut row_groups)?;
             } else if !grouping.is_empty() {
@@ -87,12 +99,20 @@ impl<'a> Piece<'a> {
         self.encoder.end_group(&mut row_groups)?;
         prove_spots(self.query.settings.base, &watcher.orders, &watcher.cycles)?;
         watcher.report_up_to(watcher.range.last);
-        let summary = std::mem::replace(&mut watcher.tally, Tally::new(self.query.kernel)).finish();
-        Ok((row_groups, Some(Totals { summary, groups: std::mem::take(&mut self.groups) })))
+        let summary = watcher.tally.take().map(Tally::finish).unwrap_or_default();
+        Ok((
+            row_groups,
+            Some(Totals { summary, groups: std::mem::take(&mut self.groups), rows_computed: watcher.rows_computed }),
+        ))
     }
 }
 
 impl Watcher<'_> {
+    fn count_rows(&mut self, count: usize) {
+        self.rows_computed += count as u64;
+        self.control.add_rows(count);
+    }
+
     fn report_up_to(&mut self, b: u64) {
         let count = OddRange { last: b, ..self.range }.count();
         self.control.add_work((count - std::mem::replace(&mut self.reported, count)) as f64 * self.rate);
@@ -101,18 +121,19 @@ impl Watcher<'_> {
 
 impl Observer for Watcher<'_> {
     fn orders(&mut self, rows: OrdersBatch) {
-        self.tally.orders(rows);
-        self.orders.offer(rows.len(), |at| rows.row(at));
-        self.report_up_to(rows.row(rows.len() - 1).b);
+        if let Some(tally) = &mut self.tally {
+            tally.orders(rows);
+            self.orders.offer(rows.len(), |at| rows.row(at));
+        }
         if !self.counts_cycles {
-            self.control.add_rows(rows.len());
+            self.count_rows(rows.len());
         }
     }
 
     fn cycles(&mut self, rows: &[CycleRow]) {
-        self.tally.cycles(rows);
+        self.tally.iter_mut().for_each(|tally| tally.cycles(rows));
         self.cycles.offer(rows.len(), |at| rows[at]);
         self.control.add_work(rows.len() as f64 * CYCLE_ROW);
-        self.control.add_rows(rows.len());
+        self.count_rows(rows.len());
     }
 }

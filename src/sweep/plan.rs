@@ -10,7 +10,7 @@ use crate::{
     control::Control,
     dataset::{Grid, Manifest, Span},
     error::{Error, Remedy, Result},
-    order::Tuning,
+    order::Demand,
     table::{Encoding, Query, Settings},
 };
 
@@ -59,9 +59,10 @@ pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Co
 /// One span for each decade, where the lowest decades join the first that fills a chunk.
 pub(super) fn spans(query: &Query, range: OddRange, control: &Control) -> Result<Vec<Span>> {
     let query = &Query::of(query.range, Settings { encoding: Encoding::Compact, ..query.settings.clone() });
+    let demand = query.settings.demand(query.range, query.kernel);
     let mut spans: Vec<Span> = Vec::new();
     for decade in decades(range) {
-        let mut span = span(query, decade, range.count() as f64, control)?;
+        let mut span = span(query, &demand, decade, range.count() as f64, control)?;
         while let Some(lower) = spans.pop_if(|lower| lower.last < span.chunk_width) {
             span.first = lower.first;
         }
@@ -70,14 +71,14 @@ pub(super) fn spans(query: &Query, range: OddRange, control: &Control) -> Result
     Ok(spans)
 }
 
-fn span(query: &Query, decade: OddRange, total: f64, control: &Control) -> Result<Span> {
+fn span(query: &Query, demand: &Demand, decade: OddRange, total: f64, control: &Control) -> Result<Span> {
     let top = OddRange { first: decade.nth(decade.count() / 4 * 3), ..decade };
-    let rates = Sample::draw(query, top, 2e6, control)?.rates(query);
+    let rates = Sample::draw(query, demand, top, 2e6, control)?.rates(query);
     let by_work = |work: f64| work / rates.work();
     let by_bytes = |bytes: f64| bytes / rates.bytes;
     // The dearer the sums of a row, the fewer rows it takes to pay for the sieve's set-up.
     let sieve_share = (SUMS_THAT_HIDE_THE_SIEVE / rates.sums_work).min(1.0);
-    let efficient = Tuning::efficient_count(decade.last, query.settings.primes) as f64 * sieve_share;
+    let efficient = demand.efficient_count(decade.last, query.range.count()) as f64 * sieve_share;
 
     let chunk = (total / CHUNKS)
         .max(by_work(LEAST_CHUNK_WORK))

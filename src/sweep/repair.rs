@@ -1,6 +1,10 @@
 //! Mending a dataset.
 
-use super::{Outcome, Sweep, job::Job, regrid::merged_manifest, run::QUICK_SAMPLE};
+use super::{
+    Outcome, Sweep,
+    job::{Job, QUICK_SAMPLE},
+    regrid::merged_manifest,
+};
 use crate::{
     control::{Control, Monitor},
     dataset::{Dataset, Verdict},

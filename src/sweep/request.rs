@@ -50,6 +50,13 @@ impl Sweep {
         self
     }
 
+    /// Keeps no statistics, so that a b which fails the query's conditions need not be computed.
+    #[must_use]
+    pub fn no_summary(mut self) -> Self {
+        self.query.settings.no_summary = true;
+        self
+    }
+
     /// Lays out the files' integers this way. One dataset has one encoding.
     #[must_use]
     pub fn encoding(mut self, encoding: Encoding) -> Self {
@@ -85,6 +92,7 @@ impl Sweep {
         }
         name += if settings.primes { "_primes" } else { "" };
         name += if settings.summary_only() { "_summary" } else { "" };
+        name += if settings.no_summary { "_nosummary" } else { "" };
         name += if settings.encoding == Encoding::Plain { "_plain" } else { "" };
         if !settings.grouping.is_empty() {
             let question = format!(
@@ -108,6 +116,9 @@ impl fmt::Display for Sweep {
         write!(f, "{}", self.query)?;
         if self.query.settings.summary_only() {
             write!(f, ", summary only")?;
+        }
+        if self.query.settings.no_summary {
+            write!(f, ", no summary")?;
         }
         if self.shard != Shard::WHOLE {
             write!(f, ", shard {}", self.shard)?;

@@ -1,13 +1,15 @@
 //! Estimating and running a sweep.
 
-use super::{Outcome, Sweep, job::Job};
+use super::{
+    Outcome, Sweep,
+    job::{Job, QUICK_SAMPLE},
+};
 use crate::{
     control::{Control, Monitor},
     error::{Error, Result},
 };
 
-/// Nanoseconds for sampling the range: before a run, and for an estimate that was asked for.
-pub(super) const QUICK_SAMPLE: f64 = 1e7;
+/// Nanoseconds for sampling the range, for an estimate that was asked for.
 const THOROUGH_SAMPLE: f64 = 5e8;
 
 /// What is left of a sweep is expected to take.
@@ -37,6 +39,7 @@ impl Sweep {
     /// If the folder holds something else.
     pub fn estimate(&self, monitor: &Monitor) -> Result<Estimate> {
         let job = Job::plan(self.clone(), THOROUGH_SAMPLE, Control::new(monitor))?;
+        job.hint()?;
         let forecast = job.calibrated()?;
         Ok(Estimate {
             rows: forecast.rows.round(),
@@ -56,6 +59,7 @@ impl Sweep {
     /// monitor is cancelled. The chunks that were finished are kept.
     pub fn run(&self, monitor: &Monitor) -> Result<Outcome> {
         let job = Job::plan(self.clone(), QUICK_SAMPLE, Control::new(monitor))?;
+        job.hint()?;
         job.preflight()?;
         job.run()
     }

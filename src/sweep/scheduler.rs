@@ -5,7 +5,10 @@
 //! in. A worker never waits: if its piece has run too far ahead, it parks the piece and takes other
 //! work. Finished chunks go to one more thread, which only waits for the disk.
 
-use super::piece::{Piece, Totals};
+use super::{
+    estimate::Strata,
+    piece::{Piece, Totals},
+};
 use crate::{
     arith::OddRange,
     control::{Control, locked},
@@ -40,6 +43,7 @@ pub(super) struct Added {
 
 struct Scheduler<'a> {
     query: &'a Query,
+    strata: &'a Strata,
     dataset: &'a Dataset,
     workshop: &'a Workshop,
     control: &'a Control,
@@ -58,7 +62,7 @@ struct Assembly<'a> {
     /// The piece whose turn it is to be written.
     turn: usize,
     waiting: BTreeMap<usize, Waiting<'a>>,
-    finished: mpsc::Sender<FinishedChunk>,
+    finished: mpsc::Sender<Finished>,
 }
 
 #[derive(Default)]
@@ -69,11 +73,15 @@ struct Waiting<'a> {
     parked: Option<Box<Piece<'a>>>,
 }
 
+/// With the rows that were computed for it.
+type Finished = (FinishedChunk, u64);
+
 type Shared<'a> = Arc<Mutex<Assembly<'a>>>;
 
 /// Computes and commits `chunks`, which are in order, until they end or something fails.
 pub(super) fn run(
     query: &Query,
+    strata: &Strata,
     dataset: &Dataset,
     workshop: &Workshop,
     chunks: impl Iterator<Item = Chunk>,
@@ -87,6 +95,7 @@ pub(super) fn run(
     let outcome = pool.install(|| Engine::new(query, span, control)).and_then(|engine| {
         let scheduler = Scheduler {
             query,
+            strata,
             dataset,
             workshop,
             control,
@@ -140,7 +149,7 @@ impl Scheduler<'_> {
         &'s self,
         scope: &ScopeFifo<'s>,
         chunks: impl Iterator<Item = Chunk>,
-        finished: mpsc::Sender<FinishedChunk>,
+        finished: mpsc::Sender<Finished>,
     ) -> Result<()> {
         for chunk in chunks {
             let ranges: Vec<OddRange> = chunk.range.parts(chunk.piece_count).collect();
@@ -154,7 +163,8 @@ impl Scheduler<'_> {
             }));
             for (number, range) in ranges.into_iter().enumerate() {
                 self.take_permit()?;
-                let piece = Piece::new(range, self.query, &self.engine, self.control)?;
+                let piece =
+                    Piece::new(range, self.strata.over(range).sieve_work, self.query, &self.engine, self.control)?;
                 self.spawn(scope, Arc::clone(&assembly), number, Box::new(piece));
             }
         }
@@ -208,7 +218,8 @@ impl Scheduler<'_> {
             let turn = std::mem::replace(&mut assembly.turn, usize::MAX);
             groups.into_iter().try_for_each(|group| assembly.file.append(group))?;
             let has_ended = totals.is_some();
-            if let Some(Totals { summary, groups }) = totals {
+            if let Some(Totals { summary, groups, rows_computed }) = totals {
+                assembly.totals.rows_computed += rows_computed;
                 assembly.totals.summary.merge(&summary);
                 assembly.totals.groups.merge(groups, &self.query.settings.grouping)?;
             }
@@ -223,18 +234,17 @@ impl Scheduler<'_> {
             if assembly.turn < assembly.piece_count {
                 self.return_permit();
             } else {
-                let Totals { summary, groups } = std::mem::take(&mut assembly.totals);
+                let Totals { summary, groups, rows_computed } = std::mem::take(&mut assembly.totals);
                 let chunk = assembly.file.finish(summary, &groups)?;
                 // If the committer has gone, it has recorded why.
-                assembly.finished.send(chunk).ok();
+                assembly.finished.send((chunk, rows_computed)).ok();
             }
         }
         Ok(())
     }
 
-    fn commit_all(&self, finished: mpsc::Receiver<FinishedChunk>, added: &mut Added) -> Result<()> {
-        for chunk in finished {
-            let rows_computed = chunk.summary.rows_computed(self.query.settings.table);
+    fn commit_all(&self, finished: mpsc::Receiver<Finished>, added: &mut Added) -> Result<()> {
+        for (chunk, rows_computed) in finished {
             let (rows, bytes) = chunk.commit(self.dataset, self.workshop)?;
             added.chunks += 1;
             added.rows_computed += rows_computed;

@@ -5,7 +5,7 @@ use crate::{
     arith::OddRange,
     control::Control,
     error::Result,
-    order::{Orders, Sieve, Tuning},
+    order::{Demand, Orders, Sieve, Tuning},
     proof::{self, Prover},
     sums::{CycleRow, Method, Selection, Solver},
     table::{Query, Table},
@@ -33,7 +33,7 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
     let failed =
         |path: &str, cause| mismatch(&format!("the self-test of {path} with the {} kernel", kernel.name()), cause);
     for (path, primes_only) in [("the sieve of primes", true), ("the sieve of odd b", false)] {
-        let sieve = Sieve::tuned(base, primes_only, TUNING, kernel, control)?;
+        let sieve = Sieve::tuned(Demand::all(base, primes_only), TUNING, kernel, control)?;
         // Known ground, and the sweep's own height.
         for last in [1_000_001, query.range.last.max(2_000_001)] {
             let window = OddRange { first: last - if primes_only { 2000 } else { 1100 }, last };

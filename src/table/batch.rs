@@ -84,8 +84,23 @@ impl<'a> Batch<'a> {
     }
 
     /// The error for an expression that has no value on one of these rows.
-    pub fn no_value(self, expr: &Expr, Failure { pick, cause }: Failure) -> Error {
-        Error::new(ErrorKind::Arithmetic, format!("{expr} has no value at b = {}: {cause}", self.b(pick)))
+    pub fn no_value(self, expr: &Expr, Failure { pick, cause }: Failure) -> RowError {
+        let error = Error::new(ErrorKind::Arithmetic, format!("{expr} has no value at b = {}: {cause}", self.b(pick)));
+        RowError { pick, error }
+    }
+}
+
+/// An error on one row of a batch.
+#[derive(Debug, thiserror::Error)]
+#[error("{error}")]
+pub(crate) struct RowError {
+    pub pick: u32,
+    pub error: Error,
+}
+
+impl From<RowError> for Error {
+    fn from(row: RowError) -> Self {
+        row.error
     }
 }
 

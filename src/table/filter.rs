@@ -3,12 +3,12 @@
 //! `and` at the top cuts them into *conjuncts*, and each is tried at the first `Stage` that knows
 //! its columns. That is how a condition on b spares a walk.
 
-use super::{Batch, Column, Table};
+use super::{Batch, Column, Screen, Table};
 use crate::{
     arith::Kernel,
     error::{Error, Result},
     expr::{Expr, Op, parse_condition},
-    order::{Orders, OrdersBatch},
+    order::Orders,
     sums::{CycleRow, Selection},
 };
 use serde::{Deserialize, Serialize};
@@ -64,14 +64,6 @@ impl Stage {
             _ => Self::Orders,
         }
     }
-}
-
-/// The conjuncts to try at one stage.
-#[derive(Clone, Debug)]
-pub(crate) struct Screen {
-    /// Each with whether it has run ahead of a conjunct that may guard it. Where such a one has no
-    /// value, the row passes, and meets it again after that guard.
-    conjuncts: Vec<(Expr, bool)>,
 }
 
 impl Filter {
@@ -142,38 +134,6 @@ impl Filter {
         let bounds = Expr::Apply(Op::And, self.conjuncts.clone()).bounds(column as usize);
         let clamped = |value: &i128| (*value).clamp(0, u64::MAX.into()) as u64;
         clamped(bounds.start()).max(1)..=clamped(bounds.end())
-    }
-}
-
-impl Screen {
-    pub fn is_empty(&self) -> bool {
-        self.conjuncts.is_empty()
-    }
-
-    /// Those of `picks` that pass.
-    pub fn select(&self, batch: Batch, mut picks: Vec<u32>) -> Result<Vec<u32>> {
-        for (conjunct, is_early) in &self.conjuncts {
-            picks = match conjunct.select(&batch, picks.clone()) {
-                Ok(passing) => passing,
-                Err(_) if *is_early => {
-                    picks.retain(|&pick| {
-                        conjunct.select(&batch, vec![pick]).map_or(true, |passing| !passing.is_empty())
-                    });
-                    picks
-                }
-                Err(failure) => {
-                    let first = picks.into_iter().find_map(|pick| conjunct.select(&batch, vec![pick]).err());
-                    return Err(batch.no_value(conjunct, first.unwrap_or(failure)));
-                }
-            };
-        }
-        Ok(picks)
-    }
-
-    /// The rows that pass.
-    pub fn passing<'a>(&self, rows: OrdersBatch<'a>, kernel: Kernel) -> Result<impl Iterator<Item = Orders> + use<'a>> {
-        let batch = Batch::of_orders(rows, kernel);
-        Ok(self.select(batch, batch.all())?.into_iter().map(move |pick| rows.row(pick as usize)))
     }
 }
 

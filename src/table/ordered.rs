@@ -14,7 +14,7 @@ use crate::{
     arith::OddRange,
     control::{Control, Monitor, locked},
     error::{Error, Result},
-    order::Tuning,
+    order::Demand,
 };
 use rayon::ThreadPool;
 use std::{
@@ -32,6 +32,8 @@ const MAILBOX_BYTES: usize = 96 << 20;
 const MOST_PIECE_ROWS: u64 = 1 << 21;
 /// A b of `tours` or `cycles` costs a hundred times more, and idle threads can share in a piece.
 const MOST_PIECE_SUMS: u64 = 1 << 14;
+/// Where few b are computed, a piece is longer, up to this many modelled nanoseconds.
+const MOST_PIECE_WORK: f64 = 2e8;
 const FIRST_STAGE: u64 = 1 << 14;
 /// A stage is this many times as long as all before it.
 const STAGE_GROWTH: u64 = 32;
@@ -77,14 +79,16 @@ impl<T: Send + 'static> Ordered<T> {
         monitor: &Monitor,
         convert: impl Fn(Rows) -> Result<(usize, T)> + Send + Sync + 'static,
     ) -> Self {
+        let mut query = query.clone();
+        query.settings.no_summary = true;
         Self {
-            query: query.clone(),
+            later: Some(query.range),
+            query,
             control: Control::new(monitor),
             convert: Arc::new(convert),
             pool: None,
             engine: None,
             stage: None,
-            later: Some(query.range),
             handed_out: 0,
             open: VecDeque::new(),
         }
@@ -141,7 +145,7 @@ impl<T: Send + 'static> Ordered<T> {
             && let (Some(engine), Some(stage)) = (&self.engine, self.stage)
         {
             let piece;
-            (piece, self.stage) = stage.split_off(self.piece_length(stage.first));
+            (piece, self.stage) = stage.split_off(self.piece_length(engine.demand(), stage));
             self.handed_out += piece.count();
             let contents = Contents { items: VecDeque::new(), bytes: 0, state: State::Running };
             let mailbox = Arc::new(Mailbox { contents: Mutex::new(contents), changed: Condvar::new() });
@@ -151,16 +155,21 @@ impl<T: Send + 'static> Ordered<T> {
     }
 
     /// In odd numbers.
-    fn piece_length(&self, height: u64) -> u64 {
+    fn piece_length(&self, demand: &Demand, stage: OddRange) -> u64 {
         let settings = &self.query.settings;
+        let count = stage.count().max(self.handed_out);
         // At least one odd number in 22 is prime.
         let rows_to_numbers = if settings.primes { 8 } else { 1 };
+        let stretched = |length: u64| {
+            let affordable = MOST_PIECE_WORK / demand.cost(stage.first, count);
+            ((length as f64 / demand.share()).min(affordable) as u64).max(length)
+        };
         if settings.table != Table::Orders {
             let most = if settings.filter.is_empty() { MOST_PIECE_SUMS } else { 16 * MOST_PIECE_SUMS };
-            return (self.handed_out / 4).clamp(1, most * rows_to_numbers);
+            return (self.handed_out / 4).clamp(1, stretched(most * rows_to_numbers));
         }
-        let most = Tuning::efficient_count(height, settings.primes).min(MOST_PIECE_ROWS * rows_to_numbers);
-        (self.handed_out / 2).max(FIRST_STAGE / 8).min(most)
+        let most = demand.efficient_count(stage.first, count).min(MOST_PIECE_ROWS * rows_to_numbers);
+        (self.handed_out / 2).max(FIRST_STAGE / 8).min(stretched(most))
     }
 
     fn spawn(&self, mailbox: &Arc<Mailbox<T>>, stream: Box<TableStream>) {

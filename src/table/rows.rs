@@ -1,6 +1,6 @@
 //! What a query wants of its rows, column by column, and its way into Arrow.
 
-use super::Batch;
+use super::{Batch, RowError};
 use crate::{
     error::{Error, Result},
     expr::{Expr, Values},
@@ -28,26 +28,29 @@ pub(crate) struct Rows {
 }
 
 impl Output {
-    fn values(&self, batch: Batch, picks: &[u32]) -> Result<Values> {
+    fn values(&self, batch: Batch, picks: &[u32]) -> Result<Values, RowError> {
         let values = self.expr.values(&batch, picks).map_err(|failure| batch.no_value(&self.expr, failure))?;
         let (Values::Wide(wide), Some(data_type)) = (&values, &self.data_type) else { return Ok(values) };
         let (most, name) =
             if *data_type == DataType::Int64 { (i64::MAX as u128, "int64") } else { (10u128.pow(38) - 1, "38 digits") };
         match wide.iter().position(|value| value.unsigned_abs() > most) {
             None => Ok(values),
-            Some(at) => Err(Error::failed(format!(
-                "b = {} has {} = {}, which does not fit in {name}; leave that column out",
-                batch.b(picks[at]),
-                self.expr,
-                wide[at]
-            ))),
+            Some(at) => Err(RowError {
+                pick: picks[at],
+                error: Error::failed(format!(
+                    "b = {} has {} = {}, which does not fit in {name}; leave that column out",
+                    batch.b(picks[at]),
+                    self.expr,
+                    wide[at]
+                )),
+            }),
         }
     }
 }
 
 impl Rows {
-    pub fn of(batch: Batch, picks: &[u32], outputs: &[Output]) -> Result<Self> {
-        let columns = outputs.iter().map(|output| output.values(batch, picks)).collect::<Result<_>>()?;
+    pub fn of(batch: Batch, picks: &[u32], outputs: &[Output]) -> Result<Self, RowError> {
+        let columns = outputs.iter().map(|output| output.values(batch, picks)).collect::<Result<_, _>>()?;
         Ok(Self { count: picks.len(), columns })
     }
 

@@ -55,6 +55,9 @@ pub(crate) struct Settings {
     pub encoding: Encoding,
     #[serde(default, skip_serializing_if = "is_default")]
     pub base: Base,
+    /// Whether no statistics are kept, so that a b which fails `filter` need not be computed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub no_summary: bool,
     /// With this there are no `columns`.
     #[serde(flatten)]
     pub grouping: Grouping,
@@ -73,6 +76,7 @@ impl Settings {
             decimal_sums,
             encoding: Encoding::Compact,
             base: Base::TWO,
+            no_summary: false,
             grouping: Grouping::default(),
         }
     }
@@ -153,7 +157,7 @@ impl Settings {
     }
 
     /// Each setting's name and value, as messages show them.
-    pub fn described(&self) -> [(&'static str, String); 10] {
+    pub fn described(&self) -> [(&'static str, String); 11] {
         let yes_no = |flag| if flag { "yes" } else { "no" }.to_string();
         let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
         [
@@ -161,6 +165,7 @@ impl Settings {
             ("base", self.base.to_string()),
             ("primes", yes_no(self.primes)),
             ("summary-only", yes_no(self.summary_only())),
+            ("no-summary", yes_no(self.no_summary)),
             ("columns", or_none(Named::list(&self.columns, ","))),
             ("where", or_none(self.filter.to_string())),
             ("group-by", or_none(Named::list(&self.grouping.keys, ", "))),

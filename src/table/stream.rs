@@ -1,11 +1,11 @@
 //! A range in, the rows of a table out.
 
-use super::{Batch, Column, Output, Query, Rows, Screen, Settings, Stage, Table};
+use super::{Batch, Column, Output, Query, RowError, Rows, Screen, Settings, Stage, Table};
 use crate::{
     arith::{Kernel, OddRange},
     control::Control,
     error::Result,
-    order::{Orders, OrdersBatch, OrdersStream, Sieve},
+    order::{Demand, Orders, OrdersBatch, OrdersStream, Sieve},
     sums::{CycleRow, CycleStream, Solver},
 };
 use rayon::prelude::*;
@@ -19,7 +19,7 @@ const SLICE: u32 = 1 << 11;
 
 /// Sees everything that is computed, whether or not it is kept.
 pub(crate) trait Observer {
-    /// Every b of the range, or every prime.
+    /// With a summary, every b of the range, or every prime.
     fn orders(&mut self, _rows: OrdersBatch) {}
     /// Every cycle that passes the conditions known before its sums.
     fn cycles(&mut self, _rows: &[CycleRow]) {}
@@ -45,10 +45,10 @@ pub(crate) struct Engine {
 impl Engine {
     /// For any parts of `range`, which lies within the query's.
     pub fn new(query: &Query, range: OddRange, control: &Control) -> Result<Arc<Self>> {
-        let Settings { table, primes, filter, .. } = &query.settings;
+        let Settings { table, filter, .. } = &query.settings;
         Ok(Arc::new(Self {
             table: *table,
-            sieve: Sieve::new(query.settings.base, range, *primes, query.kernel, control)?,
+            sieve: Sieve::for_demand(query.settings.demand(range, query.kernel), range, query.kernel, control)?,
             solver: Solver { kernel: query.kernel, method: query.method, selection: query.settings.selection() },
             on_orders: filter.screen(Stage::Orders),
             on_seeds: filter.screen(Stage::Seeds),
@@ -60,6 +60,10 @@ impl Engine {
         }))
     }
 
+    pub fn demand(&self) -> &Demand {
+        self.sieve.demand()
+    }
+
     pub fn stream(self: &Arc<Self>, range: OddRange) -> TableStream {
         TableStream {
             engine: Arc::clone(self),
@@ -69,6 +73,13 @@ impl Engine {
             long: None,
             cycles: vec![],
         }
+    }
+
+    /// The picks among `slice` that pass the conditions on `orders`, and their outputs if the table is that one.
+    fn screened(&self, batch: Batch, slice: Range<u32>) -> Result<(Vec<u32>, Rows), RowError> {
+        let picks = self.on_orders.select(batch, slice.collect())?;
+        let rows = if self.table == Table::Orders { Rows::of(batch, &picks, &self.outputs)? } else { Rows::default() };
+        Ok((picks, rows))
     }
 
     /// Appends the cycles of several b, each with few.
@@ -100,6 +111,11 @@ pub(crate) struct TableStream {
 }
 
 impl TableStream {
+    /// The last odd number whose `orders` row is settled.
+    pub fn reached(&self) -> u64 {
+        self.orders.reached()
+    }
+
     /// The next rows that pass the conditions, perhaps none. `None` is the end.
     pub fn next_rows(&mut self, control: &Control, observer: &mut impl Observer) -> Result<Option<Rows>> {
         let engine = &*self.engine;
@@ -117,12 +133,18 @@ impl TableStream {
             let rows = self.orders.batch();
             let batch = Batch::of_orders(rows, engine.kernel);
             // A question for the factors takes a pass over all of them, so it gets the whole batch at once.
-            let end =
-                if engine.asks_factors { self.unseen.end } else { self.unseen.end.min(self.unseen.start + SLICE) };
-            let picks =
-                engine.on_orders.select(batch, (std::mem::replace(&mut self.unseen.start, end)..end).collect())?;
+            let start = self.unseen.start;
+            let mut end = if engine.asks_factors { self.unseen.end } else { self.unseen.end.min(start + SLICE) };
+            // The rows before an error come out first, so that they do not depend on where a batch ends.
+            let (picks, outputs) = loop {
+                match engine.screened(batch, start..end) {
+                    Err(RowError { pick, .. }) if pick > start => end = pick,
+                    outcome => break outcome?,
+                }
+            };
+            self.unseen.start = end;
             if engine.table == Table::Orders {
-                return Rows::of(batch, &picks, &engine.outputs).map(Some);
+                return Ok(Some(outputs));
             }
             self.waiting.extend(picks.into_iter().map(|pick| rows.row(pick as usize)));
         }
@@ -151,6 +173,6 @@ impl TableStream {
         }
         observer.cycles(&self.cycles);
         let batch = Batch::of_cycles(&self.cycles, engine.kernel);
-        Rows::of(batch, &engine.on_sums.select(batch, batch.all())?, &engine.outputs).map(Some)
+        Ok(Some(Rows::of(batch, &engine.on_sums.select(batch, batch.all())?, &engine.outputs)?))
     }
 }

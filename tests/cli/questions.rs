@@ -64,6 +64,101 @@ fn the_least_prime_with_each_index_and_the_records() {
 }
 
 #[test]
+fn questions_in_several_bases() {
+    let sandbox = Sandbox::new();
+    let listed = |options: &str, expected: &str| {
+        let line = format!("rows 1e13 --primes {options} --format bfile --limit {}", expected.split(' ').count());
+        assert_eq!(terms(&sandbox.ok(&line)), expected, "{options}");
+    };
+    // A344202 and A367649.
+    listed("--where b>3&&powmod(3,index,b)=1&&gcd(mult_order,order(3,b))=1", "683 599479 108390409 149817457");
+    listed("--base 3 --where mult_order=2*3^valuation(mult_order,3)&&mult_order>2", "7 19 37 163 487 1297 1459 2917");
+
+    sandbox.ok("sweep 40000 --primes --group-by primroot(b) --out roots");
+    let records = sandbox.ok("groups roots --records --format csv");
+    let records: Vec<_> =
+        records.lines().skip(1).map(|line| line.split(',').step_by(2).collect::<Vec<_>>().join(" at ")).collect();
+    let expected =
+        "2 at 3, 3 at 7, 5 at 23, 6 at 41, 7 at 71, 19 at 191, 21 at 409, 23 at 2161, 31 at 5881, 37 at 36721";
+    assert_eq!(records.join(", "), expected, "A002229 and A002230");
+}
+
+/// Each term is the least prime above the last that has the first n primes as primitive roots.
+#[test]
+fn primes_with_many_primitive_roots() {
+    let sandbox = Sandbox::new();
+    let primes: Vec<u64> = (2..110).filter(|n| (2..*n).all(|d| n % d != 0)).collect();
+    let next = |after: u64, n: usize, more: &str| {
+        let roots: Vec<String> = primes[..n].iter().map(|a| format!("isprimroot({a},b)")).collect();
+        let line =
+            format!("rows {} 1e15 --primes --where {}{more} --format bfile --limit 1", after + 1, roots.join("&&"));
+        terms(&sandbox.ok(&line)).parse::<u64>().unwrap()
+    };
+    let a213052 = [2, 3, 5, 53, 173, 293, 2477, 9173, 22613, 27653, 61613];
+    let a350121 = [2, 3, 19, 907, 1747, 2083, 101_467, 350_443];
+    for (published, more) in [(&a213052[..], ""), (&a350121, "&&b%4=3")] {
+        (1..published.len()).for_each(|n| assert_eq!(next(published[n - 1], n, more), published[n]));
+    }
+    assert_eq!(next(49_107_823_133, 29, ""), 65_315_700_413);
+}
+
+#[test]
+fn columns_take_expressions_and_verify_checks_them() {
+    let sandbox = Sandbox::new();
+    let with = |line: &str, columns: &str| sandbox.command(line).args(["--columns", columns]).output().unwrap();
+    let columns = "b, order(3, b) as o3, isprimroot(5, b), b^2, -sign";
+    let text = String::from_utf8(with("rows 5 13 --primes --format csv", columns).stdout).unwrap();
+    let expected =
+        "b,o3,\"isprimroot(5, b)\",b^2,-sign\n5,4,false,25,1\n7,6,true,49,-1\n11,5,false,121,1\n13,3,false,169,1\n";
+    assert_eq!(text, expected);
+    for to in [100_000, 200_000] {
+        assert!(with(&format!("sweep 5 {to} --primes --out d"), columns).status.success());
+    }
+    let kinds: Vec<_> =
+        sandbox.batches("d/orders")[0].schema().fields().iter().map(|field| field.data_type().to_string()).collect();
+    assert_eq!(kinds, ["Int64", "Int64", "Boolean", "Decimal128(38, 0)", "Int64"]);
+    assert_eq!(sandbox.rows("d/orders")[1], [7, 6, 1, 49, -1]);
+    sandbox.ok("verify d");
+    sandbox.ok("verify d --full");
+    sandbox.ok("sweep 1e14 1e14+99 --columns 1000*b --out e");
+    for (line, code, cause) in [
+        ("rows 99 --columns order(3,b)", 1, "no value at b = 3"),
+        ("rows 99 --columns b+1,b+1", 2, "named twice"),
+        ("rows 99 --columns cycle_sum+1", 2, "no column"),
+        ("rows 2^63-99 2^63-1 --columns 2*b*b", 1, "does not fit in 38 digits"),
+        ("sweep 1e14 1e17 --columns 1000*b --out e", 2, "the schema would change"),
+    ] {
+        sandbox.fails(line, code, cause);
+    }
+}
+
+#[test]
+fn without_a_summary_the_rows_and_groups_are_the_same() {
+    let sandbox = Sandbox::new();
+    for (name, options) in [
+        ("masked", "2e7 --primes --where b%120=83 --group-by index"),
+        ("listed", "2e6 --where b%9999=4 --group-by sign --sum phi"),
+        ("sums", "1e5 --table cycles --where b%1000=1 --group-by sum_gcd"),
+    ] {
+        sandbox.ok(&format!("sweep {options} --out {name}-all"));
+        assert!(!sandbox.ok(&format!("sweep {options} --no-summary --out {name}")).contains("stats"));
+        assert_eq!(sandbox.ok(&format!("groups {name}")), sandbox.ok(&format!("groups {name}-all")));
+        sandbox.ok(&format!("verify {name} --full"));
+        sandbox.fails(&format!("stats {name}"), 2, "has no statistics");
+        sandbox.fails(&format!("sweep {options} --out {name}"), 2, "no-summary is yes there and no here");
+    }
+    sandbox.ok("report masked --out r.html");
+    assert!(std::fs::read_to_string(sandbox.path("r.html")).unwrap().contains("<svg"));
+    sandbox.fails("sweep 99 --no-summary --summary-only --out nothing", 2, "would keep nothing");
+    assert!(!sandbox.path("nothing").exists());
+
+    let search = "sweep 1e15 --primes --where b%2^30=1 --dry-run";
+    sandbox.fails(search, 0, "times as fast if it kept no statistics; --no-summary does that");
+    assert!(sandbox.json(&format!("{search} --no-summary"))["chunks"].as_u64().unwrap() < 100);
+    assert!(!sandbox.run("sweep 1e12 --primes --where index>9 --dry-run").stderr.contains("hint"));
+}
+
+#[test]
 fn strong_pseudoprimes_below_each_power_of_ten() {
     let sandbox = Sandbox::new();
     let condition = "!is_prime&&(b-1)%mult_order=0&&(mult_order%2=1||sign=-1)";

@@ -5,6 +5,7 @@ mod gcd;
 mod kernel;
 mod power_group;
 mod powers;
+mod primality;
 mod residue;
 
 pub(crate) use double::{Complex, Double, Float, Lanes, ROUNDING};
@@ -13,4 +14,5 @@ pub use kernel::KernelName;
 pub(crate) use kernel::{Kernel, with_lanes};
 pub(crate) use power_group::{GROUP, LaneSet, PowerGroup, Target};
 pub(crate) use powers::raise_all;
+pub(crate) use primality::keep_primes;
 pub(crate) use residue::{FLOAT_BITS, ROUNDER};

@@ -3,11 +3,10 @@
 //! 1. The multiples of the smallest primes are removed by the patterns of `pattern.rs`.
 //! 2. Each larger sieving prime clears its multiples in the rounds of `rounds.rs`. The smaller ones do that one
 //!    *tile* at a time, so that the bytes they hit so often stay in cache.
-//! 3. If the sieving primes stop short of the square root, what they leave is tested one by one.
 
 use super::{
     PrimeList,
-    pattern::{self, PRESIEVE, PRESIEVED, STRETCH},
+    pattern::{self, PRESIEVE, PRESIEVED, Pattern, STRETCH},
     prime_list::Primes,
     rounds::{PADDING, Span, Visitor},
     wheel::Bit,
@@ -45,7 +44,8 @@ impl<S: Simd> Visitor<S, Cell<u8>> for CrossOut {
 }
 
 impl PrimeBitmap {
-    /// Marks the primes from 7 on of `block`, which has at most 2^28 odd numbers.
+    /// Marks the primes from 7 on of `block`, which has at most 2^28 odd numbers. If `depth` stops short of the square
+    /// root, it also marks the composites that have no prime factor up to there.
     pub fn sieve(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64, kernel: Kernel) {
         self.first_byte = block.first / 30;
         let length = ((block.last / 30 - self.first_byte + 1) as usize).next_multiple_of(8);
@@ -71,9 +71,31 @@ impl PrimeBitmap {
         }
         let outside = (self.origin()..block.first.max(2)).chain(block.last + 1..self.origin() + 30 * length as u64);
         outside.for_each(|number| self.set(number, false));
-        if depth < block.last.isqrt() {
-            self.numbers(kernel).filter(|&number| !is_prime(number)).for_each(|number| self.set(number, false));
+    }
+
+    /// Clears the bits that one of `patterns` lacks.
+    pub fn mask(&mut self, patterns: &[Pattern], kernel: Kernel) {
+        with_lanes!(
+            kernel,
+            for stretch in pieces(0..self.len(), STRETCH) {
+                pattern::apply(patterns, self.first_byte + stretch.start as u64, &mut self.bytes[stretch]);
+            }
+        );
+    }
+
+    /// Clears the bits of the numbers that `keep` drops. It gets them in order, some thousands at a time.
+    pub fn retain(&mut self, kernel: Kernel, keep: impl Fn(&mut Vec<u64>)) {
+        for stretch in pieces(0..self.len(), STRETCH) {
+            let mut numbers = self.numbers_in(stretch.clone(), kernel).collect();
+            keep(&mut numbers);
+            self.bytes[stretch].fill(0);
+            numbers.into_iter().for_each(|number| self.set(number, true));
         }
+    }
+
+    /// The number of set bits.
+    pub fn count(&self, kernel: Kernel) -> u64 {
+        with_lanes!(kernel, self.words(0..self.len()).map(|word| u64::from(word.count_ones())).sum())
     }
 
     fn presieve(&mut self, tile: Range<usize>, kernel: Kernel) {
@@ -115,8 +137,12 @@ impl PrimeBitmap {
 
     /// The numbers of all set bits, in order.
     pub fn numbers(&self, kernel: Kernel) -> impl Iterator<Item = u64> + use<> {
+        self.numbers_in(0..self.len(), kernel)
+    }
+
+    fn numbers_in(&self, bytes: Range<usize>, kernel: Kernel) -> impl Iterator<Item = u64> + use<> {
         let mut bits = Vec::new();
-        with_lanes!(kernel, self.list(0..self.len(), &mut bits));
+        with_lanes!(kernel, self.list(bytes, &mut bits));
         let origin = self.origin();
         bits.into_iter().map(move |bit| origin + u64::from(bit.offset()))
     }
@@ -167,15 +193,18 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(config(200))]
+            #![proptest_config(config(200))]
 
-        #[test]
-        fn the_set_bits_are_the_primes(first in odd(63), width in 0..6000u64, depth in 64..100_000u64, kernel in prop::sample::select(Kernel::available())) {
-            let range = OddRange::within(first, first + width).unwrap();
-            let mut bitmap = PrimeBitmap::default();
-            bitmap.sieve(range, &sieving_primes(depth), depth, kernel);
-            let found: Vec<u64> = bitmap.numbers(kernel).collect();
-            prop_assert_eq!(found, range.iter().filter(|&n| n > 5 && plain::is_prime(n)).collect::<Vec<_>>());
-        }
+            #[test]
+            fn the_set_bits_are_the_primes(first in odd(63), width in 0..6000u64, depth in 64..100_000u64, kernel in prop::sample::select(Kernel::available())) {
+                let range = OddRange::within(first, first + width).unwrap();
+                let mut bitmap = PrimeBitmap::default();
+                bitmap.sieve(range, &sieving_primes(depth), depth, kernel);
+                if depth < range.last.isqrt() {
+     bitmap.retain(kernel, |numbers| crate::arith::keep_primes(numbers, kernel));
     }
+                let found: Vec<u64> = bitmap.numbers(kernel).collect();
+                prop_assert_eq!(found, range.iter().filter(|&n| n > 5 && plain::is_prime(n)).collect::<Vec<_>>());
+            }
+        }
 }

@@ -12,6 +12,7 @@ mod wheel;
 
 pub(crate) use bitmap::PrimeBitmap;
 pub(crate) use first_members::{FirstMembers, first_multiple};
+pub(crate) use pattern::Pattern;
 pub(crate) use prime_list::PrimeList;
 pub(crate) use ranks::{PART_BYTES, Ranks};
 pub(crate) use wheel::{Bit, Member, OFF_WHEEL};

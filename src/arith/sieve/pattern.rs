@@ -1,7 +1,7 @@
 //! Periodic masks, which clear the bits of a bitmap a vector at a time.
 
-use super::rounds::first_round;
-use crate::arith::is_prime;
+use super::{rounds::first_round, wheel::Bit};
+use crate::arith::{Congruence, gcd, is_prime};
 use fearless_simd::Fallback;
 use std::sync::LazyLock;
 
@@ -25,12 +25,24 @@ pub(super) static PRESIEVE: LazyLock<Vec<Pattern>> = LazyLock::new(|| {
     groups.iter().map(|primes| Pattern::without_multiples(primes)).collect()
 });
 
-pub(super) struct Pattern {
+pub(crate) struct Pattern {
     /// One period from the number 0 on, and a `STRETCH` more.
     bytes: Vec<u8>,
 }
 
 impl Pattern {
+    /// The one that keeps the numbers of `congruence`, unless it would take more than a megabyte.
+    pub fn of(congruence: &Congruence) -> Option<Self> {
+        let period = congruence.period() / gcd(congruence.period(), 30);
+        let mut bytes = vec![0; usize::try_from(period).ok().filter(|&period| period <= 1 << 20)?];
+        for start in (0..30 * period).step_by(congruence.period() as usize) {
+            for bit in congruence.residues().iter().flat_map(|residue| Bit::at((start + residue) as u32)) {
+                bytes[bit.byte()] |= bit.mask();
+            }
+        }
+        Some(Self { bytes: bytes.iter().copied().cycle().take(bytes.len() + STRETCH).collect() })
+    }
+
     fn without_multiples(primes: &[u64]) -> Self {
         let mut bytes = vec![u8::MAX; primes.iter().product::<u64>() as usize + STRETCH];
         for &prime in primes {

@@ -14,15 +14,16 @@
 //! second-level cache. So the block is handed out in *parts*. A small ℓ is looked up in each part. A large ℓ is looked up
 //! in the whole block at once, and its members wait in a bucket for each part.
 //!
-//! A block too short to pay for all ℓ gets a *shallow* sieve, and what that leaves is factored one by one.
+//! A block too short to pay for all ℓ gets a *shallow* sieve, and what that leaves is factored one by one. So is a block
+//! in which a mask has left very few primes.
 
 use super::{
     factored::{Factored, Hit},
-    indices::find_indices,
+    indices::{find_indices, indices_of_scattered},
     tiny_class::TINY_BOUND,
 };
 use crate::arith::{
-    Base, Bit, Kernel, Member, OFF_WHEEL, OddRange, PART_BYTES, PrimeBitmap, PrimeList, Ranks, with_lanes,
+    Base, Bit, Kernel, Member, OFF_WHEEL, OddRange, PART_BYTES, PrimeBitmap, PrimeList, Ranks, keep_primes, with_lanes,
     word_to_double,
 };
 use std::ops::Range;
@@ -30,12 +31,15 @@ use std::ops::Range;
 /// A larger ℓ has too few rounds in a part.
 const LAST_SMALL: u64 = 1 << 13;
 
+/// The look-ups in this many bytes take as long as factoring one p − 1 on its own.
+const BYTES_FOR_ONE_ALONE: u64 = 128;
+
 /// The buffers for one block, reused from block to block.
 pub(crate) struct PrimeWindow {
     kernel: Kernel,
     bitmap: PrimeBitmap,
-    /// The primes of the block that the bitmap cannot hold. They make a part of their own.
-    off_wheel: Vec<u64>,
+    /// The last number of the block.
+    last: u64,
     /// The last ℓ to look up, and whether that leaves only primes.
     depth: u64,
     is_complete: bool,
@@ -62,7 +66,7 @@ impl PrimeWindow {
         Self {
             kernel,
             bitmap: PrimeBitmap::default(),
-            off_wheel: vec![],
+            last: 0,
             depth: 0,
             is_complete: true,
             bytes_done: 0,
@@ -76,40 +80,45 @@ impl PrimeWindow {
 
     /// Without what is left of its block.
     pub fn emptied(self) -> Self {
-        Self { off_wheel: vec![], bytes_done: self.bitmap.len(), ..self }
+        Self { bytes_done: self.bitmap.len(), ..self }
     }
 
-    /// Finds the primes of `block`, sieving by those up to `depth` ≥ 64, which `sieving_primes` must hold.
-    pub fn sieve(&mut self, block: OddRange, sieving_primes: &PrimeList, depth: u64) {
-        self.bitmap.sieve(block, sieving_primes, depth, self.kernel);
-        self.off_wheel = OFF_WHEEL.into_iter().filter(|&prime| block.contains(prime)).collect();
+    /// Finds the primes from 7 on of `block`, sieving by those up to `depth` ≥ 64, which `sieving_primes` must hold.
+    /// `mask` may clear the bits of numbers that are not wanted.
+    pub fn sieve(
+        &mut self,
+        block: OddRange,
+        sieving_primes: &PrimeList,
+        depth: u64,
+        mask: impl FnOnce(&mut PrimeBitmap),
+    ) {
+        let Self { kernel, bitmap, .. } = self;
+        bitmap.sieve(block, sieving_primes, depth, *kernel);
+        mask(bitmap);
+        if depth < block.last.isqrt() {
+            bitmap.retain(*kernel, |numbers| keep_primes(numbers, *kernel));
+        }
         // (p − 1)/2 has at most one prime factor above its square root.
         let enough = (block.last / 2).isqrt();
-        self.depth = depth.min(enough);
-        self.is_complete = depth >= enough;
+        let is_sparse = bitmap.count(*kernel) * BYTES_FOR_ONE_ALONE < bitmap.len() as u64;
+        self.depth = if is_sparse { TINY_BOUND } else { depth.min(enough) };
+        self.is_complete = self.depth >= enough;
+        self.last = block.last;
         self.bytes_done = 0;
     }
 
-    /// Leaves this prime out, if it is in the block. It must come before `next_part`.
-    pub fn mask_out(&mut self, prime: u64) {
-        self.bitmap.set(prime, false);
-        self.off_wheel.retain(|&other| other != prime);
-    }
-
-    /// Factors the next primes of the block, which may be none. Returns `false` at its end.
-    pub fn next_part(&mut self, sieving_primes: &PrimeList) -> bool {
-        if !self.off_wheel.is_empty() {
-            self.part = Factored::of_scattered(std::mem::take(&mut self.off_wheel), self.kernel);
-            return true;
-        } else if self.bytes_done == self.bitmap.len() {
-            return false;
+    /// Factors the next primes of the block, which may be none. Returns the last odd number of their part, or `None` at
+    /// the end of the block.
+    pub fn next_part(&mut self, sieving_primes: &PrimeList) -> Option<u64> {
+        if self.bytes_done == self.bitmap.len() {
+            return None;
         } else if self.bytes_done == 0 {
             self.fill_buckets(sieving_primes);
         }
         let bytes = self.bytes_done..self.bitmap.len().min(self.bytes_done + PART_BYTES);
         self.bytes_done = bytes.end;
         self.factor(bytes, sieving_primes);
-        true
+        Some(self.last.min(self.bitmap.origin() + 30 * self.bytes_done as u64 - 1))
     }
 
     /// Sieves `block`, and visits each of its primes with the index of `base`.
@@ -121,8 +130,11 @@ impl PrimeWindow {
         depth: u64,
         mut visit: impl FnMut(u64, u64),
     ) {
-        self.sieve(block, sieving_primes, depth);
-        while self.next_part(sieving_primes) {
+        for prime in OFF_WHEEL.into_iter().filter(|&prime| block.contains(prime)) {
+            visit(prime, indices_of_scattered(&[prime], base, self.kernel)[0]);
+        }
+        self.sieve(block, sieving_primes, depth, |_| {});
+        while self.next_part(sieving_primes).is_some() {
             let indices = find_indices(&self.part, base, self.kernel);
             self.part.primes.iter().zip(&indices).for_each(|(&prime, &index)| visit(prime, index));
         }

@@ -8,7 +8,7 @@ fn rows(range: OddRange, primes_only: bool, tuning: Tuning, kernel: Kernel) -> V
 
 fn rows_in(base: Base, range: OddRange, primes_only: bool, tuning: Tuning, kernel: Kernel) -> Vec<Orders> {
     let (control, mut rows) = (Control::default(), Vec::new());
-    let sieve = Sieve::tuned(base, primes_only, tuning, kernel, &control).unwrap();
+    let sieve = Sieve::tuned(Demand::all(base, primes_only), tuning, kernel, &control).unwrap();
     sieve.for_each(range, &control, |batch| rows.extend(batch.rows())).unwrap();
     rows
 }
@@ -28,7 +28,7 @@ fn sieved(depth: u64, table_bound: u64) -> Tuning {
 /// Factoring each number, the shallowest sieve, one with a table past the depth's square, and a
 /// sieve that is complete up to 2^40, with a table that ends before its primes do.
 const TUNINGS: [Tuning; 4] = [
-    Tuning::Direct,
+    Tuning::Listed,
     Tuning::Sieved { depth: 1024, table_bound: 1024 },
     Tuning::Sieved { depth: 1024, table_bound: 3_000_000 },
     Tuning::Sieved { depth: 1 << 20, table_bound: 1 << 19 },
@@ -135,7 +135,7 @@ fn check_complete_sieve(middle: u64) {
     let range = OddRange::within(middle - 3000, middle + 3000).unwrap();
     let depth = range.last.isqrt();
     let sieving_primes = crate::testing::sieving_primes(depth);
-    let expected = rows(range, false, Tuning::Direct, Kernel::Scalar);
+    let expected = rows(range, false, Tuning::Listed, Kernel::Scalar);
     expected.iter().for_each(|row| assert!(plain::proves(row, Base::TWO), "{row:?}"));
     for kernel in Kernel::available() {
         assert!(rows(range, false, sieved(depth, 1 << 16), kernel) == expected, "{middle}");
@@ -153,7 +153,7 @@ fn check_complete_sieve(middle: u64) {
 fn cofactors_that_are_scattered_from_the_table_equal_those_of_factoring() {
     for middle in [3 << 21, 15 << 22, 7 * 5_000_011, 1155 * 3_000_017, (1 << 42) + 1] {
         let range = OddRange::within(middle - 40_000, middle + 40_000).unwrap();
-        let expected = rows(range, false, Tuning::Direct, Kernel::Scalar);
+        let expected = rows(range, false, Tuning::Listed, Kernel::Scalar);
         for kernel in Kernel::available() {
             for depth in [1024, 1 << 22] {
                 assert!(rows(range, false, sieved(depth, 5_000_011), kernel) == expected, "{range} {}", kernel.name());
@@ -191,7 +191,7 @@ fn shared_powers_equal_those_of_each_prime_in_every_arithmetic_and_kind_of_base(
     for first in [3, 1 << 40, (1 << 50) - 100_000, 1 << 55, (1 << 63) - 200_000] {
         let range = OddRange::within(first, first + 199_999).unwrap();
         for base in [2, 3, -4, 64, 729 * 125, 1 << 35, i64::MAX].into_iter().flat_map(Base::new) {
-            let expected = rows_in(base, range, true, Tuning::Direct, Kernel::Scalar);
+            let expected = rows_in(base, range, true, Tuning::Listed, Kernel::Scalar);
             for kernel in Kernel::available() {
                 assert!(
                     rows_in(base, range, true, sieved(1 << 20, 0), kernel) == expected,

@@ -151,7 +151,7 @@ impl Conductor {
             loop {
                 let start = next_start.fetch_add(LABEL_BLOCK, Relaxed);
                 if start >= end {
-                    return Ok(());
+                    return Result::<()>::Ok(());
                 }
                 context.meter.control.check()?;
                 self.add_block(start..end.min(start + LABEL_BLOCK), terms, &mut labels, context);

@@ -1,0 +1,175 @@
+//! The numbers that meet some congruences, in order, without a look at the others.
+//!
+//! ```text
+//! wheel = the residues r modulo M that meet the most telling congruences
+//! for each turn k of the wheel, and each r:  if k·M + r meets the other congruences, it is a candidate
+//! ```
+//!
+//! The wheel takes 64 turns at once, one in each bit of a word. For each other congruence, of period P, a table says
+//! which of those turns meet it, by (k·M + r) mod P. So one look-up serves 64 numbers, and after about eight the word is
+//! nearly always 0. The few that are left of such a *window* are sorted.
+
+use crate::arith::{Congruence, OddRange};
+
+const TURNS: u64 = u64::BITS as u64;
+const MOST_RESIDUES: f64 = (1 << 18) as f64;
+const MOST_IN_A_WINDOW: f64 = (1 << 20) as f64;
+const LONGEST_TABULATED: u64 = 1 << 14;
+/// Modelled nanoseconds for one residue in one window. To fit it again, time a search that leaves no candidates.
+const RESIDUE_COST: f64 = 16.0;
+
+pub(super) struct Candidates {
+    wheel: Congruence,
+    tables: Vec<Table>,
+    /// Those with a period too long for a table.
+    others: Vec<Congruence>,
+    /// Of the odd numbers.
+    pub share: f64,
+}
+
+struct Table {
+    period: u64,
+    reciprocal: u64,
+    /// For each odd x, at x/2: a bit for each turn k in which x + k·M meets the congruence. Twice over, since Barrett's
+    /// quotient may be short by 1.
+    turns: Vec<u64>,
+}
+
+impl Table {
+    fn new(congruence: &Congruence, modulus: u64) -> Self {
+        let period = congruence.period();
+        let mut turns = vec![0; period as usize / 2];
+        for turn in 0..TURNS {
+            let back = period - turn * (modulus % period) % period;
+            congruence
+                .residues()
+                .iter()
+                .for_each(|residue| turns[((residue + back) % period / 2) as usize] |= 1 << turn);
+        }
+        Self { period, reciprocal: u64::MAX / period, turns: turns.repeat(2) }
+    }
+
+    #[inline(always)]
+    fn at(&self, number: u64) -> u64 {
+        let quotient = ((u128::from(number) * u128::from(self.reciprocal)) >> 64) as u64;
+        self.turns[(number - quotient * self.period) as usize / 2]
+    }
+}
+
+impl Candidates {
+    /// For stretches of about `count` odd numbers at a time.
+    pub fn new(congruences: Vec<Congruence>, count: u64) -> Self {
+        let mut rest = Congruence::merged(congruences);
+        let share: f64 = rest.iter().map(Congruence::share).product();
+        // First those that leave the least for the length that they add.
+        let telling = |congruence: &Congruence| libm::log(congruence.share()) / libm::log(congruence.period() as f64);
+        rest.sort_by(|a, b| telling(a).total_cmp(&telling(b)));
+        let work = |period: u64, residues: f64| residues * (2.0 * count as f64 / (TURNS * period) as f64 + 1.0);
+        let mut wheel = Congruence::all_odd();
+        rest.retain(|congruence| {
+            let Some(period) = wheel.common_period(congruence) else { return true };
+            let [few, many] =
+                if wheel.share() <= congruence.share() { [&wheel, congruence] } else { [congruence, &wheel] };
+            let tried = few.share() * (period / 2) as f64;
+            let residues = tried * many.share();
+            let pays = work(period, residues) < work(wheel.period(), wheel.residues().len() as f64);
+            let fits = residues <= MOST_RESIDUES
+                && tried <= 16.0 * MOST_RESIDUES
+                && share * (TURNS * period / 2) as f64 <= MOST_IN_A_WINDOW;
+            if pays && fits {
+                wheel = few.meet(many, period);
+            }
+            !(pays && fits)
+        });
+        rest.sort_by(|a, b| a.share().total_cmp(&b.share()));
+        let (short, others): (Vec<_>, _) =
+            rest.into_iter().partition(|congruence| congruence.period() <= LONGEST_TABULATED);
+        let tables = short.iter().map(|congruence| Table::new(congruence, wheel.period())).collect();
+        Self { wheel, tables, others, share }
+    }
+
+    /// The odd numbers of a window.
+    pub fn window_count(&self) -> u64 {
+        TURNS * self.wheel.period() / 2
+    }
+
+    /// Modelled nanoseconds to list the candidates, for each odd number.
+    pub fn cost(&self) -> f64 {
+        const LISTED: f64 = 12.0;
+        let left_by_tables = self.others.iter().fold(self.share, |share, other| share / other.share().max(1e-18));
+        RESIDUE_COST * (self.wheel.residues().len() + 1) as f64 / self.window_count() as f64 + LISTED * left_by_tables
+    }
+
+    /// Appends those of the first window of `range`. Returns what is left of the range, and the residues that it took.
+    pub fn take_window(&self, range: OddRange, candidates: &mut Vec<u64>) -> (Option<OddRange>, usize) {
+        let modulus = self.wheel.period();
+        let start = range.first / modulus * modulus;
+        let turns = ((range.last - start) / modulus + 1).min(TURNS);
+        let before = candidates.len();
+        let mut alive = Vec::new();
+        for residues in self.wheel.residues().chunks(1 << 10) {
+            alive.clear();
+            alive.extend(residues.iter().map(|residue| (start + residue, u64::MAX >> (TURNS - turns))));
+            for table in &self.tables {
+                let mut kept = 0;
+                for at in 0..alive.len() {
+                    let (number, turns) = alive[at];
+                    alive[kept] = (number, turns & table.at(number));
+                    kept += usize::from(alive[kept].1 != 0);
+                }
+                alive.truncate(kept);
+            }
+            for &(first, mut turns) in &alive {
+                while turns != 0 {
+                    let number = first + modulus * u64::from(turns.trailing_zeros());
+                    if range.contains(number) && self.others.iter().all(|other| other.contains(number)) {
+                        candidates.push(number);
+                    }
+                    turns &= turns - 1;
+                }
+            }
+        }
+        candidates[before..].sort_unstable();
+        (OddRange::within(start + turns * modulus, range.last), self.wheel.residues().len() + 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn they_are_the_numbers_that_meet_every_congruence() {
+        let mut random = fastrand::Rng::with_seed(21);
+        let mut listed = 0;
+        for _ in 0..400 {
+            let first = [3, random.u64(..1 << 40), (1 << 63) - 200_001][random.usize(..3)] | 1;
+            let range = OddRange { first, last: first + 2 * random.u64(..100_000) };
+            let wanted = range.nth(random.u64(..range.count()));
+            let sets: Vec<(u64, Vec<u64>)> = (0..random.usize(..7))
+                .map(|_| {
+                    let bits = [4, 4, 6, 15, 50][random.usize(..5)];
+                    let modulus = random.u64(1..1 << bits);
+                    let others: Vec<u64> =
+                        (0..random.u64(..modulus.min(3000))).map(|_| random.u64(..modulus)).collect();
+                    (modulus, [others, vec![wanted % modulus; random.usize(..9).min(1)]].concat())
+                })
+                .collect();
+            let congruences = sets.iter().map(|(modulus, residues)| Congruence::new(*modulus, residues.clone()));
+            let candidates = Candidates::new(congruences.collect(), 1 << random.u32(..40));
+            let (mut rest, mut found) = (Some(range), Vec::new());
+            while let Some(range) = rest {
+                rest = candidates.take_window(range, &mut found).0;
+            }
+            let sets: Vec<_> = sets
+                .into_iter()
+                .map(|(modulus, residues)| (modulus, std::collections::BTreeSet::from_iter(residues)))
+                .collect();
+            let meets_all =
+                |number: &u64| sets.iter().all(|(modulus, residues)| residues.contains(&(number % modulus)));
+            assert!(range.iter().filter(meets_all).eq(found.iter().copied()), "{range}");
+            listed += found.len();
+        }
+        assert!(listed > 1_000_000);
+    }
+}
