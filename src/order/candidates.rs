@@ -16,7 +16,7 @@ const MOST_RESIDUES: f64 = (1 << 18) as f64;
 const MOST_IN_A_WINDOW: f64 = (1 << 20) as f64;
 const LONGEST_TABULATED: u64 = 1 << 14;
 /// Modelled nanoseconds for one residue in one window. To fit it again, time a search that leaves no candidates.
-const RESIDUE_COST: f64 = 16.0;
+const RESIDUE_COST: f64 = 28.0;
 
 pub(super) struct Candidates {
     wheel: Congruence,
@@ -110,12 +110,15 @@ impl Candidates {
         for residues in self.wheel.residues().chunks(1 << 10) {
             alive.clear();
             alive.extend(residues.iter().map(|residue| (start + residue, u64::MAX >> (TURNS - turns))));
-            for table in &self.tables {
+            // Dropping the dead costs more than a look-up, so it is done after three.
+            for three in self.tables.chunks(3) {
+                let [a, b, c] = [0, 1, 2].map(|at: usize| &three[at.min(three.len() - 1)]);
                 let mut kept = 0;
                 for at in 0..alive.len() {
                     let (number, turns) = alive[at];
-                    alive[kept] = (number, turns & table.at(number));
-                    kept += usize::from(alive[kept].1 != 0);
+                    let turns = turns & a.at(number) & b.at(number) & c.at(number);
+                    alive[kept] = (number, turns);
+                    kept += usize::from(turns != 0);
                 }
                 alive.truncate(kept);
             }
