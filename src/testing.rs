@@ -1,10 +1,11 @@
-//! What the unit tests share: seeded inputs, reference files and plain twins.
+//! What the unit tests share: seeded inputs, reference files, faults and plain twins.
 
 use crate::{
     arith::{Kernel, PrimeList},
     control::Control,
 };
 use proptest::{prelude::*, test_runner::RngSeed};
+use std::cell::Cell;
 
 pub fn config(cases: u32) -> ProptestConfig {
     ProptestConfig { cases, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..ProptestConfig::default() }
@@ -44,6 +45,44 @@ pub fn reference(name: &str) -> Vec<Vec<String>> {
         .skip(1)
         .map(|line| line.split('\t').map(String::from).collect())
         .collect()
+}
+
+/// What a test can break in the engine. Each takes effect only on work of a real size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    DroppedPrime,
+    SkippedCofactor,
+    SkippedBuckets,
+    LostThree,
+    WrongOddIndex,
+    ShiftedMask,
+    LostTurn,
+    WrongWalk,
+    WrongGroup,
+    Panic,
+    /// So that a test can see what the other guards do.
+    NoPlainStretches,
+}
+
+thread_local! {
+    static FAULTS: Cell<&'static [Fault]> = const { Cell::new(&[]) };
+}
+
+pub fn has_fault(fault: Fault) -> bool {
+    FAULTS.get().contains(&fault)
+}
+
+/// For this thread, and the pools that it starts.
+pub fn with_faults<T>(faults: &'static [Fault], job: impl FnOnce() -> T) -> T {
+    let before = FAULTS.replace(faults);
+    let outcome = job();
+    FAULTS.set(before);
+    outcome
+}
+
+pub fn inherit_faults() -> impl Fn(usize) + Send + Sync + 'static {
+    let faults = FAULTS.get();
+    move |_| FAULTS.set(faults)
 }
 
 pub mod plain {

@@ -6,4 +6,4 @@ mod threads;
 
 pub(crate) use handle::Control;
 pub use monitor::{Monitor, Notice, Progress};
-pub(crate) use threads::{Threads, locked};
+pub(crate) use threads::{Threads, caught, locked};

@@ -5,6 +5,7 @@
 
 use crate::error::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const MOST_THREADS: usize = 4096;
@@ -34,14 +35,23 @@ impl Threads {
     }
 
     pub fn pool(self) -> Result<ThreadPool> {
-        let pool = ThreadPoolBuilder::new().num_threads(self.0).build();
-        pool.map_err(|cause| Error::failed(format!("cannot start {} threads: {cause}", self.0)))
+        let builder = ThreadPoolBuilder::new().num_threads(self.0);
+        #[cfg(test)]
+        let builder = builder.start_handler(crate::testing::inherit_faults());
+        builder.build().map_err(|cause| Error::failed(format!("cannot start {} threads: {cause}", self.0)))
     }
 
     /// Runs `job` with rayon's parallel iterators on these threads.
     pub fn run<T: Send>(self, job: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        self.pool()?.install(job)
+        let pool = self.pool()?;
+        caught(|| pool.install(job))
     }
+}
+
+/// Runs `job`, and turns a panic into an error.
+pub(crate) fn caught<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(job))
+        .unwrap_or_else(|_| Err(Error::failed("an internal fault ended the computation")))
 }
 
 /// A panic in another thread is reported there, so poison tells nothing new.

@@ -5,7 +5,7 @@ use super::{
     job::{Job, QUICK_SAMPLE},
 };
 use crate::{
-    control::{Control, Monitor},
+    control::{Control, Monitor, caught},
     error::{Error, Result},
 };
 
@@ -58,9 +58,11 @@ impl Sweep {
     /// If the folder holds something else, the estimate objects, the disk or a check fails, or the
     /// monitor is cancelled. The chunks that were finished are kept.
     pub fn run(&self, monitor: &Monitor) -> Result<Outcome> {
-        let job = Job::plan(self.clone(), QUICK_SAMPLE, Control::new(monitor))?;
-        job.hint()?;
-        job.preflight()?;
-        job.run()
+        caught(|| {
+            let job = Job::plan(self.clone(), QUICK_SAMPLE, Control::new(monitor))?;
+            job.hint()?;
+            job.preflight()?;
+            job.run()
+        })
     }
 }

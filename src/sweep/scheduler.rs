@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     arith::OddRange,
-    control::{Control, locked},
+    control::{Control, caught, locked},
     dataset::{Chunk, ChunkFile, Dataset, FinishedChunk, RowGroup, Workshop},
     error::{Error, Result},
     table::{Encoding, Engine, Query},
@@ -106,8 +106,8 @@ pub(super) fn run(
         };
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|threads| {
-            threads.spawn(|| scheduler.record(scheduler.commit_all(receiver, &mut added)));
-            pool.in_place_scope_fifo(|scope| scheduler.record(scheduler.dispatch(scope, chunks, sender)));
+            threads.spawn(|| scheduler.record(|| scheduler.commit_all(receiver, &mut added)));
+            pool.in_place_scope_fifo(|scope| scheduler.record(|| scheduler.dispatch(scope, chunks, sender)));
         });
         locked(&scheduler.first_error).take().map_or(Ok(()), Err)
     });
@@ -115,9 +115,9 @@ pub(super) fn run(
 }
 
 impl Scheduler<'_> {
-    /// Keeps the first error, and stops everything on any.
-    fn record(&self, outcome: Result<()>) {
-        if let Err(error) = outcome {
+    /// Runs `job`. Keeps the first error, and stops everything on any, or on a panic.
+    fn record(&self, job: impl FnOnce() -> Result<()>) {
+        if let Err(error) = caught(job) {
             locked(&self.first_error).get_or_insert(error);
             self.control.stop();
             self.permit_returned.notify_one();
@@ -172,7 +172,7 @@ impl Scheduler<'_> {
     }
 
     fn spawn<'s>(&'s self, scope: &ScopeFifo<'s>, assembly: Shared<'s>, number: usize, piece: Box<Piece<'s>>) {
-        scope.spawn_fifo(move |scope| self.record(self.work(scope, &assembly, number, piece)));
+        scope.spawn_fifo(move |scope| self.record(|| self.work(scope, &assembly, number, piece)));
     }
 
     fn work<'s>(

@@ -12,14 +12,13 @@
 use super::{Engine, Query, Rows, Table, TableStream};
 use crate::{
     arith::OddRange,
-    control::{Control, Monitor, locked},
-    error::{Error, Result},
+    control::{Control, Monitor, caught, locked},
+    error::Result,
     order::Demand,
 };
 use rayon::ThreadPool;
 use std::{
     collections::VecDeque,
-    panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Condvar, Mutex, PoisonError},
     time::{Duration, Instant},
 };
@@ -135,7 +134,7 @@ impl<T: Send + 'static> Ordered<T> {
             Some(pool) => pool,
             None => self.query.threads.pool()?,
         };
-        self.engine = Some(pool.install(|| Engine::new(&self.query, stage, &self.control))?);
+        self.engine = Some(caught(|| pool.install(|| Engine::new(&self.query, stage, &self.control)))?);
         (self.pool, self.stage, self.later) = (Some(pool), Some(stage), later);
         Ok(true)
     }
@@ -177,8 +176,7 @@ impl<T: Send + 'static> Ordered<T> {
         let control = self.control.clone();
         let convert = Arc::clone(&self.convert);
         let work = move || {
-            let outcome = catch_unwind(AssertUnwindSafe(|| mailbox.fill(stream, &*convert, &control)));
-            let outcome = outcome.unwrap_or_else(|_| Err(Error::failed("an internal fault ended the computation")));
+            let outcome = caught(|| mailbox.fill(stream, &*convert, &control));
             locked(&mailbox.contents).state = outcome.unwrap_or_else(|error| State::Ended(Err(error)));
             mailbox.changed.notify_one();
         };
