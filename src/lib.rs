@@ -62,7 +62,7 @@ pub use arith::KernelName;
 /// The Arrow crate that [`Query`] speaks.
 pub use arrow;
 pub use control::{Monitor, Notice, Progress};
-pub use dataset::{Dataset, Groups, Status, Verdict, Verification};
+pub use dataset::{Dataset, Groups, Shard, Status, Verdict, Verification};
 pub use error::{Error, ErrorKind, Remedy};
 pub use expr::Integer;
 pub use order::Modulus;
@@ -71,7 +71,7 @@ pub use order::Modulus;
 pub use rug;
 pub use stats::Statistics;
 pub use sums::Method;
-pub use sweep::{Estimate, Outcome, Shard, Sweep};
+pub use sweep::{Estimate, Outcome, Sweep};
 pub use table::{Batches, Encoding, OrderFinder, OrderRow, Query, Table};
 
 /// For this package's own binary, benchmarks and Python module. It is no part of the API.

@@ -1,7 +1,7 @@
 //! One run of a sweep, from the request to the last committed chunk.
 
 use super::{
-    Forecast, Shard, Sweep,
+    Forecast, Sweep,
     estimate::Strata,
     group_count::{check_group_count, group_bytes},
     plan::manifest_for,
@@ -11,7 +11,7 @@ use super::{
 use crate::{
     arith::OddRange,
     control::{Control, Notice, Threads},
-    dataset::{Chunk, Damage, Dataset, Manifest, Survey, Workshop},
+    dataset::{Chunk, Damage, Dataset, Manifest, Shard, Survey, Workshop},
     error::{Error, Remedy, Result},
     table::{Query, Table},
     text::units::{bytes, counted, duration, grouped, roughly},

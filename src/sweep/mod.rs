@@ -15,7 +15,6 @@ mod run;
 mod sample;
 mod scheduler;
 mod self_test;
-mod shard;
 mod stored_size;
 #[cfg(test)]
 mod tests;
@@ -24,4 +23,3 @@ pub(crate) use forecast::Forecast;
 pub use job::Outcome;
 pub use request::Sweep;
 pub use run::Estimate;
-pub use shard::Shard;

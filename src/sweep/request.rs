@@ -1,8 +1,8 @@
 //! A query with a folder to store it in.
 
-use super::Shard;
 use crate::{
     arith::Base,
+    dataset::Shard,
     table::{Encoding, Grouping, Named, Query},
     text::units::{compact, counted},
 };

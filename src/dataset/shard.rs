@@ -11,8 +11,8 @@ use std::{fmt, str::FromStr};
 /// As text it is `2/8`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {
-    pub(super) index: u64,
-    pub(super) count: u64,
+    pub(crate) index: u64,
+    pub(crate) count: u64,
 }
 
 fn malformed(text: &str) -> Error {
@@ -32,7 +32,7 @@ impl Shard {
     }
 
     /// The numbers of this shard's chunks in a grid of `total`.
-    pub(super) fn numbers(self, total: u64) -> impl Iterator<Item = u64> + Send {
+    pub(crate) fn numbers(self, total: u64) -> impl Iterator<Item = u64> + Send {
         (self.index - 1..total).step_by(self.count as usize)
     }
 }
