@@ -92,6 +92,12 @@ impl Error {
         Self::new(ErrorKind::Dataset, message)
     }
 
+    /// A result has failed one of the engine's own checks.
+    pub(crate) fn mismatch(check: impl Display, cause: impl Display) -> Self {
+        Self::failed(format!("{check} failed at {cause}. This is a fault in the program or the hardware"))
+            .with(Remedy::ScalarKernel)
+    }
+
     /// "cannot `action` `path`: `cause`".
     pub(crate) fn file(action: &str, path: &Path, cause: io::Error) -> Self {
         Self::new(ErrorKind::Io(cause.kind()), format!("cannot {action} {}: {cause}", path.display()))

@@ -7,11 +7,11 @@ use super::{
     receipt::{FileRecord, Receipt},
 };
 use crate::{
-    arith::{Kernel, OddRange},
+    arith::OddRange,
     order::Orders,
     proof::Prover,
     sums::CycleRow,
-    table::{Batch, Column, Rows, Settings, Table},
+    table::{Column, Settings, Table, compare_outputs},
 };
 use arrow::{
     array::{ArrayRef, AsArray, RecordBatch},
@@ -159,22 +159,9 @@ fn prove_row(
         sum_gcd: field(Column::SumGcd) as u64,
         tour_length: field(Column::TourLength) as u128,
     };
-    let proved = Batch::of_cycles(std::slice::from_ref(&cycle), Kernel::Scalar);
-    if (settings.primes && !orders.is_prime)
-        || settings.filter.whole_screen().select(proved, vec![0]).map_err(text)?.is_empty()
-    {
+    compare_outputs(&settings.outputs(), &cycle, |at| value(batch.column(at), row))?;
+    if (settings.primes && !orders.is_prime) || settings.filter.whole_screen().rules_out(&cycle) {
         return Err(format!("b = {b} does not meet the dataset's conditions"));
-    }
-    let expected = Rows::of(proved, &[0], &settings.outputs()).map_err(text)?.columns;
-    for ((column, array), expected) in settings.columns.iter().zip(batch.columns()).zip(expected) {
-        if value(array, row) != expected.get(0) {
-            return Err(format!(
-                "b = {b}: {} is stored as {} but is {}",
-                column.name(),
-                value(array, row),
-                expected.get(0)
-            ));
-        }
     }
     if settings.table == Table::Orders { Ok(()) } else { prover.cycles(&[cycle]) }
 }

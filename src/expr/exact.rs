@@ -2,7 +2,7 @@
 //!
 //! Constants take this way, and so do the rare values of a row that `one_row.rs` leaves.
 
-use super::Op;
+use super::{Expr, Op};
 use crate::{
     arith::is_prime,
     order::{is_primitive_root, least_primitive_root, order_modulo},
@@ -90,6 +90,34 @@ pub(super) fn apply(op: Op, operands: &[BigInt], most_bits: u64) -> Result<BigIn
         }
     };
     require(value.bits() <= most_bits, TOO_LARGE).map(|()| value)
+}
+
+impl Expr {
+    /// The value on one row, with `variable` giving each by its id. It takes no shortcut and asks no sieve.
+    pub fn plain_value(&self, variable: &dyn Fn(usize) -> i128) -> Result<i128, Cause> {
+        match self {
+            Self::Number(value) => Ok(*value),
+            Self::Flag(flag) => Ok((*flag).into()),
+            Self::Variable(named) => Ok(variable(named.id)),
+            Self::Apply(op @ (Op::And | Op::Or), operands) => {
+                let settling = i128::from(*op == Op::Or);
+                let mut values = operands.iter().map(|operand| operand.plain_value(variable));
+                values.find(|value| *value != Ok(1 - settling)).unwrap_or(Ok(1 - settling))
+            }
+            Self::Apply(op, operands) => apply_in_128_bits(
+                *op,
+                &operands.iter().map(|operand| operand.plain_value(variable)).collect::<Result<Vec<_>, _>>()?,
+            ),
+        }
+    }
+}
+
+#[cold]
+pub(super) fn apply_in_128_bits(op: Op, operands: &[i128]) -> Result<i128, Cause> {
+    const OVERFLOW: Cause = "it overflows 128 bits";
+    let operands: Vec<BigInt> = operands.iter().map(|&operand| operand.into()).collect();
+    let value = apply(op, &operands, 128).map_err(|cause| if cause == TOO_LARGE { OVERFLOW } else { cause })?;
+    value.try_into().map_err(|_| OVERFLOW)
 }
 
 fn modulus(m: &BigInt, cause: Cause) -> Result<u64, Cause> {

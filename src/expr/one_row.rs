@@ -2,27 +2,17 @@
 
 use super::{
     Op,
-    exact::{self, Cause, TOO_LARGE},
+    exact::{Cause, apply_in_128_bits},
 };
 use crate::{
     arith::{Montgomery, gcd, is_prime, jacobi, wide_pow},
     order::order_modulo,
 };
-use num_bigint::BigInt;
-
-const OVERFLOW: Cause = "it overflows 128 bits";
 
 #[inline(always)]
 pub(super) fn apply(op: Op, operands: &[i128]) -> Result<i128, Cause> {
     shortcut(op, operands[0], operands.get(1).copied().unwrap_or(0), operands)
-        .map_or_else(|| the_long_way(op, operands), Ok)
-}
-
-#[cold]
-fn the_long_way(op: Op, operands: &[i128]) -> Result<i128, Cause> {
-    let operands: Vec<BigInt> = operands.iter().map(|&operand| operand.into()).collect();
-    let value = exact::apply(op, &operands, 128).map_err(|cause| if cause == TOO_LARGE { OVERFLOW } else { cause })?;
-    value.try_into().map_err(|_| OVERFLOW)
+        .map_or_else(|| apply_in_128_bits(op, operands), Ok)
 }
 
 /// The quotient, rounded down, and the remainder, for a positive divisor.
@@ -42,7 +32,7 @@ fn multiply(a: i128, b: i128) -> Option<i128> {
     }
 }
 
-/// `None` says nothing: the long way then finds the value or the error.
+/// `None` says nothing: `exact.rs` then finds the value or the error.
 #[inline(always)]
 fn shortcut(op: Op, a: i128, b: i128, operands: &[i128]) -> Option<i128> {
     let word = |value: i128| u64::try_from(value).ok();

@@ -240,6 +240,7 @@ fn random_expressions_equal_a_plain_evaluator() {
                     assert!(value.bits() <= u64::from(expr.bits()), "{text} on {row:?}");
                     let value = i128::try_from(value).unwrap();
                     assert!(!expr.is_flag() || value == 0 || expr.bounds(1).contains(&row[1]), "{text}");
+                    assert_eq!(expr.plain_value(&|id| row[id]), Ok(value), "{text} on {row:?}");
                     picks.push(pick);
                     expected.push(value);
                 }

@@ -31,6 +31,18 @@ impl<'a> OrdersBatch<'a> {
         }
     }
 
+    pub fn b(self, at: usize) -> u64 {
+        match self {
+            Self::Rows(rows, _) => rows[at].b,
+            Self::Primes(batch) => batch.primes()[at],
+        }
+    }
+
+    /// `row`, unless nobody has needed its order.
+    pub fn finished_row(self, at: usize) -> Option<Orders> {
+        (!matches!(self, Self::Primes(batch) if !batch.has_indices())).then(|| self.row(at))
+    }
+
     /// Finds all indices in the sieve's base at once. Otherwise that is done for each set of picks.
     pub fn find_all_indices(self) {
         if let Self::Primes(batch) = self {

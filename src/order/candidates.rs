@@ -9,7 +9,7 @@
 //! which of those turns meet it, by (k·M + r) mod P. So one look-up serves 64 numbers, and after about eight the word is
 //! nearly always 0. The few that are left of such a *window* are sorted.
 
-use crate::arith::{Congruence, OddRange};
+use crate::arith::{Congruence, OddRange, lcm};
 
 const TURNS: u64 = u64::BITS as u64;
 const MOST_RESIDUES: f64 = (1 << 18) as f64;
@@ -20,6 +20,8 @@ const RESIDUE_COST: f64 = 28.0;
 
 pub(super) struct Candidates {
     wheel: Congruence,
+    /// Those that the wheel is made of.
+    in_wheel: Vec<Congruence>,
     tables: Vec<Table>,
     /// Those with a period too long for a table.
     others: Vec<Congruence>,
@@ -28,6 +30,7 @@ pub(super) struct Candidates {
 }
 
 struct Table {
+    congruence: Congruence,
     period: u64,
     reciprocal: u64,
     /// For each odd x, at x/2: a bit for each turn k in which x + k·M meets the congruence. Twice over, since Barrett's
@@ -46,7 +49,7 @@ impl Table {
                 .iter()
                 .for_each(|residue| turns[((residue + back) % period / 2) as usize] |= 1 << turn);
         }
-        Self { period, reciprocal: u64::MAX / period, turns: turns.repeat(2) }
+        Self { congruence: congruence.clone(), period, reciprocal: u64::MAX / period, turns: turns.repeat(2) }
     }
 
     #[inline(always)]
@@ -66,6 +69,7 @@ impl Candidates {
         rest.sort_by(|a, b| telling(a).total_cmp(&telling(b)));
         let work = |period: u64, residues: f64| residues * (2.0 * count as f64 / (TURNS * period) as f64 + 1.0);
         let mut wheel = Congruence::all_odd();
+        let mut in_wheel = Vec::new();
         rest.retain(|congruence| {
             let Some(period) = wheel.common_period(congruence) else { return true };
             let [few, many] =
@@ -78,6 +82,7 @@ impl Candidates {
                 && share * (TURNS * period / 2) as f64 <= MOST_IN_A_WINDOW;
             if pays && fits {
                 wheel = few.meet(many, period);
+                in_wheel.push(congruence.clone());
             }
             !(pays && fits)
         });
@@ -85,7 +90,7 @@ impl Candidates {
         let (short, others): (Vec<_>, _) =
             rest.into_iter().partition(|congruence| congruence.period() <= LONGEST_TABULATED);
         let tables = short.iter().map(|congruence| Table::new(congruence, wheel.period())).collect();
-        Self { wheel, tables, others, share }
+        Self { wheel, in_wheel, tables, others, share }
     }
 
     /// The odd numbers of a window.
@@ -102,6 +107,47 @@ impl Candidates {
 
     /// Appends those of the first window of `range`. Returns what is left of the range, and the residues that it took.
     pub fn take_window(&self, range: OddRange, candidates: &mut Vec<u64>) -> (Option<OddRange>, usize) {
+        (self.list(range, &self.tables, candidates), self.wheel.residues().len() + 1)
+    }
+
+    /// No stretch at random would meet a candidate of a long search. So this builds numbers that are on the wheel, one
+    /// congruence after the other, and looks for them in a window that fewer tables have thinned.
+    pub fn self_test(&self, range: OddRange) -> Result<(), String> {
+        const MOST_PLANTED: usize = 1 << 10;
+        let residues = self.wheel.residues().len();
+        let tables = &self.tables[..self.tables.len().min((residues / 256).max(2).ilog2() as usize)];
+        let mut listed = Vec::new();
+        let window =
+            OddRange { last: self.list(range, tables, &mut listed).map_or(range.last, |rest| rest.first - 2), ..range };
+        let modulus = self.wheel.period();
+        for residue in (0..MOST_PLANTED.min(4 * residues)).flat_map(|_| self.residue_at_random()) {
+            let turns = (0..TURNS).map(|turn| (window.first / modulus + turn) * modulus + residue);
+            for number in turns.filter(|&number| window.contains(number)) {
+                let mut congruences = tables.iter().map(|table| &table.congruence).chain(&self.others);
+                if congruences.all(|congruence| congruence.contains(number)) && listed.binary_search(&number).is_err() {
+                    return Err(format!("b = {number}: it is not among the candidates"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn residue_at_random(&self) -> Option<u64> {
+        const MOST_TRIES: usize = 1 << 8;
+        let Some((first, others)) = self.in_wheel.split_first() else { return Some(1) };
+        let mut number = *fastrand::choice(first.residues())?;
+        let mut step = first.period();
+        for congruence in others {
+            let period = lcm(step, congruence.period());
+            let tries = std::iter::repeat_with(|| number + step * fastrand::u64(..period / step));
+            number = tries.take(MOST_TRIES).find(|&number| congruence.contains(number))?;
+            step = period;
+        }
+        Some(number)
+    }
+
+    /// `take_window`, with only these of the tables.
+    fn list(&self, range: OddRange, tables: &[Table], candidates: &mut Vec<u64>) -> Option<OddRange> {
         let modulus = self.wheel.period();
         let start = range.first / modulus * modulus;
         let turns = ((range.last - start) / modulus + 1).min(TURNS);
@@ -111,7 +157,7 @@ impl Candidates {
             alive.clear();
             alive.extend(residues.iter().map(|residue| (start + residue, u64::MAX >> (TURNS - turns))));
             // Dropping the dead costs more than a look-up, so it is done after three.
-            for three in self.tables.chunks(3) {
+            for three in tables.chunks(3) {
                 let [a, b, c] = [0, 1, 2].map(|at: usize| &three[at.min(three.len() - 1)]);
                 let mut kept = 0;
                 for at in 0..alive.len() {
@@ -133,7 +179,7 @@ impl Candidates {
             }
         }
         candidates[before..].sort_unstable();
-        (OddRange::within(start + turns * modulus, range.last), self.wheel.residues().len() + 1)
+        OddRange::within(start + turns * modulus, range.last)
     }
 }
 
@@ -160,6 +206,7 @@ mod tests {
                 .collect();
             let congruences = sets.iter().map(|(modulus, residues)| Congruence::new(*modulus, residues.clone()));
             let candidates = Candidates::new(congruences.collect(), 1 << random.u32(..40));
+            candidates.self_test(range).unwrap();
             let (mut rest, mut found) = (Some(range), Vec::new());
             while let Some(range) = rest {
                 rest = candidates.take_window(range, &mut found).0;

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     arith::{Base, Divisor, Kernel, OddRange, Pattern, PrimeBitmap, PrimeList},
     control::{Control, locked},
-    error::Result,
+    error::{Error, Result},
 };
 use std::sync::{Arc, Mutex};
 
@@ -57,6 +57,18 @@ impl Sieve {
         };
         let excluded = demand.base.odd_primes().into_iter().map(Divisor::new).collect();
         Ok(Arc::new(Self { demand, excluded, kernel, shared, spare_windows: Mutex::default() }))
+    }
+
+    /// Tests what the checks of its batches cannot reach, at the end of `range`.
+    pub fn self_test(&self, range: OddRange) -> Result<()> {
+        let candidates = &self.demand.candidates;
+        let top = OddRange { first: range.nth(range.count().saturating_sub(2 * candidates.window_count())), ..range };
+        match self.shared {
+            Tables::Listed => {
+                candidates.self_test(top).map_err(|cause| Error::mismatch("the self-test of the search", cause))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn demand(&self) -> &Demand {

@@ -8,6 +8,7 @@ mod disproof;
 mod long_cycles;
 mod orders;
 mod plain;
+mod planting;
 mod prover;
 
 pub(crate) use cycle::prove_cycle;
@@ -15,4 +16,5 @@ pub(crate) use orders::prove_orders;
 pub(crate) use plain::{gcd, is_prime};
 #[cfg(test)]
 pub(crate) use plain::{pow, residue};
+pub(crate) use planting::planted_base;
 pub(crate) use prover::Prover;

@@ -1,7 +1,6 @@
 //! A sweep: its estimate, its chunk plan and its scheduler.
 
 mod calibration;
-mod checks;
 mod estimate;
 mod forecast;
 mod group_count;

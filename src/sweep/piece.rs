@@ -1,15 +1,12 @@
-//! A thread's unit of work: a part of a chunk, computed, counted, checked and encoded.
+//! A thread's unit of work: a part of a chunk, computed, counted and encoded.
 
-use super::{
-    checks::{SpotCheck, prove_spots},
-    sample::CYCLE_ROW,
-};
+use super::sample::CYCLE_ROW;
 use crate::{
     arith::OddRange,
     control::Control,
     dataset::{RowGroup, RowGroupEncoder},
     error::Result,
-    order::{Orders, OrdersBatch},
+    order::OrdersBatch,
     stats::{Summary, Tally},
     sums::CycleRow,
     table::{Engine, GroupTable, Observer, Query, TableStream},
@@ -40,8 +37,6 @@ struct Watcher<'a> {
     counts_cycles: bool,
     tally: Option<Tally>,
     rows_computed: u64,
-    orders: SpotCheck<Orders>,
-    cycles: SpotCheck<CycleRow>,
     range: OddRange,
     /// The odd numbers whose work is reported, and the work for each.
     reported: u64,
@@ -62,8 +57,6 @@ impl<'a> Piece<'a> {
             counts_cycles: query.settings.table != crate::Table::Orders,
             tally: (!query.settings.no_summary).then(|| Tally::new(query.kernel)),
             rows_computed: 0,
-            orders: SpotCheck::new(),
-            cycles: SpotCheck::new(),
             range,
             reported: 0,
             rate: work / range.count() as f64,
@@ -97,7 +90,6 @@ impl<'a> Piece<'a> {
             }
         }
         self.encoder.end_group(&mut row_groups)?;
-        prove_spots(self.query.settings.base, &watcher.orders, &watcher.cycles)?;
         watcher.report_up_to(watcher.range.last);
         let summary = watcher.tally.take().map(Tally::finish).unwrap_or_default();
         Ok((
@@ -121,10 +113,7 @@ impl Watcher<'_> {
 
 impl Observer for Watcher<'_> {
     fn orders(&mut self, rows: OrdersBatch) {
-        if let Some(tally) = &mut self.tally {
-            tally.orders(rows);
-            self.orders.offer(rows.len(), |at| rows.row(at));
-        }
+        self.tally.iter_mut().for_each(|tally| tally.orders(rows));
         if !self.counts_cycles {
             self.count_rows(rows.len());
         }
@@ -132,7 +121,6 @@ impl Observer for Watcher<'_> {
 
     fn cycles(&mut self, rows: &[CycleRow]) {
         self.tally.iter_mut().for_each(|tally| tally.cycles(rows));
-        self.cycles.offer(rows.len(), |at| rows[at]);
         self.control.add_work(rows.len() as f64 * CYCLE_ROW);
         self.count_rows(rows.len());
     }

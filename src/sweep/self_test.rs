@@ -1,14 +1,16 @@
 //! Before a sweep, each path of the chosen kernel runs on a small input, and is held against plain arithmetic.
+//!
+//! The paths that only work of a real size takes are tested on that work, by `table/guard.rs`.
 
-use super::checks::mismatch;
 use crate::{
     arith::OddRange,
     control::Control,
-    error::Result,
+    error::{Error, Result},
     order::{Demand, Orders, Sieve, Tuning},
-    proof::{self, Prover},
+    proof::{self, Prover, planted_base},
+    stats::Tally,
     sums::{CycleRow, Method, Selection, Solver},
-    table::{Query, Table},
+    table::{Observer, Query, Table},
 };
 
 /// The sieve is complete up to 10^6 and shallow beyond. A third of the b near 10^6 have a cofactor past the table.
@@ -30,8 +32,9 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
     let base = query.settings.base;
     let kernel = query.kernel;
     let prover = Prover::quick(base);
-    let failed =
-        |path: &str, cause| mismatch(&format!("the self-test of {path} with the {} kernel", kernel.name()), cause);
+    let failed = |path: &str, cause| {
+        Error::mismatch(format!("the self-test of {path} with the {} kernel", kernel.name()), cause)
+    };
     for (path, primes_only) in [("the sieve of primes", true), ("the sieve of odd b", false)] {
         let sieve = Sieve::tuned(Demand::all(base, primes_only), TUNING, kernel, control)?;
         // Known ground, and the sweep's own height.
@@ -52,6 +55,7 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
             sample.try_for_each(|row| prover.orders(row)).map_err(|cause| failed(path, cause))?;
         }
     }
+    planted_record(query, control)?.map_err(|cause| failed("a planted record", cause))?;
     if query.settings.table == Table::Orders {
         return Ok(());
     }
@@ -73,6 +77,25 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
         prover.cycles(&cycles).map_err(|cause| failed(path, cause))?;
     }
     Ok(())
+}
+
+/// Gives a prime at the sweep's height a huge index, and looks for it among the records of a summary.
+fn planted_record(query: &Query, control: &Control) -> Result<Result<(), String>> {
+    let top = query.range.last.max(2_000_001);
+    let p = (3..=top).rev().step_by(2).find(|&b| proof::is_prime(b)).unwrap_or(3);
+    let base = planted_base(p);
+    let sieve = Sieve::tuned(Demand::all(base, query.settings.primes), TUNING, query.kernel, control)?;
+    let mut tally = Tally::new(query.kernel);
+    let mut primes = Vec::new();
+    sieve.for_each(OddRange { first: p - 200, last: p }, control, |batch| {
+        tally.orders(batch);
+        primes.extend(batch.rows().filter(|row| row.is_prime));
+    })?;
+    let planted = primes.pop().unwrap_or_default();
+    // Once in some thousand times, chance gives a neighbour more coaches still.
+    let is_beaten = primes.iter().any(|row| row.coach_count >= planted.coach_count);
+    let is_noted = is_beaten || tally.finish().claims().contains(&(p, true, planted.coach_count));
+    Ok(Prover::quick(base).orders(&planted).and(is_noted.then_some(()).ok_or(format!("b = {p}: it is no record"))))
 }
 
 #[cfg(test)]

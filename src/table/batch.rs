@@ -9,9 +9,14 @@ use crate::{
     sums::CycleRow,
 };
 
-trait Row {
+pub(crate) trait Row {
     /// The value of a column that the row has. A boolean is 0 or 1.
     fn get(&self, column: Column) -> i128;
+
+    /// By plain evaluation.
+    fn value_of(&self, expr: &Expr) -> Option<i128> {
+        expr.plain_value(&|id| self.get(Column::with_id(id))).ok()
+    }
 }
 
 impl Row for Orders {

@@ -146,6 +146,9 @@ impl GroupTable {
     pub fn add_rows(&mut self, rows: &Rows, grouping: &Grouping) -> Result<()> {
         let [Values::Words(numbers), items @ ..] = &rows.columns[..] else { return Ok(()) };
         let (keys, sums) = items.split_at(self.key_count);
+        // The first batch is checked, and then one in 32.
+        let is_checked = rows.len() > 0 && (self.len() == 0 || fastrand::u8(..32) == 0);
+        let expected = is_checked.then(|| self.expected_group(fastrand::usize(..rows.len()), numbers, keys, sums));
         let slots = self.slots_of(keys, rows.len());
         for (&slot, &b) in slots.iter().zip(numbers) {
             self.members[slot as usize].add(Members { count: 1, least_b: b as u64, greatest_b: b as u64 });
@@ -165,7 +168,41 @@ impl GroupTable {
                 _ => slots.iter().zip(terms.iter()).for_each(|(&slot, term)| add(slot as usize, term)),
             }
         }
+        if let Some((keys, members, sums)) = expected
+            && self.find(&keys) != Some(Group { keys: &keys, members, sums: &sums })
+        {
+            return Err(Error::mismatch(
+                "the check of the groups",
+                format_args!("the keys {keys:?}: their totals are wrong"),
+            ));
+        }
         self.check_limit(grouping)
+    }
+
+    /// The keys of one row, and what their group must hold once all rows are in, by a plain pass over them.
+    fn expected_group(
+        &self,
+        row: usize,
+        numbers: &[i64],
+        keys: &[Values],
+        sums: &[Values],
+    ) -> (Vec<i128>, Members, Vec<i256>) {
+        let wanted: Vec<i128> = keys.iter().map(|key| key.get(row)).collect();
+        let before = self.find(&wanted);
+        let mut members = before.map_or(Members::NONE, |group| group.members);
+        let mut totals = before.map_or(vec![i256::ZERO; sums.len()], |group| group.sums.to_vec());
+        for at in (0..numbers.len()).filter(|&at| keys.iter().zip(&wanted).all(|(key, &value)| key.get(at) == value)) {
+            members.add(Members { count: 1, least_b: numbers[at] as u64, greatest_b: numbers[at] as u64 });
+            totals
+                .iter_mut()
+                .zip(sums)
+                .for_each(|(total, terms)| *total = total.wrapping_add(i256::from_i128(terms.get(at))));
+        }
+        (wanted, members, totals)
+    }
+
+    fn find(&self, keys: &[i128]) -> Option<Group<'_>> {
+        self.slots.find(hash(keys.iter().copied()), |&slot| self.group(slot).keys == keys).map(|&slot| self.group(slot))
     }
 
     fn check_limit(&self, grouping: &Grouping) -> Result<()> {

@@ -1,6 +1,6 @@
 //! What a query wants of its rows, column by column, and its way into Arrow.
 
-use super::{Batch, RowError};
+use super::{Batch, Column, Row, RowError};
 use crate::{
     error::{Error, Result},
     expr::{Expr, Values},
@@ -46,6 +46,18 @@ impl Output {
             }),
         }
     }
+}
+
+/// Fails unless the value of each output, by its place, is what plain evaluation gives on `row`.
+pub(crate) fn compare_outputs(outputs: &[Output], row: &impl Row, found: impl Fn(usize) -> i128) -> Result<(), String> {
+    for (at, Output { expr, .. }) in outputs.iter().enumerate() {
+        let expected = row.value_of(expr);
+        if expected != Some(found(at)) {
+            let truth = expected.map_or("has no value".into(), |value| format!("is {value}"));
+            return Err(format!("b = {}: {expr} is stored as {} but {truth}", row.get(Column::B), found(at)));
+        }
+    }
+    Ok(())
 }
 
 impl Rows {

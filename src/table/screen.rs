@@ -3,7 +3,7 @@
 //! A row on which a conjunct has no value is an error only if no other conjunct rules it out. So their order does not
 //! matter to the outcome, and one may be tried early.
 
-use super::{Batch, RowError};
+use super::{Batch, Row, RowError};
 use crate::expr::Expr;
 
 /// The conjuncts to try at one stage.
@@ -32,6 +32,11 @@ impl Screen {
             Some((conjunct, failure)) => Err(batch.no_value(conjunct, failure)),
             None => Ok(picks),
         }
+    }
+
+    /// Whether plain evaluation finds a conjunct that is false.
+    pub fn rules_out(&self, row: &impl Row) -> bool {
+        self.conjuncts.iter().any(|(conjunct, _)| row.value_of(conjunct) == Some(0))
     }
 
     /// Modelled nanoseconds for `select` on the whole batch. `Expr::cost` explains `question_cost`.

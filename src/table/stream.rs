@@ -1,6 +1,9 @@
 //! A range in, the rows of a table out.
 
-use super::{Batch, Column, Output, Query, RowError, Rows, Screen, Settings, Stage, Table};
+use super::{
+    Batch, Column, Output, Query, RowError, Rows, Screen, Settings, Stage, Table,
+    guard::{Guard, Slice},
+};
 use crate::{
     arith::{Kernel, OddRange},
     control::Control,
@@ -9,7 +12,7 @@ use crate::{
     sums::{CycleRow, CycleStream, Solver},
 };
 use rayon::prelude::*;
-use std::{collections::VecDeque, ops::Range, sync::Arc};
+use std::{collections::VecDeque, ops::Range, sync::Arc, time::Instant};
 
 /// The most cycles that are computed at a time. A b with more is streamed on its own.
 const MOST_CYCLES: u64 = 1 << 15;
@@ -32,6 +35,7 @@ pub(crate) struct Engine {
     table: Table,
     sieve: Arc<Sieve>,
     solver: Solver,
+    guard: Guard,
     on_orders: Screen,
     on_seeds: Screen,
     on_sums: Screen,
@@ -46,10 +50,13 @@ impl Engine {
     /// For any parts of `range`, which lies within the query's.
     pub fn new(query: &Query, range: OddRange, control: &Control) -> Result<Arc<Self>> {
         let Settings { table, filter, .. } = &query.settings;
+        let sieve = Sieve::for_demand(query.settings.demand(range, query.kernel), range, query.kernel, control)?;
+        sieve.self_test(range)?;
         Ok(Arc::new(Self {
             table: *table,
-            sieve: Sieve::for_demand(query.settings.demand(range, query.kernel), range, query.kernel, control)?,
+            sieve,
             solver: Solver { kernel: query.kernel, method: query.method, selection: query.settings.selection() },
+            guard: Guard::new(&query.settings),
             on_orders: filter.screen(Stage::Orders),
             on_seeds: filter.screen(Stage::Seeds),
             on_sums: filter.screen(Stage::Sums),
@@ -69,6 +76,8 @@ impl Engine {
             engine: Arc::clone(self),
             orders: self.sieve.stream(range),
             unseen: 0..0,
+            reached: range.first - 2,
+            clock: None,
             waiting: VecDeque::new(),
             long: None,
             cycles: vec![],
@@ -104,6 +113,9 @@ pub(crate) struct TableStream {
     orders: OrdersStream,
     /// The rows of its batch that the conditions have yet to see.
     unseen: Range<u32>,
+    reached: u64,
+    /// When the guard last had its turn.
+    clock: Option<Instant>,
     /// The b whose cycles are still to come.
     waiting: VecDeque<Orders>,
     long: Option<CycleStream>,
@@ -113,42 +125,68 @@ pub(crate) struct TableStream {
 impl TableStream {
     /// The last odd number whose `orders` row is settled.
     pub fn reached(&self) -> u64 {
-        self.orders.reached()
+        self.reached
     }
 
     /// The next rows that pass the conditions, perhaps none. `None` is the end.
     pub fn next_rows(&mut self, control: &Control, observer: &mut impl Observer) -> Result<Option<Rows>> {
-        let engine = &*self.engine;
+        let mut clock = self.clock.unwrap_or_else(Instant::now);
         if self.long.is_none() && self.waiting.is_empty() {
-            if self.unseen.is_empty() {
-                if !self.orders.advance(control)? {
-                    return Ok(None);
-                }
-                observer.orders(self.orders.batch());
-                if engine.names_order && !engine.asks_factors {
-                    self.orders.batch().find_all_indices();
-                }
-                self.unseen = 0..self.orders.batch().len() as u32;
+            let rows = self.next_orders(control, observer, &mut clock)?;
+            if rows.is_none() || self.engine.table == Table::Orders {
+                self.clock = Some(clock);
+                return Ok(rows);
             }
-            let rows = self.orders.batch();
-            let batch = Batch::of_orders(rows, engine.kernel);
-            // A question for the factors takes a pass over all of them, so it gets the whole batch at once.
-            let start = self.unseen.start;
-            let mut end = if engine.asks_factors { self.unseen.end } else { self.unseen.end.min(start + SLICE) };
-            // The rows before an error come out first, so that they do not depend on where a batch ends.
-            let (picks, outputs) = loop {
-                match engine.screened(batch, start..end) {
-                    Err(RowError { pick, .. }) if pick > start => end = pick,
-                    outcome => break outcome?,
-                }
-            };
-            self.unseen.start = end;
-            if engine.table == Table::Orders {
-                return Ok(Some(outputs));
-            }
-            self.waiting.extend(picks.into_iter().map(|pick| rows.row(pick as usize)));
         }
+        let rows = self.next_cycles(control, observer, &mut clock)?;
+        self.clock = Some(clock);
+        Ok(Some(rows))
+    }
 
+    /// Takes the next slice of `orders`. For another table, it leaves the b that pass in `waiting`.
+    fn next_orders(
+        &mut self,
+        control: &Control,
+        observer: &mut impl Observer,
+        clock: &mut Instant,
+    ) -> Result<Option<Rows>> {
+        let engine = &*self.engine;
+        if self.unseen.is_empty() {
+            if !self.orders.advance(control)? {
+                return Ok(None);
+            }
+            observer.orders(self.orders.batch());
+            if engine.names_order && !engine.asks_factors {
+                self.orders.batch().find_all_indices();
+            }
+            self.unseen = 0..self.orders.batch().len() as u32;
+        }
+        let batch = self.orders.batch();
+        let start = self.unseen.start;
+        // A question for the factors takes a pass over all of them, so it gets the whole batch at once.
+        let mut end = if engine.asks_factors { self.unseen.end } else { self.unseen.end.min(start + SLICE) };
+        // The rows before an error come out first, so that they do not depend on where a batch ends.
+        let (picks, outputs) = loop {
+            match engine.screened(Batch::of_orders(batch, engine.kernel), start..end) {
+                Err(RowError { pick, .. }) if pick > start => end = pick,
+                outcome => break outcome?,
+            }
+        };
+        self.unseen.start = end;
+        let reached = if self.unseen.is_empty() { self.orders.reached() } else { batch.b(end as usize) - 2 };
+        if let Some(covered) = OddRange::within(std::mem::replace(&mut self.reached, reached) + 2, reached) {
+            engine
+                .guard
+                .orders(&Slice { batch, places: start..end, covered, picks: &picks, outputs: &outputs }, clock)?;
+        }
+        if engine.table != Table::Orders {
+            self.waiting.extend(picks.into_iter().map(|pick| batch.row(pick as usize)));
+        }
+        Ok(Some(outputs))
+    }
+
+    fn next_cycles(&mut self, control: &Control, observer: &mut impl Observer, clock: &mut Instant) -> Result<Rows> {
+        let engine = &*self.engine;
         self.cycles.clear();
         if let Some(long) = &mut self.long {
             if !long.next_block(control, &mut self.cycles)? {
@@ -173,6 +211,9 @@ impl TableStream {
         }
         observer.cycles(&self.cycles);
         let batch = Batch::of_cycles(&self.cycles, engine.kernel);
-        Ok(Some(Rows::of(batch, &engine.on_sums.select(batch, batch.all())?, &engine.outputs)?))
+        let picks = engine.on_sums.select(batch, batch.all())?;
+        let outputs = Rows::of(batch, &picks, &engine.outputs)?;
+        engine.guard.cycles(&self.cycles, &picks, &outputs, clock)?;
+        Ok(outputs)
     }
 }

@@ -40,6 +40,10 @@ impl<'a> PrimeBatch<'a> {
         self.known.own.get_or_init(|| find_indices(self.factored, self.base, self.kernel))
     }
 
+    pub fn has_indices(self) -> bool {
+        self.known.own.get().is_some()
+    }
+
     /// Of the primes at `picks`, in the sieve's base.
     pub fn indices_at(self, picks: &[u32]) -> Vec<u64> {
         self.indices_in(self.base, picks)
@@ -47,7 +51,7 @@ impl<'a> PrimeBatch<'a> {
 
     fn indices_in(self, base: Base, picks: &[u32]) -> Vec<u64> {
         let count = self.primes().len();
-        if base == self.base && (picks.len() == count || self.known.own.get().is_some()) {
+        if base == self.base && (picks.len() == count || self.has_indices()) {
             return at(self.indices(), picks);
         }
         let mut others = self.known.others.borrow_mut();
