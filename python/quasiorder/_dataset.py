@@ -62,6 +62,8 @@ class Dataset:
         self,
         *,
         full: bool = False,
+        recompute: bool = False,
+        shard: str = "1/1",
         repair: bool = False,
         force: bool = False,
         sample: Number | None = None,
@@ -70,13 +72,15 @@ class Dataset:
     ) -> dict[str, int]:
         """Checks that it is complete and right, and returns what was checked. Any problem raises `DatasetError`.
 
-        `full` computes every chunk again. `repair` first computes what is damaged or missing, and with `force`
-        even if that seems hopeless. `sample` and `walk_limit` are those of `quasiorder verify`.
+        `recompute` computes every chunk again, and `full` also proves every row. `shard` keeps to share "I/N" of the
+        chunks. `repair` first computes what is damaged or missing, and with `force` even if that seems hopeless.
+        `sample` and `walk_limit` are those of `quasiorder verify`. `primes_counted` is 0 where no count was made.
         """
-        effort = switch(full, "full"), optional_word(sample, "sample"), optional_word(walk_limit, "walk_limit")
+        limits = optional_word(sample, "sample"), optional_word(walk_limit, "walk_limit")
+        effort = switch(full, "full"), switch(recompute, "recompute"), shard, *limits
         with displayed(progress) as display:
             verdict = json.loads(
-                self._native.verify(*effort, switch(repair, "repair"), switch(force, "force"), display)
+                self._native.verify(effort, switch(repair, "repair"), switch(force, "force"), display)
             )
         remedies = ["Repair"] if verdict.pop("calls_for_repair") else []
         if problems := verdict.pop("problems"):

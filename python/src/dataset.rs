@@ -43,15 +43,16 @@ impl Dataset {
 
     fn verify(
         &self,
-        full: bool,
-        sample: Option<u64>,
-        walk_limit: Option<u64>,
+        effort: (bool, bool, String, Option<u64>, Option<u64>),
         repair: bool,
         force: bool,
         display: &Bound<PyAny>,
     ) -> PyResult<String> {
+        let (full, recompute, shard, sample, walk_limit) = effort;
         let mut effort = Verification::default();
         effort.full = full;
+        effort.recompute = recompute;
+        effort.shard = shard.parse().map_err(exception)?;
         effort.sample = sample.unwrap_or(effort.sample);
         effort.walk_limit = walk_limit.unwrap_or(effort.walk_limit);
         let verdict = watch(display, |monitor| match self.0.verify(effort, monitor)? {
@@ -65,6 +66,7 @@ impl Dataset {
             "calls_for_repair": verdict.calls_for_repair,
             "chunks": verdict.chunks,
             "chunks_recomputed": verdict.chunks_recomputed,
+            "primes_counted": verdict.primes_counted.unwrap_or(0),
             "rows_proved": verdict.rows_proved,
             "cycles_walked": verdict.cycles_walked,
             "cycles_confirmed": verdict.cycles_confirmed,

@@ -23,6 +23,12 @@ pub(super) struct Args {
     /// Compute every chunk again, prove every row, and compare
     #[arg(long)]
     full: bool,
+    /// Compute every chunk again by another route and compare, without proving each row
+    #[arg(long)]
+    recompute: bool,
+    /// Check only share I of N of the chunks, with I from 1
+    #[arg(long, value_name = "I/N", conflicts_with = "repair")]
+    shard: Option<Shard>,
     /// Compute again the chunks that are damaged or missing, and verify once more
     #[arg(long)]
     repair: bool,
@@ -41,7 +47,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let effort = Verification { full: args.full, sample: args.sample, walk_limit: args.walk_limit };
+    let effort = Verification {
+        full: args.full,
+        recompute: args.recompute,
+        shard: args.shard.unwrap_or(Shard::WHOLE),
+        sample: args.sample,
+        walk_limit: args.walk_limit,
+    };
     let mut dataset = if args.repair { Dataset::recover(&args.dir)? } else { Dataset::open(&args.dir)? };
     if let Some(threads) = args.threads {
         dataset = dataset.threads(threads)?;
@@ -52,7 +64,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         verdict = watch(|monitor| dataset.verify(effort, monitor))?;
     }
 
-    let printed = Out::with(|out| report(out, &dataset, &verdict));
+    let printed = Out::with(|out| report(out, &dataset, &verdict, effort.shard));
     // The verdict must reach the exit code even if nobody reads the report.
     if verdict.problems.is_empty() || printed.as_ref().is_err_and(|error| !is_closed_pipe(error)) {
         return printed;
@@ -60,15 +72,26 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let found = format!("found {}", counted(verdict.problems.len() as u64, "problem"));
     Err(match verdict.calls_for_repair {
         true => Error::dataset(found).with(Remedy::Repair(args.dir.clone())),
+        false if verdict.problems.iter().any(|problem| problem.starts_with("count:")) => {
+            Error::dataset(format!("{found}; `verify --recompute --repair` looks for the chunks at fault"))
+        }
         false => Error::dataset(format!("{found}; first move the files that do not belong")),
     })
 }
 
-fn report(out: &mut Out, dataset: &Dataset, verdict: &Verdict) -> Result<()> {
+fn report(out: &mut Out, dataset: &Dataset, verdict: &Verdict, shard: Shard) -> Result<()> {
     const MOST_SHOWN: usize = 50;
     let sound = grouped(verdict.sound_chunks);
     let files = counted(verdict.files, "file");
-    writeln!(out, "chunks   {sound} of {} are sound, and {files} match their digests", grouped(verdict.chunks))?;
+    let all = grouped(verdict.chunks);
+    match shard {
+        Shard::WHOLE => writeln!(out, "chunks   {sound} of {all} are sound, and {files} match their digests")?,
+        _ => writeln!(out, "chunks   {sound} of {all} look sound, and those of shard {shard} were checked")?,
+    }
+    match verdict.primes_counted {
+        Some(count) => writeln!(out, "counted  {} without a sieve", counted(count, "odd prime"))?,
+        None => writeln!(out, "counted  no primes, as {}", verdict.why_uncounted)?,
+    }
     writeln!(out, "proved   {} by plain arithmetic", counted(verdict.rows_proved, "orders row"))?;
     let cycles = [verdict.cycles_walked, verdict.cycles_confirmed, verdict.cycles_unconfirmed];
     if cycles != [0; 3] {

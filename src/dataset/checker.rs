@@ -26,6 +26,7 @@ pub(super) struct Checker<'a> {
     pub dataset: &'a Dataset,
     pub prover: &'a Prover,
     pub control: &'a Control,
+    pub kernel: Kernel,
     /// Whether to prove every row that is computed again.
     pub full: bool,
     /// The rows to prove in each chunk.
@@ -123,14 +124,32 @@ impl Checker<'_> {
     fn recompute(&self, engine: &Arc<Engine>, receipt: &Receipt, file: Option<StoredFile>) -> Result<Summary, String> {
         let settings = &self.dataset.manifest.settings;
         let schema = settings.schema();
-        let mut stream = engine.stream(receipt.range);
-        let mut audit =
-            Audit { tally: Tally::new(Kernel::fastest()), prover: self.prover, full: self.full, failure: Ok(()) };
+        // A first part of any length moves the ends of all blocks.
+        let (head, tail) = receipt.range.split_off(fastrand::u64(..receipt.range.count() / 8 + 1) + 1);
+        let mut stream = engine.stream(head);
+        let mut tail = tail.map(|tail| engine.stream(tail));
+        let mut reached = head.first - 2;
+        let control = &self.control.uncounted();
+        let mut next_rows = |audit: &mut Audit| loop {
+            let rows = stream.next_rows(control, audit).map_err(|error| error.to_string())?;
+            self.control.add_work(((stream.reached() - std::mem::replace(&mut reached, stream.reached())) / 2) as f64);
+            match tail.take_if(|_| rows.is_none()) {
+                Some(next) => stream = next,
+                None => return Ok::<_, String>(rows),
+            }
+        };
+        let mut audit = Audit {
+            tally: (!settings.no_summary).then(|| Tally::new(self.kernel)),
+            prover: self.prover,
+            full: self.full,
+            failure: Ok(()),
+        };
         let mut batches = file.map(StoredFile::batches).transpose()?.into_iter().flatten();
         let mut stored = RecordBatch::new_empty(schema.clone());
         let mut compared = 0;
         let mut groups = GroupTable::new(&settings.grouping);
-        while let Some(rows) = stream.next_rows(self.control, &mut audit).map_err(|error| error.to_string())? {
+        while let Some(rows) = next_rows(&mut audit)? {
+            self.control.add_rows(rows.len());
             audit.failure.clone()?;
             if !settings.grouping.is_empty() {
                 groups.add_rows(&rows, &settings.grouping).map_err(|error| error.to_string())?;
@@ -145,7 +164,9 @@ impl Checker<'_> {
                 }
                 let count = fresh.num_rows().min(stored.num_rows());
                 for ((ours, theirs), column) in fresh.columns().iter().zip(stored.columns()).zip(&settings.columns) {
-                    if let Some(row) = (0..count).find(|&row| value(ours, row) != value(theirs, row)) {
+                    if *ours.slice(0, count) != *theirs.slice(0, count)
+                        && let Some(row) = (0..count).find(|&row| value(ours, row) != value(theirs, row))
+                    {
                         let name = column.name();
                         let number = compared + row + 1;
                         return Err(format!(
@@ -167,13 +188,13 @@ impl Checker<'_> {
         if !settings.stores_rows() && fresh_file != receipt.file {
             return Err("its groups are not those of its rows".into());
         }
-        Ok(audit.tally.finish())
+        Ok(audit.tally.map(Tally::finish).unwrap_or_default())
     }
 }
 
-/// Proves rows as they are computed: all of them, or one from each batch.
+/// Proves rows as they are computed: all of them, or one from some batches.
 struct Audit<'a> {
-    tally: Tally,
+    tally: Option<Tally>,
     prover: &'a Prover,
     full: bool,
     failure: Result<(), String>,
@@ -189,13 +210,20 @@ impl Audit<'_> {
 
 impl Observer for Audit<'_> {
     fn orders(&mut self, rows: OrdersBatch) {
-        self.tally.orders(rows);
+        self.tally.iter_mut().for_each(|tally| tally.orders(rows));
         let prover = self.prover;
-        self.prove(&rows.rows().collect::<Vec<_>>(), |row| prover.orders(row));
+        match self.full {
+            true => self.prove(&rows.rows().collect::<Vec<_>>(), |row| prover.orders(row)),
+            false if fastrand::u8(..8) > 0 => {}
+            false => self
+                .prove(fastrand::choice(0..rows.len()).and_then(|at| rows.finished_row(at)).as_slice(), |row| {
+                    prover.orders(row)
+                }),
+        }
     }
 
     fn cycles(&mut self, rows: &[CycleRow]) {
-        self.tally.cycles(rows);
+        self.tally.iter_mut().for_each(|tally| tally.cycles(rows));
         let prover = self.prover;
         let of_each_b: Vec<&[CycleRow]> = rows.chunk_by(|a, b| self.full && a.orders.b == b.orders.b).collect();
         self.prove(&of_each_b, |cycles| prover.cycles(cycles));

@@ -31,6 +31,10 @@ impl Shard {
         }
     }
 
+    pub(crate) fn has(self, chunk_number: u64) -> bool {
+        chunk_number % self.count == self.index - 1
+    }
+
     /// The numbers of this shard's chunks in a grid of `total`.
     pub(crate) fn numbers(self, total: u64) -> impl Iterator<Item = u64> + Send {
         (self.index - 1..total).step_by(self.count as usize)

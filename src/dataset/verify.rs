@@ -1,10 +1,14 @@
 //! Is a dataset complete, undamaged and right?
 
-use super::{Dataset, Survey, checker::Checker, litter::is_disposable, reader::rows_stand_alone, receipt::Receipt};
+use super::{
+    Dataset, Shard, Survey, checker::Checker, litter::is_disposable, reader::rows_stand_alone, receipt::Receipt,
+};
 use crate::{
+    arith::{Kernel, OddRange},
     control::{Control, Monitor},
     error::Result,
-    proof::Prover,
+    order::Tuning,
+    proof::{Prover, count_odd_primes, counting_cost},
     table::Engine,
 };
 use rayon::prelude::*;
@@ -16,13 +20,22 @@ const SPARE_STEPS: u64 = 2_000_000_000;
 /// Modelled nanoseconds for confirming still longer cycles of a sample.
 const SPARE_WORK: u64 = 5_000_000_000;
 
+/// The primes are counted if that takes no more than these modelled nanoseconds, or this share of a sweep of them.
+const COUNTING_WORK: f64 = 2e9;
+const COUNTING_SHARE: f64 = 0.05;
+
 /// How hard [`Dataset::verify`] looks. Start from the default, and set the fields.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Verification {
     /// Compute every chunk again, prove every row, and compare.
     pub full: bool,
-    /// Otherwise prove this many rows, and at least one from each chunk.
+    /// Compute every chunk again and compare, without proving each row. Either way, blocks end at other places than in
+    /// the sweep, and the kernel is the second fastest if the CPU has two with SIMD.
+    pub recompute: bool,
+    /// Check only the chunks of this share.
+    pub shard: Shard,
+    /// Without `full`, prove this many rows, and at least one from each chunk.
     pub sample: u64,
     /// Every cycle of up to this many terms that is proved gets a plain walk.
     pub walk_limit: u64,
@@ -30,7 +43,7 @@ pub struct Verification {
 
 impl Default for Verification {
     fn default() -> Self {
-        Self { full: false, sample: 2000, walk_limit: 1_000_000 }
+        Self { full: false, recompute: false, shard: Shard::WHOLE, sample: 2000, walk_limit: 1_000_000 }
     }
 }
 
@@ -50,6 +63,10 @@ pub struct Verdict {
     pub(crate) files: u64,
     /// The chunks that were compared with a fresh computation.
     pub chunks_recomputed: u64,
+    /// The odd primes of what is covered, if they were counted apart from any sieve and held against the summary.
+    pub primes_counted: Option<u64>,
+    /// Why they were not.
+    pub(crate) why_uncounted: &'static str,
     /// The rows of `orders` that were proved by plain arithmetic.
     pub rows_proved: u64,
     /// The cycles that were proved by a plain walk.
@@ -63,7 +80,7 @@ pub struct Verdict {
 }
 
 impl Dataset {
-    /// Checks the coverage, every file's digest, and rows. It changes nothing.
+    /// Checks the coverage, every file's digest, rows, and the number of primes. It changes nothing.
     ///
     /// # Errors
     /// If a folder cannot be read, or the monitor is cancelled. What is wrong with the data is in
@@ -76,7 +93,7 @@ impl Dataset {
             control.uncounted(),
         );
         let (survey, chunks_recomputed) = self.threads.run(|| self.check_chunks(effort, &prover, &control))?;
-        let problems = self.problems(&survey);
+        let mut problems = self.problems(&survey);
         // A hidden file that we do not know may be somebody's work.
         let unknown_litter = survey
             .litter
@@ -84,7 +101,14 @@ impl Dataset {
             .flat_map(|path| path.file_name())
             .filter(|name| !is_disposable(&name.to_string_lossy()));
         let is_mendable = problems.len() > unknown_litter.count() || !self.has_sound_manifests()?;
+        let count = self.threads.run(|| self.count_primes(&survey, effort.shard, &control))?;
+        let summarised = survey.summary.prime_count();
+        if let Some(count) = count.ok().filter(|&count| count != summarised) {
+            problems.push(format!("count: the summary has {summarised} primes, but there are {count}"));
+        }
         Ok(Verdict {
+            primes_counted: count.ok(),
+            why_uncounted: count.err().unwrap_or_default(),
             calls_for_repair: survey.strays.is_empty() && is_mendable,
             problems,
             chunks: self.manifest.grid.chunk_count(),
@@ -101,43 +125,77 @@ impl Dataset {
 
     /// A survey in which the chunks that fail count as damaged, and how many were computed again.
     fn check_chunks(&self, effort: Verification, prover: &Prover, control: &Control) -> Result<(Survey, u64)> {
-        let mut survey = self.survey(false, control)?;
-        let query = self.query();
-        let count = survey.done.len();
-        control.begin(count as f64, count as u64);
-        // Where rows cannot be proved on their own, one chunk is computed again as the sample.
-        let drawn = (count > 0 && !rows_stand_alone(&query.settings)).then(|| fastrand::usize(..count));
+        let mut survey = self.survey(true, control)?;
+        let mut query = self.query();
+        query.kernel = Kernel::available()
+            .into_iter()
+            .rfind(|kernel| !kernel.is_scalar() && kernel.name() != query.kernel.name())
+            .unwrap_or(query.kernel);
+        let receipts: Vec<&Receipt> =
+            survey.done.iter().filter(|(number, _)| effort.shard.has(*number)).map(|(_, receipt)| receipt).collect();
+        let count = receipts.len();
+        let recomputes_all = (effort.full || effort.recompute) && count > 0;
+        // Where the stored rows cannot tell what is wrong or missing, one chunk is computed again as the sample.
+        let needs_sample = !rows_stand_alone(&query.settings) || !query.settings.filter.is_empty();
+        let drawn = fastrand::choice(0..count).filter(|_| needs_sample && !recomputes_all);
+        let is_recomputed = |at: usize| recomputes_all || drawn == Some(at);
         let engine = |range| Engine::new(&query, range, control);
-        let shared_engine = if effort.full && count > 0 { Some(engine(query.range)?) } else { None };
-        let share = effort.sample.max(1).div_ceil(count.max(1) as u64) as usize;
+        let shared_engine = if recomputes_all { Some(engine(query.range)?) } else { None };
         let checker = Checker {
             dataset: self,
             prover,
-            control: &control.uncounted(),
+            control,
+            kernel: query.kernel,
             full: effort.full,
-            share,
+            share: effort.sample.max(1).div_ceil(count.max(1) as u64) as usize,
             firsts: Default::default(),
         };
+        // Progress is in odd numbers that are computed again, or else in chunks.
+        let work = |at: usize| if is_recomputed(at) { receipts[at].range.count() as f64 } else { 1.0 };
+        control.begin((0..count).map(work).sum(), count as u64);
 
-        let check = |(at, (_, receipt)): (usize, &(u64, Receipt))| {
+        let check = |(at, receipt): (usize, &&Receipt)| -> Result<_> {
             control.check()?;
-            let engine =
-                if drawn == Some(at) && !effort.full { Some(engine(receipt.range)?) } else { shared_engine.clone() };
+            let engine = if drawn == Some(at) { Some(engine(receipt.range)?) } else { shared_engine.clone() };
             let damage = checker.chunk(receipt, engine.as_ref()).err();
             // An interruption is no verdict on the chunk.
             control.check()?;
-            control.add_work(1.0);
+            control.add_work(if is_recomputed(at) { 0.0 } else { 1.0 });
             control.add_chunk();
             Ok(damage)
         };
-        let outcomes = survey.done.par_iter().with_max_len(1).enumerate().map(check).collect::<Result<Vec<_>>>()?;
+        let outcomes = receipts.par_iter().with_max_len(1).enumerate().map(check).collect::<Result<Vec<_>>>()?;
         survey.distrust(outcomes.into_iter().flatten());
-        if effort.full {
+        if recomputes_all && effort.shard == Shard::WHOLE {
             let gapless = (0..).zip(&survey.done).take_while(|(position, (number, _))| position == number);
             let gapless: Vec<_> = gapless.map(|(_, (_, receipt))| receipt.range).collect();
             survey.distrust(checker.false_omissions(&gapless));
         }
-        Ok((survey, if effort.full { count as u64 } else { drawn.is_some().into() }))
+        Ok((survey, (0..count).filter(|&at| is_recomputed(at)).count() as u64))
+    }
+
+    /// The primes with a row in what is covered, or why they are not counted.
+    fn count_primes(&self, survey: &Survey, shard: Shard, control: &Control) -> Result<Result<u64, &'static str>> {
+        let settings = &self.manifest.settings;
+        let covered = survey.coverage(self.manifest.grid.range()).covered;
+        let total = |cost: &dyn Fn(OddRange) -> f64| covered.iter().copied().map(cost).sum::<f64>();
+        let sweeping = total(&|range| Tuning::cost(range.last, range.count(), settings.primes) * range.count() as f64);
+        let counting = total(&|range| counting_cost(range.first) + counting_cost(range.last));
+        if settings.no_summary {
+            return Ok(Err("the dataset has no summary"));
+        } else if !survey.damaged.is_empty() {
+            return Ok(Err("chunks are damaged"));
+        } else if !shard.has(0) {
+            return Ok(Err("that is left to the first shard"));
+        } else if counting > COUNTING_WORK.max(COUNTING_SHARE * sweeping) {
+            return Ok(Err("that would cost too much beside the sweep"));
+        }
+        let mut count = 0;
+        for range in &covered {
+            let of_base = settings.base.odd_primes().into_iter().filter(|&prime| range.contains(prime)).count() as u64;
+            count += count_odd_primes(range.last, control)? - count_odd_primes(range.first - 1, control)? - of_base;
+        }
+        Ok(Ok(count))
     }
 
     fn problems(&self, survey: &Survey) -> Vec<String> {

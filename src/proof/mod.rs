@@ -9,6 +9,7 @@ mod long_cycles;
 mod orders;
 mod plain;
 mod planting;
+mod prime_count;
 mod prover;
 
 pub(crate) use cycle::prove_cycle;
@@ -17,4 +18,5 @@ pub(crate) use plain::{gcd, is_prime};
 #[cfg(test)]
 pub(crate) use plain::{pow, residue};
 pub(crate) use planting::planted_base;
+pub(crate) use prime_count::{count_odd_primes, counting_cost};
 pub(crate) use prover::Prover;

@@ -90,6 +90,10 @@ impl Summary {
         self.prime_indices.total() == self.primes.coach_counts.total()
     }
 
+    pub fn prime_count(&self) -> u64 {
+        self.primes.coach_counts.total()
+    }
+
     /// How many b it covers.
     pub fn b_count(&self) -> u64 {
         self.composites.coach_counts.total() + self.primes.coach_counts.total()
