@@ -83,7 +83,7 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
 fn planted_record(query: &Query, control: &Control) -> Result<Result<(), String>> {
     let top = query.range.last.max(2_000_001);
     let p = (3..=top).rev().step_by(2).find(|&b| proof::is_prime(b)).unwrap_or(3);
-    let base = planted_base(p);
+    let base = planted_base(p, 2);
     let sieve = Sieve::tuned(Demand::all(base, query.settings.primes), TUNING, query.kernel, control)?;
     let mut tally = Tally::new(query.kernel);
     let mut primes = Vec::new();

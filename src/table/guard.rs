@@ -179,36 +179,47 @@ impl Guard {
     }
 }
 
-/// Plants a base on a prime whose p − 1 has two large primes, and on some that have a square or a high power. The first is
-/// tested with the whole batch if `is_whole`, and the others with their neighbours.
-fn plant_bases(batch: PrimeBatch, mut is_whole: bool) -> Result<()> {
+/// Plants the rare cases on some primes p of the batch: each of the two largest primes of p − 1 in the index without the
+/// other, and a high power of a small prime. The first two are tested with the whole batch if `is_whole`.
+fn plant_bases(batch: PrimeBatch, is_whole: bool) -> Result<()> {
     let primes = batch.primes();
-    let second_largest = |place: &usize| factor(primes[*place] - 1).iter().rev().nth(1).map(|&(prime, _)| prime);
-    let with_large_primes =
-        (0..primes.len().min(6)).map(|_| fastrand::usize(..primes.len())).max_by_key(second_largest);
-    let start = fastrand::usize(..=primes.len() / 2);
-    let with_power = |powers: &[u64]| {
-        let power = fastrand::choice(powers)?;
-        (start..primes.len()).find(|&place| primes[place] % power == 1)
+    let with_two_largest = |place: usize| match factor(primes[place] - 1)[..] {
+        [.., (second, _), (largest, _)] => Some((place, second, largest)),
+        _ => None,
     };
-    for place in [with_large_primes, with_power(&[17 * 17, 19 * 19, 29 * 29]), with_power(&[64, 729, 625, 169])]
-        .into_iter()
-        .flatten()
+    let draws = (primes.len() / 128).clamp(1, if is_whole { 64 } else { 4 });
+    let drawn = (0..draws).flat_map(|_| fastrand::choice(0..primes.len())).flat_map(with_two_largest);
+    // At best the largest is the cofactor, and the second has come through a bucket.
+    if let Some((place, second, largest)) =
+        drawn.max_by_key(|&(place, second, largest)| (largest > primes[place].isqrt(), second))
     {
-        let p = primes[place];
-        let base = planted_base(p);
-        // With far fewer neighbours, p − 1 would be factored afresh.
-        let reach = if std::mem::take(&mut is_whole) { primes.len() } else { primes.len() / 128 };
-        let first = place.saturating_sub(reach);
-        let picks: Vec<u32> = (first as u32..primes.len().min(place + reach + 1) as u32).collect();
-        let order = batch.answer(Question::Order(base), &picks)[place - first] as u64;
-        let outcome = match (p - 1).is_multiple_of(order) {
-            true => prove_orders(&Orders::of_prime(p, (p - 1) / order), base),
-            false => Err("the order does not divide b − 1"),
-        };
-        outcome.map_err(|cause| {
-            Error::mismatch("the self-test with a planted base", format!("b = {p}, base {base}: {cause}"))
-        })?;
+        plant(batch, place, second, is_whole)?;
+        plant(batch, place, largest, is_whole)?;
+    }
+    for powers in [[(17, 2), (19, 2), (29, 2)], [(2, 6), (3, 6), (13, 2)]] {
+        let (prime, exponent): (u64, u32) = powers[fastrand::usize(..3)];
+        let mut places = fastrand::usize(..=primes.len() / 2)..primes.len();
+        if let Some(place) = places.find(|&place| primes[place] % prime.pow(exponent) == 1) {
+            plant(batch, place, prime.pow(fastrand::u32(0..=exponent)), false)?;
+        }
     }
     Ok(())
+}
+
+/// Gives the prime at `place` a base of this order, and proves the order that the engine finds.
+fn plant(batch: PrimeBatch, place: usize, order: u64, is_whole: bool) -> Result<()> {
+    let count = batch.primes().len();
+    let p = batch.primes()[place];
+    let base = planted_base(p, order);
+    // With far fewer neighbours, p − 1 would be factored afresh.
+    let reach = if is_whole { count } else { count / 128 };
+    let first = place.saturating_sub(reach);
+    let picks: Vec<u32> = (first as u32..count.min(place + reach + 1) as u32).collect();
+    let found = batch.answer(Question::Order(base), &picks)[place - first] as u64;
+    let outcome = match (p - 1).is_multiple_of(found) {
+        true => prove_orders(&Orders::of_prime(p, (p - 1) / found), base),
+        false => Err("the order does not divide b − 1"),
+    };
+    outcome
+        .map_err(|cause| Error::mismatch("the self-test with a planted base", format!("b = {p}, base {base}: {cause}")))
 }
