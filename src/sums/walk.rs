@@ -76,6 +76,12 @@ impl Walker<'_> {
     /// halves of a long stretch.
     pub fn walk<const LEAST: bool>(self, seed: u64, done: u64, steps: u64) -> Result<Stretch> {
         self.meter.control.check()?;
+        #[cfg(test)]
+        if crate::testing::has_fault(crate::testing::Fault::WrongWalk) && done == 0 && steps > 200_000 {
+            // It keeps every congruence.
+            let error = Stretch { sum: 6 * u128::from(self.ring.modulus), ..Stretch::EMPTY };
+            return Ok(self.walk_plainly(seed, steps).join(error));
+        }
         if steps > LEAF {
             let half = steps / 2;
             let (first, second) = rayon::join(

@@ -2,6 +2,8 @@
 
 mod calibration;
 mod estimate;
+#[cfg(test)]
+mod fault_tests;
 mod forecast;
 mod group_count;
 mod job;

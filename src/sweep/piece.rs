@@ -74,6 +74,8 @@ impl<'a> Piece<'a> {
 
     /// Works until there is a row group to hand over. At the end of the piece, returns its totals too.
     pub fn advance(&mut self) -> Result<(Vec<RowGroup>, Option<Totals>)> {
+        #[cfg(test)]
+        assert!(!crate::testing::has_fault(crate::testing::Fault::Panic), "as the test wants");
         let columns = &self.query.settings.columns;
         let watcher = &mut self.watcher;
         let mut row_groups = Vec::new();

@@ -223,6 +223,10 @@ impl GroupTable {
             *slot = entry.1;
         }
         self.recent = recent;
+        #[cfg(test)]
+        if crate::testing::has_fault(crate::testing::Fault::WrongGroup) && count > 2000 {
+            slots[2000] = slots[0];
+        }
         slots
     }
 }

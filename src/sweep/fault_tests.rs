@@ -1,0 +1,100 @@
+//! Faults in the engine, and the guard that stops each.
+
+use super::Sweep;
+use crate::{
+    Dataset, Method, Monitor, Query, Table, Verification,
+    testing::{Fault, Fault::*, with_faults},
+};
+
+const PLANTED: &str = "the self-test with a planted base failed";
+const STRETCH: &str = "the check by plain arithmetic failed";
+
+fn odd(first: f64, width: f64) -> Query {
+    Query::new(Table::Orders, first as u64, (first + width) as u64).unwrap()
+}
+
+fn primes(first: f64, width: f64) -> Query {
+    odd(first, width).primes_only()
+}
+
+fn summary(query: Query) -> Sweep {
+    Sweep::new(query).summary_only()
+}
+
+fn search(query: Query, condition: &str) -> Sweep {
+    Sweep::new(query.filter(condition).unwrap().group_by("1").unwrap()).no_summary()
+}
+
+/// A guard that samples stops its sweep after a second or so. Each range lasts some hundred times as long.
+#[test]
+fn each_fault_stops_its_sweep() {
+    let roots = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].map(|a| format!("isprimroot({a}, b)")).join(" and ");
+    let tours = Query::new(Table::Tours, 2_000_000, 20_000_000).unwrap().method(Method::Walk).unwrap();
+    let cases: [(&'static [Fault], Sweep, &str); 10] = [
+        (&[SkippedCofactor], summary(primes(1e12, 3e8)), PLANTED),
+        (&[SkippedBuckets], summary(primes(1e14, 3e8)), PLANTED),
+        (&[DroppedPrime], summary(primes(1e9, 3e11)), STRETCH),
+        (&[LostThree], summary(primes(1e12, 1e11)), STRETCH),
+        (&[WrongOddIndex], summary(odd(1e12, 1e10)), STRETCH),
+        (&[ShiftedMask], search(primes(1e12, 1e11), "b % 56 in (3, 13, 19)"), STRETCH),
+        (&[LostTurn], search(primes(1e12, 1e13), &roots), "the self-test of the search failed"),
+        (&[WrongWalk], summary(tours), "the check of a cycle failed"),
+        (&[WrongGroup], Sweep::new(primes(1e12, 1e10).group_by("b % 8").unwrap()), "the check of the groups failed"),
+        (&[Panic], summary(primes(1e12, 1e11)), "an internal fault ended the computation"),
+    ];
+    for (faults, sweep, guard) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        let outcome = with_faults(faults, || sweep.folder(folder.path()).run(&Monitor::new()));
+        let message = outcome.expect_err(&format!("{faults:?} got past")).to_string();
+        assert!(message.starts_with(guard), "{faults:?}: {message}");
+    }
+}
+
+#[test]
+fn batches_have_the_same_guards() {
+    for (faults, guard) in [(&[SkippedCofactor], PLANTED), (&[LostThree], STRETCH)] {
+        let query = primes(1e12, 1e11).columns(["index"]).unwrap();
+        let error = with_faults(faults, || query.batches().find_map(Result::err)).unwrap();
+        assert!(error.to_string().starts_with(guard), "{faults:?}: {error}");
+    }
+}
+
+/// A dataset that the sweep's samples have let through.
+fn swept_with(faults: &'static [Fault], folder: &tempfile::TempDir) -> Dataset {
+    with_faults(faults, || summary(primes(1e9, 1e8)).folder(folder.path()).run(&Monitor::new())).unwrap().dataset
+}
+
+#[test]
+fn the_count_of_verify_finds_dropped_primes_even_if_the_fault_is_still_there() {
+    let (faults, folder) = (&[DroppedPrime, NoPlainStretches], tempfile::tempdir().unwrap());
+    let dataset = swept_with(faults, &folder);
+    let verdict = with_faults(faults, || dataset.verify(Verification::default(), &Monitor::new())).unwrap();
+    // The chunk that is drawn may differ too, where its first part is too short for the fault.
+    let is_counted =
+        |problem: &String| problem.starts_with("count: the summary has") && problem.ends_with("are 4814936");
+    assert!(verdict.problems.iter().any(|problem| is_counted(problem) || problem.starts_with("damaged:")));
+    let rows = Sweep::new(primes(1e9, 1e8).columns(["b"]).unwrap()).folder(folder.path().join("rows"));
+    let verdict =
+        with_faults(faults, || rows.run(&Monitor::new())?.dataset.verify(Verification::default(), &Monitor::new()));
+    assert!(matches!(&verdict.unwrap().problems[..], [only] if is_counted(only)));
+}
+
+#[test]
+fn recomputing_finds_and_repair_mends_a_fault_that_has_passed() {
+    let (folder, monitor) = (tempfile::tempdir().unwrap(), Monitor::new());
+    let dataset = swept_with(&[LostThree, NoPlainStretches], &folder);
+    let recompute = |shard: &str| {
+        let effort = Verification { recompute: true, shard: shard.parse().unwrap(), ..Verification::default() };
+        dataset.verify(effort, &monitor).unwrap()
+    };
+    let (whole, halves) = (recompute("1/1"), [recompute("1/2"), recompute("2/2")]);
+    assert!(
+        whole.chunks > 1
+            && whole.survey.damaged.len() as u64 == whole.chunks
+            && whole.chunks_recomputed == whole.chunks
+    );
+    assert_eq!(halves.iter().map(|half| half.survey.damaged.len()).sum::<usize>(), whole.survey.damaged.len());
+    dataset.repair(&whole, false, &monitor).unwrap();
+    let mended = recompute("1/1");
+    assert!(mended.problems.is_empty() && mended.primes_counted == Some(4_814_936));
+}
