@@ -101,3 +101,21 @@ def test_an_unfinished_dataset_warns():
         with pytest.warns(UserWarning, match="unfinished") as caught:
             read()
         assert caught[0].filename == __file__
+
+
+def test_a_question_in_two_bases_without_a_summary(tmp_path):
+    columns = ["b", "order(3, b) as three, isprimroot(5, b) as five"]
+    expected = {"b": [5, 13], "three": [4, 3], "five": [False, False]}
+    assert qo.rows(5, 13, primes=True, where="b % 4 = 1", columns=columns).to_dict() == expected
+    dataset = qo.sweep(5, 13, primes=True, where="b % 4 = 1", columns=columns, no_summary=True, out=tmp_path)
+    assert dataset.rows().to_dict() == expected
+    with pytest.raises(qo.UsageError, match="no statistics"):
+        dataset.stats()
+    with pytest.warns(match="no_summary=True"):
+        qo.sweep(10**12, primes=True, where="b % 1024 = 1", group_by="index", dry_run=True)
+
+
+def test_verify_counts_the_primes_and_recomputes(tmp_path):
+    checked = qo.sweep(10**6, primes=True, summary_only=True, out=tmp_path).verify(recompute=True, shard="1/1")
+    assert checked["primes_counted"] == 78_497
+    assert checked["chunks_recomputed"] == checked["chunks"]

@@ -25,6 +25,25 @@ fn damage(path: &Path, how: &str, random: &mut fastrand::Rng) {
 }
 
 #[test]
+fn verify_says_whether_it_counted_the_primes_and_recomputes_by_shard() {
+    let sandbox = Sandbox::new();
+    for (options, said) in [
+        ("1e6 --primes --base 15", "counted  78,495 odd primes without a sieve"),
+        ("1000 1e5 --summary-only", "counted  9,424 odd primes"),
+        ("1e17 1e17+1e4 --primes", "counted  no primes, as that would cost too much"),
+        ("1e4 --no-summary --where b%4=1", "counted  no primes, as the dataset has no summary"),
+    ] {
+        std::fs::remove_dir_all(sandbox.path("d")).ok();
+        sandbox.ok(&format!("sweep {options} --out d"));
+        sandbox.fails("verify d", 0, said);
+        sandbox.fails("verify d --recompute", 0, "with a fresh computation");
+    }
+    sandbox.ok("sweep 3e8 --primes --summary-only --out e");
+    let chunks = sandbox.json("status e")["chunks"].as_u64().unwrap();
+    sandbox.fails("verify e --recompute --shard 2/2", 0, &format!("compared {} chunk", chunks / 2));
+}
+
+#[test]
 fn any_damage_to_any_file_is_found_and_mended() {
     let (sandbox, mut random) = (three_chunks(""), fastrand::Rng::with_seed(7));
     let names = sandbox.snapshot("whole").into_keys().filter(|name| name.contains("2001-") || name == "manifest.json");

@@ -1,6 +1,7 @@
 //! The datasets that each format version has left in `tests/data/formats`.
 
 use crate::support::{Sandbox, data};
+use serde_json::Value;
 
 /// Each fixture's name, the end of its range and a later one, the rest of its command, and whether it is finished.
 const FIXTURES: &[(&str, [u64; 2], &str, bool)] = &[
@@ -17,6 +18,8 @@ const FIXTURES: &[(&str, [u64; 2], &str, bool)] = &[
     ("v2-plain", [600, 900], "--encoding plain --columns b,index,sign --where b%8!=1 3", true),
     ("v2-base", [600, 900], "--base=-3 3", true),
     ("v2-groups", [600, 900], "--table tours --group-by b%4,sign --sum cycle_sum 3", true),
+    ("v3-columns", [600, 900], "--primes --columns b,order(3,b),isprimroot(5,b),b^2 5", true),
+    ("v3-no-summary", [600, 900], "--no-summary --where b%4=1 --group-by primroot(b) 3", true),
 ];
 
 #[test]
@@ -35,7 +38,10 @@ fn every_stored_format_opens_resumes_extends_and_verifies() {
         let fresh = format!("fresh-{name}");
         sweep(further, &fresh);
         let table = status["settings"]["table"].as_str().unwrap();
-        let [stats, mut expected] = [name, &fresh].map(|folder| sandbox.json(&format!("stats {folder}")));
+        let stats_of = |folder| {
+            if options.contains("--no-summary") { Value::Null } else { sandbox.json(&format!("stats {folder}")) }
+        };
+        let [stats, mut expected] = [name, &fresh].map(stats_of);
         if name.starts_with("v1") && stats["odd_primes"] != 0 {
             // Format 1 did not count primes by index.
             expected["prime_indices"].take();
