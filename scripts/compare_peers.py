@@ -25,6 +25,8 @@ PEERS = Path(__file__).resolve().parent / "peers"
 # Each peer with the share of a workload's `peer_width` that it covers.
 SHARES = {"PARI/GP": 1.0, "Math::Prime::Util": 1.0, "SymPy": 0.01}
 OURS, OTHER, FLOOR = "quasiorder", "other build", "primesieve"
+# The keys by which the primes are grouped in each kind of question. Its checksums are the count and the sum of the key.
+QUESTIONS = {"second base": "phi / order(3, b)", "least root": "primroot(b)"}
 
 Times = dict[str, float]
 """Nanoseconds per row, by program."""
@@ -33,7 +35,7 @@ Times = dict[str, float]
 @dataclass(frozen=True)
 class Workload:
     kind: str
-    """`primes`, `odd` or `tours`."""
+    """`primes`, `odd`, `tours`, or one of `QUESTIONS`."""
     first: float
     width: float
     peer_width: float = 0
@@ -53,6 +55,7 @@ class Workload:
 
 WORKLOADS = [
     Workload("primes", 1e9, 1e9, 1e7),
+    Workload("primes", 1e10, 2e9, 1e7),
     Workload("primes", 1e12, 4e9, 4e6),
     Workload("primes", 1e14, 4e9, 2e6),
     Workload("primes", 1e15, 2e9, 2e6),
@@ -69,6 +72,8 @@ WORKLOADS = [
     Workload("odd", 1e18, 1e6, 3e4, stored=True),
     Workload("primes", 1e12, 1e9, 4e6, base=10),
     Workload("odd", 1e9, 1e8, 5e5, base=10),
+    Workload("second base", 1e12, 2e9, 4e6),
+    Workload("least root", 1e12, 2e9, 4e6),
     Workload("tours", 1e7, 2e5, stored=True),
     Workload("tours", 1e9, 1e4, stored=True),
 ]
@@ -84,8 +89,18 @@ def timed(command: list[str], stdin: str = "") -> tuple[str, float]:
     return done.stdout, time.perf_counter() - begun
 
 
+def question(program: str, workload: Workload, kernel: str) -> tuple[list[int], float]:
+    options = ["--primes", "--group-by", f"{QUESTIONS[workload.kind]} as key", "--kernel", kernel]
+    with tempfile.TemporaryDirectory() as out:
+        _, seconds = timed([program, "sweep", *workload.bounds, *options, "--out", out])
+        groups = [json.loads(line) for line in timed([program, "groups", out, "--format", "json"])[0].splitlines()]
+    return [sum(group["count"] for group in groups), sum(group["key"] * group["count"] for group in groups)], seconds
+
+
 def sweep(program: str, workload: Workload, kernel: str) -> tuple[list[int], float]:
     """The checksums, and the seconds."""
+    if workload.kind in QUESTIONS:
+        return question(program, workload, kernel)
     options = {"primes": ["--primes"], "odd": [], "tours": ["--table", "tours"]}[workload.kind]
     options += ["--summary-only"] * (not workload.stored) + [f"--base={workload.base}"] * (workload.base != 2)
     with tempfile.TemporaryDirectory() as out:
@@ -116,12 +131,14 @@ def one_round(workload: Workload, args: argparse.Namespace) -> Times:
         times[name] = 1e9 * seconds / max(1, found[0])
 
     for name, share in SHARES.items() if workload.peer_width and not args.no_peers else []:
+        if name == "SymPy" and workload.kind in QUESTIONS:
+            continue
         start = replace(workload, width=workload.peer_width * share * args.scale)
         record(name, *run_peer(name, start), sweep(args.program, start, args.kernel)[0])
     whole = replace(workload, width=workload.width * args.scale)
     checksums, seconds = sweep(args.program, whole, args.kernel)
     record(OURS, checksums, seconds, checksums)
-    if args.other and workload.base == 2:
+    if args.other and workload.kind not in QUESTIONS:
         record(OTHER, *sweep(args.other, whole, args.kernel), checksums)
     if workload.kind == "primes" and not args.no_peers:
         count, seconds = timed(["primesieve", *whole.bounds, "--quiet", "--threads=1"])
@@ -159,9 +176,8 @@ def plot(results: dict[Workload, Times], path: Path) -> None:
         }
         for name in [*reversed(SHARES), OTHER, OURS, FLOOR]:
             points = [(height, times[name]) for height, times in series.items() if name in times]
-            axes.loglog(
-                *zip(*points) if points else ([], []), marker="o", linewidth=3 if name == OURS else 1.2, label=name
-            )
+            if points:
+                axes.loglog(*zip(*points), marker="o", linewidth=3 if name == OURS else 1.2, label=name)
         axes.set(title=title, xlabel="height")
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("nanoseconds per row, on one core")
