@@ -50,7 +50,7 @@ pub fn all() -> Result<Vec<Part>> {
             let sieve = Sieve::new(Base::TWO, range, primes_only, kernel, &Control::default())?;
             let window = range.split_off(1 << 21).0;
             parts.push(part("sieve", format!("{}/{name}", kernel.name()), window.count(), move || {
-                sieve.for_each(window, &Control::default(), |rows| _ = black_box(rows))
+                sieve.for_each(window, &Control::default(), |batch| batch.find_all_indices())
             }));
         }
         for (name, b) in [("narrow", 1_000_000_123), ("wide", 4_294_967_307)] {

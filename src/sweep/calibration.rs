@@ -67,14 +67,14 @@ impl Strata {
 fn time_sieve(query: &Query, control: &Control) -> Result<f64> {
     const WINDOW: OddRange = OddRange { first: 10_000_000_001, last: 10_003_999_999 };
     /// What that window's primes take on the model's machine.
-    const MODELLED: f64 = 8e6;
+    const MODELLED: f64 = 7.5e6;
     // Past the doubles' reach every kernel is the scalar one, and the model knows that.
     let kernel = if query.range.last >> 51 == 0 { query.kernel } else { Kernel::fastest() };
     let sieve = Sieve::new(query.settings.base, WINDOW, true, kernel, control)?;
     let mut best = f64::MAX;
     for _ in 0..5 {
         let started = Instant::now();
-        sieve.for_each(WINDOW, control, |rows| _ = std::hint::black_box(rows))?;
+        sieve.for_each(WINDOW, control, |batch| batch.find_all_indices())?;
         best = best.min(started.elapsed().as_nanos() as f64);
     }
     Ok(best / MODELLED)
