@@ -89,7 +89,7 @@ impl Tuning {
     /// The fewest odd numbers that a thread should take at a time near `height`, lest the set-up
     /// for each sieving prime outweigh the rows.
     pub fn efficient_count(height: u64, primes_only: bool) -> u64 {
-        let count = (8 * height.isqrt()).clamp(1 << 18, 1 << 24);
-        if primes_only { count.max(block_size(height)) } else { count }
+        let times_root = |factor: u64| (factor * height.isqrt()).clamp(1 << 18, 1 << 24);
+        if primes_only { times_root(8).max(block_size(height)) } else { times_root(16) }
     }
 }

@@ -21,6 +21,9 @@ pub(super) const SEGMENT: usize = 1 << 13;
 /// take a load from the second for one that follows a store to the first.
 type Column = [u64; SEGMENT + 168];
 
+/// Rows that a loop takes at a time, so that its results stay in the first-level cache.
+const RUN: usize = 256;
+
 /// A medium prime that divides a row of a segment.
 #[derive(Clone, Copy)]
 pub(super) struct Hit {
@@ -127,7 +130,7 @@ impl Segment {
         *unmerged += usize::from(!is_first);
     }
 
-    pub fn take_cofactors(&mut self, known: &[u16], tables: &OddTables, kernel: Kernel) {
+    pub fn take_cofactors(&mut self, range: OddRange, known: &[u16], tables: &OddTables, kernel: Kernel) {
         with_lanes!(kernel, {
             self.index[..known.len()].copy_from_slice(known);
             // Below the square of the depth, a cofactor is surely prime.
@@ -135,8 +138,8 @@ impl Segment {
             let listed = self
                 .select_rows(known.len(), |cofactor, index| (index == UNKNOWN) & (2..=table_bound).contains(&cofactor));
             // Short loops of nothing but look-ups let their cache misses overlap.
-            for rows in self.open_rows[..listed].chunks(256) {
-                let mut ranks = [0; 256];
+            for rows in self.open_rows[..listed].chunks(RUN) {
+                let mut ranks = [0; RUN];
                 for (rank, &row) in ranks.iter_mut().zip(rows) {
                     *rank = tables.indices.rank(self.part[row as usize % SEGMENT]);
                 }
@@ -145,36 +148,60 @@ impl Segment {
                 }
             }
 
-            let open = self.select_rows(known.len(), |cofactor, _| cofactor > 1);
-            let mut unmerged = self.unmerged.len();
-            self.unmerged.resize(unmerged + open + 1, (0, 0));
-            let mut unknown = Vec::new();
-            for at in 0..open {
-                let row = self.open_rows[at] as usize % SEGMENT;
-                match self.index[row] {
-                    UNKNOWN => unknown.push(row),
-                    index => self.take_prime(
-                        row,
-                        self.part[row],
-                        exact_quotient(self.part[row] - 1, index.into()),
-                        &mut unmerged,
-                    ),
-                }
+            match range.last >> 52 {
+                0 => self.take_known_cofactors(known.len(), short_quotient),
+                _ => self.take_known_cofactors(known.len(), exact_quotient),
             }
-            self.unmerged.truncate(unmerged);
+            let open = self.select_rows(known.len(), |cofactor, index| (index == UNKNOWN) & (cofactor > 1));
+            let unknown: Vec<usize> = self.open_rows[..open].iter().map(|&row| row.into()).collect();
             if !unknown.is_empty() {
                 self.factor_cofactors(&unknown, tables, kernel);
             }
         });
     }
 
+    /// `take_prime` for each cofactor whose index is known. It visits every row, which lets it run in lanes.
+    #[inline(always)]
+    fn take_known_cofactors(&mut self, count: usize, quotient: impl Fn(u64, u64) -> u64) {
+        let count = count.min(SEGMENT);
+        let mut unmerged = self.unmerged.len();
+        self.unmerged.resize(unmerged + count + 1, (0, 0));
+        for start in (0..count).step_by(RUN) {
+            let mut later_orders = [0; RUN];
+            let rows = start..count.min(start + RUN);
+            for (row, later) in rows.clone().zip(&mut later_orders) {
+                let (cofactor, index) = (self.part[row], u64::from(self.index[row]));
+                let is_known = (cofactor > 1) & (index != u64::from(UNKNOWN));
+                let phi_factor = if is_known { cofactor - 1 } else { 1 };
+                let order = quotient(phi_factor, if is_known { index } else { 1 });
+                self.phi[row] *= phi_factor;
+                let twos = if is_known { order.trailing_zeros() as u8 } else { u8::MAX };
+                self.least_twos[row] = self.least_twos[row].min(twos);
+                let before = self.order[row];
+                (self.order[row], *later) = if before == 1 { (order, 1) } else { (before, order) };
+            }
+            for (row, order) in rows.zip(later_orders) {
+                self.unmerged[unmerged] = (row as u32, order);
+                unmerged += usize::from(order > 1);
+            }
+        }
+        self.unmerged.truncate(unmerged);
+    }
+
     /// Lists the rows whose cofactor passes in `open_rows`, and returns their number.
     #[inline(always)]
     fn select_rows(&mut self, count: usize, wanted: impl Fn(u64, u16) -> bool) -> usize {
         let mut selected = 0;
-        for (row, &cofactor) in self.part[..count].iter().enumerate() {
-            self.open_rows[selected % SEGMENT] = row as u16;
-            selected += usize::from(wanted(cofactor, self.index[row]));
+        for (word, (cofactors, indices)) in self.part[..count].chunks(64).zip(self.index.chunks(64)).enumerate() {
+            let mut rows = 0;
+            for (at, (&cofactor, &index)) in cofactors.iter().zip(indices).enumerate() {
+                rows |= u64::from(wanted(cofactor, index)) << at;
+            }
+            while rows != 0 {
+                self.open_rows[selected % SEGMENT] = 64 * word as u16 + rows.trailing_zeros() as u16;
+                selected += 1;
+                rows &= rows - 1;
+            }
         }
         selected
     }

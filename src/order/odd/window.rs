@@ -95,7 +95,7 @@ impl OddWindow {
             let hits = &self.buckets[(self.rows_done % deal) as usize / SEGMENT];
             let known = &self.cofactor_indices[self.rows_done as usize..][..range.count() as usize];
             segment.take_sieved_primes(range, hits, tables, self.kernel);
-            segment.take_cofactors(known, tables, self.kernel);
+            segment.take_cofactors(range, known, tables, self.kernel);
             segment.merge_orders(range, tables, self.kernel);
         }
         let batch = rest.split_off(BATCH as u64).0;
