@@ -12,7 +12,7 @@ impl Expr {
             _ if self.as_factor_question().is_some() => question_cost,
             Op::Order | Op::IsPrimroot | Op::Primroot => 3000.0,
             Op::Powmod if operands[2].bits() > 64 => 1500.0,
-            Op::IsPrime => 300.0,
+            Op::IsPrime => 150.0,
             Op::Gcd | Op::Lcm | Op::Kronecker => 50.0,
             Op::Powmod | Op::Sqrtint | Op::IsSquare | Op::Logint | Op::Valuation | Op::Power => 15.0,
             Op::In | Op::Between | Op::Abs | Op::Negate => 4.0,

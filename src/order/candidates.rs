@@ -16,7 +16,7 @@ const MOST_RESIDUES: f64 = (1 << 18) as f64;
 const MOST_IN_A_WINDOW: f64 = (1 << 20) as f64;
 const LONGEST_TABULATED: u64 = 1 << 14;
 /// Modelled nanoseconds for one residue in one window. To fit it again, time a search that leaves no candidates.
-const RESIDUE_COST: f64 = 28.0;
+const RESIDUE_COST: f64 = 18.0;
 
 pub(super) struct Candidates {
     wheel: Congruence,
