@@ -41,8 +41,8 @@ impl BigOrders {
         let factoring = BigFactoring { hints: &hints, deadline: Instant::now() + budget, control };
         let mut probable = false;
         let mut factor = |n: &Integer, what: &str| {
-            let factors = factoring.factor(n).map_err(|Unsplit(rest)| {
-                let error = control.check().err().unwrap_or_else(|| gave_up(what, &rest, budget));
+            let factors = factoring.factor(n).map_err(|unsplit| {
+                let error = control.check().err().unwrap_or_else(|| gave_up(what, unsplit, budget));
                 known_order
                     .map_or(error.clone(), |order| error.at(format_args!("the order is {order}, but φ is unknown")))
             })?;
@@ -52,7 +52,10 @@ impl BigOrders {
 
         let mut phi = Integer::from(1);
         let mut mult_order = Integer::from(known_order.unwrap_or(1));
+        // A square root of 1 modulo b is −1 if it is so modulo this: b with each odd prime taken once.
+        let mut core = Integer::from(1);
         for (p, exponent) in factor(b, "b")? {
+            core *= p.clone().pow(if p == 2 { exponent } else { 1 });
             phi *= (p.clone() - 1u8) * p.clone().pow(exponent - 1);
             if known_order.is_some() {
                 continue;
@@ -67,22 +70,21 @@ impl BigOrders {
                     }
                 }
             }
-            let modulus = p.clone().pow(exponent);
-            let mut residue = power(base, &order, &modulus);
-            // With true primes, the order gains fewer factors p than the exponent.
-            for _ in 1..exponent {
-                if residue != 1 {
-                    (residue, order) = (residue.pow_mod(&p, &modulus).unwrap_or_default(), order * &p);
-                }
+            if p == 2 && exponent > 1 && base.value() & 3 == 3 {
+                order = 2.into();
             }
+            // From here on, each factor p of the order adds exactly one to a^order − 1.
+            let modulus = p.pow(exponent);
+            let reached = (power(base, &order, &modulus) - 1u8).gcd(&modulus);
+            order *= modulus / reached;
             mult_order.lcm_mut(&order);
         }
 
         let half = Integer::from(&mult_order >> 1);
-        let negative = mult_order.is_even() && power(base, &half, b) + 1u8 == *b;
+        let negative = mult_order.is_even() && power(base, &half, &core) + 1u8 == core;
         let quasi_order = if negative { half } else { mult_order.clone() };
         let (coach_count, rest) = phi.clone().div_rem(quasi_order.clone() * 2u8);
-        if rest != 0 || power(base, &mult_order, b) != 1 {
+        if rest != 0 || power(base, &mult_order, &core) != 1 {
             return Err(Error::failed(
                 "the order fails its check, so a probable prime was composite; please report this b",
             ));
@@ -99,11 +101,13 @@ impl BigOrders {
     }
 }
 
-fn gave_up(what: &str, rest: &Integer, budget: Duration) -> Error {
+fn gave_up(what: &str, Unsplit { rest, sieve_failure }: Unsplit, budget: Duration) -> Error {
     let digits = rest.to_string();
     let shown = if digits.len() <= 200 { format!(", {digits},") } else { String::new() };
+    let failure =
+        sieve_failure.map_or(String::new(), |cause| format!(", on which the quadratic sieve failed ({cause})"));
     Error::failed(format!(
-        "gave up factoring {what} after {} s: a composite of {} digits{shown} is left",
+        "gave up factoring {what} after {} s: a composite of {} digits{shown} is left{failure}",
         budget.as_secs_f64(),
         digits.len()
     ))

@@ -98,6 +98,16 @@ fn past_64_bits() {
     assert_eq!(fields("order 3^50")[3..], ["478598658461235059180166", "239299329230617529590083", "-1", "1"]);
     assert_eq!(fields("order 1093^2*(2^89-1)^2")[3], (364 * 89 * ((1u128 << 89) - 1)).to_string());
 
+    // The quadratic sieve fails on this one, so curves must go on.
+    assert_eq!(
+        fields("order 5320734686245427530117103286786311 --budget 600")[2..4],
+        ["5320734686245427377208065732906824", "2660367343122713688604032866453412"]
+    );
+    // As in PARI/GP. 7² ≡ 1 (mod 16), and 11 is a Wieferich prime of base 3.
+    assert_eq!(fields("order 2^70 --base 7")[3..6], ["147573952589676412928", "147573952589676412928", "1"]);
+    assert_eq!(fields("order 4*11^20 --base 3")[3], (10 * 11u128.pow(18)).to_string());
+    assert_eq!(fields("order 3^12345")[5..], ["-1", "1"]);
+
     // 50 digits in two primes, which only the quadratic sieve splits in time.
     let (p, q) = ("2000000000000000000000003", "30000000000000000000000067");
     assert_eq!(fields(&format!("order {p}*{q} --budget 600"))[2], "60000000000000000000000192000000000000000000000132");

@@ -9,7 +9,11 @@ use rug::{Integer, integer::IsPrime};
 use std::{collections::BTreeMap, time::Instant};
 
 /// The composite that was still unsplit at the deadline.
-pub(crate) struct Unsplit(pub Integer);
+pub(crate) struct Unsplit {
+    pub rest: Integer,
+    /// Why the quadratic sieve ended early, if it did.
+    pub sieve_failure: Option<String>,
+}
 
 pub(crate) struct BigFactoring<'a> {
     /// Numbers that may share a factor with what is factored. A wrong one does no harm.
@@ -37,7 +41,7 @@ impl BigFactoring<'_> {
             } else if factors.contains_key(&n) || n.is_probably_prime(25) != IsPrime::No {
                 *factors.entry(n).or_default() += 1;
             } else {
-                let Some(divisor) = self.divisor(&n) else { return Err(Unsplit(n)) };
+                let divisor = self.divisor(&n)?;
                 open.extend([n / &divisor, divisor]);
             }
         }
@@ -53,15 +57,17 @@ impl BigFactoring<'_> {
     }
 
     /// Curves find a small factor far sooner than the sieve, whose time depends on n alone. So they
-    /// get a share of that time, or all there is if the sieve could not finish.
-    fn divisor(&self, n: &Integer) -> Option<Integer> {
+    /// get a share of that time, and all that is left if the sieve cannot finish.
+    fn divisor(&self, n: &Integer) -> Result<Integer, Unsplit> {
         let now = Instant::now();
         let sieve_time = quadratic_sieve::expected_time(n);
-        let has_time_to_sieve = sieve_time < 2 * self.deadline.saturating_duration_since(now);
-        if !has_time_to_sieve {
-            return big_ecm::split(n, self.deadline, self.control);
+        let mut outcome = Ok(None);
+        if sieve_time < 2 * self.deadline.saturating_duration_since(now) {
+            outcome = big_ecm::split(n, self.deadline.min(now + sieve_time / 8), self.control)
+                .map_or_else(|| quadratic_sieve::split(n, self.deadline, self.control), |divisor| Ok(Some(divisor)));
         }
-        big_ecm::split(n, self.deadline.min(now + sieve_time / 8), self.control)
-            .or_else(|| quadratic_sieve::split(n, self.deadline, self.control))
+        let sieve_failure = outcome.as_ref().err().map(ToString::to_string);
+        let divisor = outcome.ok().flatten().or_else(|| big_ecm::split(n, self.deadline, self.control));
+        divisor.ok_or_else(|| Unsplit { rest: n.clone(), sieve_failure })
     }
 }

@@ -3,7 +3,7 @@
 use super::big_ecm::proper_divisor;
 use crate::control::Control;
 use rug::{Integer, integer::Order};
-use rusqsieve::{FactorConfig, Natural, Parallelism, ProgressAction, factor_with_progress};
+use rusqsieve::{FactorConfig, FactorError, Natural, Parallelism, ProgressAction, factor_with_progress};
 use std::time::{Duration, Instant};
 
 /// Past this size it would take days, and gigabytes.
@@ -18,9 +18,11 @@ pub(super) fn expected_time(n: &Integer) -> Duration {
 }
 
 /// A proper divisor of a composite, or `None` if time runs out. What the crate returns is checked by a gcd.
-pub(super) fn split(n: &Integer, deadline: Instant, control: &Control) -> Option<Integer> {
-    let input = Natural::<16>::from_le_bytes(&n.to_digits(Order::Lsf)).ok()?;
-    let threads = Parallelism::threads(rayon::current_num_threads())?;
+///
+/// It has failures of its own, as on some 3% of the balanced semiprimes of 113 bits.
+pub(super) fn split(n: &Integer, deadline: Instant, control: &Control) -> Result<Option<Integer>, FactorError> {
+    let input = Natural::<16>::from_le_bytes(&n.to_digits(Order::Lsf)).map_err(|_| FactorError::InputTooLarge)?;
+    let threads = Parallelism::threads(rayon::current_num_threads()).ok_or(FactorError::InternalFailure)?;
     let config = FactorConfig::default().with_parallelism(threads).with_progress_interval(Duration::from_millis(20));
     let go_on = |_: &_| {
         if Instant::now() < deadline && control.check().is_ok() {
@@ -29,6 +31,10 @@ pub(super) fn split(n: &Integer, deadline: Instant, control: &Control) -> Option
             ProgressAction::Cancel
         }
     };
-    let factors = factor_with_progress(input, config, go_on).ok()?;
-    factors.expanded().find_map(|prime| proper_divisor(&prime.to_string().parse().ok()?, n))
+    let factors = match factor_with_progress(input, config, go_on) {
+        Err(FactorError::Cancelled) => return Ok(None),
+        outcome => outcome?,
+    };
+    let divisor = factors.expanded().find_map(|prime| proper_divisor(&prime.to_string().parse().ok()?, n));
+    divisor.map(Some).ok_or(FactorError::NoNontrivialFactor)
 }
