@@ -53,6 +53,10 @@ pub enum Remedy {
     Force,
     /// Run the same sweep again, once the cause is mended.
     Resume,
+    /// Run the same sweep with an end before the b at fault.
+    EarlierEnd,
+    /// Sweep into a new folder, with expressions that have a value on every row.
+    OtherExpression,
     /// Keep no statistics, so that the b which fail the conditions are not computed.
     NoSummary,
     /// Compute without SIMD.

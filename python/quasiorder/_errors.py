@@ -33,6 +33,8 @@ ADVICE = {
     "NoSummary": "no_summary=True does that",
     "Force": "force=True starts it anyway",
     "Resume": "the same call resumes once that is mended",
+    "EarlierEnd": "the same call with a TO before that b finishes this dataset",
+    "OtherExpression": "change the expression, and choose a new folder for `out`",
     "ScalarKernel": 'try kernel="scalar"',
     "WalkMethod": 'method="walk" does that',
     "HelpFactoring": "raise `budget`, or give a known `factor`",

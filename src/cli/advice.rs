@@ -34,6 +34,8 @@ fn advice(remedy: &Remedy, kind: ErrorKind) -> String {
         Remedy::Force => "--force starts it anyway",
         Remedy::Resume if kind == ErrorKind::Interrupted => "run the same command again to resume",
         Remedy::Resume => "run the same command again once that is mended to resume",
+        Remedy::EarlierEnd => "the same command with a TO before that b finishes this dataset",
+        Remedy::OtherExpression => "change the expression, and choose a new folder for --out",
         Remedy::ScalarKernel => "try --kernel scalar",
         Remedy::WalkMethod => "--method walk does that",
         Remedy::HelpFactoring => "raise --budget, or give a known factor with --factor",

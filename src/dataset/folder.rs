@@ -5,7 +5,7 @@ use super::{
     draft::Draft,
     litter::{is_disposable, is_litter, leaves_folder_empty},
     manifest::Found,
-    workshop::{is_workshop_file, lock_folder, remove_abandoned},
+    workshop::{has_runs, is_workshop_file, lock_folder, remove_abandoned},
 };
 use crate::{
     arith::OddRange,
@@ -142,9 +142,15 @@ impl Dataset {
         disk::create_folder(root)?;
         disk::create_folder(&unfinished)?;
         let _lock = lock_folder(&unfinished, control)?;
-        let dataset = Self::new(root, decide(Self::existing(root)?)?);
+        let stored = Self::existing(root)?;
+        let old_end = stored.as_ref().map_or(0, |manifest| manifest.grid.range().last);
+        let dataset = Self::new(root, decide(stored)?);
         // This comes before any write, as it may be what makes room on a full disk.
         dataset.tidy()?;
+        let end = dataset.manifest.grid.range().last;
+        if end < old_end && (has_runs(&unfinished)? || dataset.reached()? > end) {
+            return Err(Error::usage(format!("another run is sweeping {} to {old_end}", root.display())));
+        }
         let workshop = Workshop::open(&unfinished, control)?;
         for path in [root.join(SPARE), root.join(MANIFEST)] {
             if !matches!(Manifest::read(&path)?, Found::Sound(stored) if stored == dataset.manifest) {
@@ -176,6 +182,17 @@ impl Dataset {
             .iter()
             .filter(|name| is_disposable(name))
             .try_for_each(|name| disk::remove_if_present(&self.table().join(name)))
+    }
+
+    /// The last b of any chunk that has a receipt or a file, or else 0.
+    pub(crate) fn reached(&self) -> Result<u64> {
+        let mut reached = 0;
+        for (folder, extension) in [(self.receipts(), "json"), (self.table(), self.data_extension())] {
+            let names = disk::list(&folder)?;
+            let chunks = names.iter().filter_map(|name| named_range(name, extension));
+            reached = chunks.fold(reached, |reached, chunk| reached.max(chunk.last));
+        }
+        Ok(reached)
     }
 
     /// Takes a chunk's rows out of readers' sight.

@@ -129,6 +129,8 @@ impl Dataset {
     fn has_our_settings(&self, chunk: OddRange, fingerprint: &str) -> bool {
         match Receipt::read(&self.receipt_path(chunk), false) {
             Ok((receipt, _)) => receipt.settings == fingerprint,
+            // A file of groups names no settings, and without its receipt it is of no use to anyone.
+            Err(_) if !self.manifest.settings.grouping.is_empty() => true,
             Err(_) => stored_settings(&self.data_path(chunk)).as_ref() == Some(&self.manifest.settings),
         }
     }

@@ -60,6 +60,11 @@ pub(super) fn is_workshop_file(name: &str) -> bool {
     name == FOLDER_LOCK || name.rsplit_once('.').is_some_and(|(_, ending)| [OWNER, DRAFT].contains(&ending))
 }
 
+/// Whether any run owns files there.
+pub(super) fn has_runs(folder: &Path) -> Result<bool> {
+    Ok(disk::list(folder)?.iter().any(|name| name != FOLDER_LOCK && is_workshop_file(name)))
+}
+
 fn host_tag() -> String {
     format!("{:08x}", xxhash_rust::xxh3::xxh3_64(gethostname::gethostname().as_encoded_bytes()) as u32)
 }

@@ -12,7 +12,7 @@ use crate::{
     arith::OddRange,
     control::{Control, Notice, Threads},
     dataset::{Chunk, Damage, Dataset, Manifest, Shard, Survey, Workshop},
-    error::{Error, Remedy, Result},
+    error::{Error, ErrorKind, Remedy, Result},
     table::{Query, Table},
     text::units::{bytes, counted, duration, grouped, roughly},
 };
@@ -66,11 +66,12 @@ pub struct Outcome {
 
 impl Job {
     /// Spends about `budget` nanoseconds on samples of the range.
-    pub fn plan(sweep: Sweep, budget: f64, control: Control) -> Result<Self> {
+    pub fn plan(mut sweep: Sweep, budget: f64, control: Control) -> Result<Self> {
         if sweep.query.settings.no_summary && sweep.query.settings.summary_only() {
             return Err(Error::usage("a sweep that keeps only the summary, and no summary, would keep nothing"));
         }
         let stored = Dataset::existing(&sweep.path())?;
+        stored.iter().for_each(|stored| sweep.query.settings.widen_like(&stored.settings));
         let planned = sweep.query.threads.run(|| manifest_for(&sweep, stored.clone(), &control))?;
         let job = Self::new(sweep, stored, planned, budget, control)?;
         match job.survey.mixed_grids() {
@@ -279,6 +280,16 @@ impl Job {
         }
     }
 
+    /// What can help after a run has ended with `error`. An expression would fail again on the same b.
+    fn remedy_for(&self, error: &Error, chunks_done: u64) -> Remedy {
+        let next = self.dataset.manifest.grid.chunk(chunks_done).map_or(0, |chunk| chunk.range.first);
+        match error.kind() {
+            ErrorKind::Arithmetic if self.dataset.reached().is_ok_and(|reached| reached < next) => Remedy::EarlierEnd,
+            ErrorKind::Arithmetic => Remedy::OtherExpression,
+            _ => Remedy::Resume,
+        }
+    }
+
     pub fn run(mut self) -> Result<Outcome> {
         self.pool.install(|| self_test(&self.sweep.query, &self.control.uncounted()))?;
         let workshop = self.claim()?;
@@ -296,7 +307,8 @@ impl Job {
         let chunks_done = self.survey.done_count() + added.chunks;
         outcome.and_then(|()| self.dataset.tidy()).map_err(|error| {
             let saved = format!("{} of {} are saved", grouped(chunks_done), counted(self.chunk_count(), "chunk"));
-            error.adding(saved).with(Remedy::Resume)
+            let remedy = self.remedy_for(&error, chunks_done);
+            error.adding(saved).with(remedy)
         })?;
         Ok(Outcome {
             complete: chunks_done == self.chunk_count(),

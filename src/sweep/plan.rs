@@ -8,7 +8,7 @@ use super::{Sweep, estimate::decades, sample::Sample};
 use crate::{
     arith::OddRange,
     control::Control,
-    dataset::{Grid, Manifest, Span},
+    dataset::{Dataset, Grid, Manifest, Span},
     error::{Error, Remedy, Result},
     order::Demand,
     table::{Encoding, Query, Settings},
@@ -28,7 +28,7 @@ const LEAST_PIECE_WORK: f64 = 2e6;
 /// For each odd number.
 const SUMS_THAT_HIDE_THE_SIEVE: f64 = 200.0;
 
-/// The manifest to work by: the `stored` one, extended if need be, or a new one.
+/// The manifest to work by: the `stored` one, with its end moved if need be, or a new one.
 pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Control) -> Result<Manifest> {
     let query = &sweep.query;
     let Some(mut manifest) = stored else {
@@ -39,7 +39,8 @@ pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Co
     let difference = if ours.first != theirs.first {
         Some(format!("its range starts at {} and this one at {}", theirs.first, ours.first))
     } else if ours.last < theirs.last {
-        Some(format!("its range ends at {} and this one already at {}; a range can only grow", theirs.last, ours.last))
+        let reached = Dataset::new(&sweep.path(), manifest.clone()).reached()?;
+        (reached > ours.last).then(|| format!("its chunks reach {reached}, and this range ends at {}", ours.last))
     } else {
         None
     };
@@ -53,6 +54,8 @@ pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Co
     if let Some(added) = OddRange::within(theirs.last + 2, ours.last) {
         manifest.grid.0.extend(spans(query, added, control)?);
     }
+    manifest.grid.0.retain(|span| span.first <= ours.last);
+    manifest.grid.0.iter_mut().for_each(|span| span.last = span.last.min(ours.last));
     Ok(manifest)
 }
 

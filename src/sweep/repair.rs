@@ -19,17 +19,21 @@ impl Dataset {
     ///
     /// # Errors
     /// As for [`Sweep::run`]. If the missing chunks are more than a sweep would start on without
-    /// `force`, the damaged ones are still mended.
+    /// `force`, the damaged ones are still mended, unless that would also stretch the range.
     pub fn repair(&self, verdict: &Verdict, force: bool, monitor: &Monitor) -> Result<Outcome> {
         let control = Control::new(monitor);
         self.remove_litter()?;
         let merged = self.threads.run(|| merged_manifest(self, &verdict.survey, &control))?;
         let sweep =
             Sweep::new(Self { manifest: merged.clone(), ..self.clone() }.query()).folder(&self.root).force(force);
+        let end = merged.grid.range().last;
         let mut job = Job::new(sweep, Some(self.manifest.clone()), merged, QUICK_SAMPLE, control)?;
         job.distrust(&verdict.survey.damaged);
         match job.preflight() {
             Ok(()) => job.run(),
+            Err(objection) if end > self.manifest.grid.range().last => Err(objection
+                .at(format_args!("a chunk that ends at {end} lies past the range; move it away, as with it"))
+                .only_with(Remedy::Force)),
             Err(objection) if objection.remedies().contains(&Remedy::Force) => {
                 job.keep_to_damaged();
                 job.run()?;

@@ -81,6 +81,14 @@ impl Settings {
         }
     }
 
+    /// Takes the wider types of a dataset whose range has once ended further up.
+    pub fn widen_like(&mut self, stored: &Self) {
+        self.decimal_sums |= stored.decimal_sums;
+        if self.decimal_columns.iter().all(|name| stored.decimal_columns.contains(name)) {
+            self.decimal_columns.clone_from(&stored.decimal_columns);
+        }
+    }
+
     /// Keeps just these columns, for a range that ends at `last`. With none, only the summary is kept.
     pub fn set_columns(&mut self, columns: Vec<Named>, last: u64) {
         self.decimal_sums =

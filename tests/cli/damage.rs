@@ -118,6 +118,29 @@ fn folders_of_different_grids_that_are_copied_together_are_explained_and_complet
 }
 
 #[test]
+fn a_repair_that_is_refused_does_not_stretch_the_range() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep 1e5 --out d");
+    sandbox.ok("sweep 1e18 1e18+100 --out far");
+    ["orders", "receipts"].iter().for_each(|part| sandbox.copy(&format!("far/{part}"), &format!("d/{part}")));
+    let before = sandbox.snapshot("d");
+    sandbox.fails("verify d --repair", 2, "lies past the range");
+    assert!(sandbox.snapshot("d") == before);
+}
+
+#[test]
+fn groups_without_their_receipt_are_mended_among_mixed_grids() {
+    let sandbox = Sandbox::new();
+    for options in ["3000 --out whole", "1000 --out d", "3000 --out d"] {
+        sandbox.ok(&format!("sweep {options} --group-by b%4"));
+    }
+    fs::remove_file(sandbox.list("d/receipts").pop().unwrap()).unwrap();
+    ["partial_groups", "receipts"].iter().for_each(|part| sandbox.copy(&format!("whole/{part}"), &format!("d/{part}")));
+    sandbox.ok("verify d --repair");
+    assert_eq!(sandbox.ok("groups d"), sandbox.ok("groups whole"));
+}
+
+#[test]
 fn files_of_other_settings_are_named_and_left_alone() {
     let sandbox = three_chunks("");
     sandbox.ok("sweep 3000 --primes --out overlap");

@@ -143,7 +143,7 @@ fn other_settings_are_refused_with_the_difference_named() {
     let before = sandbox.snapshot("");
     for (line, difference) in [
         ("sweep 5 2000 --out d", "starts at 3 and this one at 5"),
-        ("sweep 500 --out d", "can only grow"),
+        ("sweep 500 --out d", "its chunks reach 999, and this range ends at 499"),
         ("sweep 1000 --primes --out d", "primes is no there and yes here"),
         ("sweep 1000 --table tours --out d", "table is orders there and tours here"),
         ("sweep 1000 --encoding plain --out d", "encoding is compact there and plain here"),
@@ -162,6 +162,27 @@ fn other_settings_are_refused_with_the_difference_named() {
     for command in ["sweep 1000 --out", "status", "verify", "verify --repair", "stats"] {
         sandbox.fails(&format!("{command} d"), 1, "format version 99");
     }
+}
+
+#[test]
+fn an_extension_that_fails_can_be_taken_back() {
+    let sandbox = Sandbox::new();
+    let sweep = |to: &str| format!("sweep {to} --group-by b%4 --sum b^7 --out d");
+    sandbox.ok(&sweep("1e5"));
+    let before = sandbox.snapshot("d");
+    sandbox.fails(&sweep("1e6"), 1, "a TO before that b");
+    assert!(sandbox.ok(&sweep("1e5")).starts_with("nothing to do"));
+    assert!(sandbox.snapshot("d") == before);
+    sandbox.ok(&sweep("2e5"));
+    assert!(sandbox.ok("verify d --full").contains("[3, 199999] is covered"));
+
+    // The columns keep the types of the range that was planned.
+    let tours = |to: &str| format!("sweep 3e9-20 {to} --table tours --where 1//(b-2999999999)<9 --out t");
+    sandbox.fails(&tours("3e9+20"), 1, "b = 2999999999");
+    for _ in 0..2 {
+        sandbox.ok(&tours("3e9-2"));
+    }
+    sandbox.ok("verify t --full");
 }
 
 #[test]
