@@ -4,7 +4,7 @@ use super::{
     choice::one_of,
     console::{Out, WAS_TERMINAL, note},
     monitor::noting,
-    paths::user_path,
+    paths::{is_named_like_a_b_file, user_path},
     tabular::{Lines, write_aligned, write_b_file},
 };
 use crate::{
@@ -68,11 +68,19 @@ pub(super) struct Args {
     offset: Option<i64>,
 }
 
+/// Endings that promise a format which is not written.
+const FOREIGN: &str =
+    "arrow arrows feather ipc orc avro xlsx xls ods html xml pdf svg db sqlite duckdb gz bz2 xz zst zip";
+
 impl Args {
     fn format(&self) -> Result<Format> {
-        let ending = self.out.as_deref().and_then(Path::extension).map(|ending| ending.to_string_lossy());
-        let by_ending =
-            ending.and_then(|ending| Format::named(ending.trim_start_matches("nd").trim_end_matches('l')).ok());
+        let out = self.out.as_deref().unwrap_or(Path::new(""));
+        let ending = out.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if FOREIGN.split(' ').any(|foreign| foreign == ending) {
+            return Err(Error::usage(format!("groups cannot be written as .{ending}; use .parquet, .csv or .json")));
+        }
+        let by_ending = Format::named(ending.trim_start_matches("nd").trim_end_matches('l')).ok();
+        let by_ending = by_ending.or(is_named_like_a_b_file(out).then_some(Format::BFile));
         let format = self.format.or(by_ending).unwrap_or(Format::Text);
         if by_ending.is_some_and(|by_ending| by_ending != format) {
             return Err(Error::usage(format!("the ending of --out does not fit --format {format}")));

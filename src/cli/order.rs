@@ -5,7 +5,7 @@ use super::{
     console::{Out, note},
     list::{Entry, LineBlocks, ListReader, Pick},
     order_row::{Answer, Calculator},
-    paths::user_path,
+    paths::{is_named_like_a_b_file, user_path},
     query_args::{parse_base, parse_threads},
 };
 use crate::{
@@ -84,12 +84,6 @@ pub(super) fn run(args: &Args) -> Result<()> {
         0 => Ok(()),
         count => Err(Error::new(printer.worst, format!("{} could not be answered", counted(count, "item")))),
     }
-}
-
-/// As the OEIS names them: b003558.txt.
-fn is_named_like_a_b_file(path: &Path) -> bool {
-    let number = path.file_name().and_then(|name| name.to_str()?.strip_prefix('b')?.strip_suffix(".txt"));
-    number.is_some_and(|number| number.len() == 6 && number.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 /// An argument is one number if it reads as one, and else a list. Its line is 0.

@@ -20,6 +20,14 @@ pub(super) fn config_path(text: &str) -> Result<PathBuf> {
     expand(Path::new(text), usize::MAX)
 }
 
+/// As the OEIS names them, b003558.txt, or as a browser or DOS has saved that.
+pub(super) fn is_named_like_a_b_file(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let stem = name.strip_prefix('b').and_then(|name| name.strip_suffix(".txt")).unwrap_or_default();
+    let number = stem.split([' ', '(']).next().unwrap_or_default();
+    number.len() == 6 && number.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// Looks at the first `components` of the path.
 fn expand(path: &Path, components: usize) -> Result<PathBuf> {
     if path.exists() {

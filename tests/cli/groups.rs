@@ -109,6 +109,20 @@ fn partial_groups_say_so_and_damage_is_mended() {
 }
 
 #[test]
+fn a_file_holds_what_its_name_says() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep 50 --primes --group-by index --out d");
+    for name in ["x.xlsx", "x.ARROW", "x.csv.gz"] {
+        sandbox.fails(&format!("groups d --out {name}"), 2, "cannot be written as");
+        assert!(!sandbox.path(name).exists());
+    }
+    for name in ["b101208.txt", "B101208(1).TXT"] {
+        sandbox.ok(&format!("groups d --out {name}"));
+        assert_eq!(fs::read_to_string(sandbox.path(name)).unwrap(), "1 3\n2 7\n3 43\n");
+    }
+}
+
+#[test]
 fn a_bad_grouping_is_refused_before_anything_is_written() {
     let sandbox = Sandbox::new();
     for (options, cause) in [
