@@ -49,7 +49,8 @@ pub(super) fn when_reader_leaves(then: impl FnOnce() + Send + 'static) {
     std::thread::spawn(move || {
         use rustix::event::{PollFd, PollFlags, poll};
         let stdout = io::stdout();
-        let mut watched = [PollFd::new(&stdout, PollFlags::empty())];
+        // By coreutils' `iopoll.c`, macOS reports a closed pipe only to a call that waits for this event.
+        let mut watched = [PollFd::new(&stdout, PollFlags::RDBAND)];
         if poll(&mut watched, None).is_ok() && watched[0].revents().intersects(PollFlags::ERR | PollFlags::HUP) {
             then();
         }
