@@ -113,7 +113,8 @@ impl Checker<'_> {
             let row = (receipt.range.contains(b) && settings.base.is_coprime_to(b))
                 .then(|| Orders::in_base(b, settings.base));
             match row.filter(|row| (row.b, row.is_prime, row.coach_count) == (b, is_prime, coach_count)) {
-                Some(row) => self.prover.orders(&row)?,
+                // Not counted among the rows proved, where it could come twice.
+                Some(row) => Prover::quick(settings.base).orders(&row)?,
                 None => return Err(format!("its summary is wrong about b = {b}")),
             }
         }

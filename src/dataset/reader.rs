@@ -124,9 +124,12 @@ impl<'a> StoredFile<'a> {
             let share = |part: usize| (part as u128 * rows / count as u128) as usize;
             self = self.select((0..count).map(|part| fastrand::usize(share(part)..share(part + 1))));
         }
+        let mut last_b = 0;
         for batch in self.batches()? {
             let batch = batch.map_err(text)?;
-            (0..batch.num_rows()).try_for_each(|row| prove_row(&batch, row, settings, range, prover))?;
+            for row in 0..batch.num_rows() {
+                prove_row(&batch, row, settings, range, prover, &mut last_b)?;
+            }
         }
         Ok(())
     }
@@ -139,6 +142,7 @@ fn prove_row(
     settings: &Settings,
     range: OddRange,
     prover: &Prover,
+    last_b: &mut u64,
 ) -> Result<(), String> {
     let stored = |column: Column| {
         settings.columns.iter().position(|other| other.expr == column.expr()).map(|at| value(batch.column(at), row))
@@ -148,7 +152,9 @@ fn prove_row(
         return Err(format!("b = {b} does not belong in {range}"));
     }
     let orders = Orders::in_base(b, settings.base);
-    prover.orders(&orders)?;
+    if std::mem::replace(last_b, b) != b {
+        prover.orders(&orders)?;
+    }
     let field = |column| stored(column).unwrap_or(1);
     let cycle = CycleRow {
         orders,

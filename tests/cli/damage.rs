@@ -118,6 +118,17 @@ fn folders_of_different_grids_that_are_copied_together_are_explained_and_complet
 }
 
 #[test]
+fn no_row_counts_as_proved_twice() {
+    let sandbox = Sandbox::new();
+    for table in ["orders", "cycles"] {
+        sandbox.ok(&format!("sweep 100 --table {table} --out {table}"));
+        for effort in ["", " --full"] {
+            assert!(sandbox.ok(&format!("verify {table}{effort}")).contains("proved   49 orders rows"));
+        }
+    }
+}
+
+#[test]
 fn a_repair_that_is_refused_does_not_stretch_the_range() {
     let sandbox = Sandbox::new();
     sandbox.ok("sweep 1e5 --out d");
