@@ -79,9 +79,7 @@ class Dataset:
         limits = optional_word(sample, "sample"), optional_word(walk_limit, "walk_limit")
         effort = switch(full, "full"), switch(recompute, "recompute"), shard, *limits
         with displayed(progress) as display:
-            verdict = json.loads(
-                self._native.verify(effort, switch(repair, "repair"), switch(force, "force"), display)
-            )
+            verdict = json.loads(self._native.verify(effort, switch(repair, "repair"), switch(force, "force"), display))
         remedies = ["Repair"] if verdict.pop("calls_for_repair") else []
         if problems := verdict.pop("problems"):
             lines = [*problems[:MOST_PROBLEMS_SHOWN], f"found {len(problems)} in all"]

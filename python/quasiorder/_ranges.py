@@ -145,6 +145,8 @@ def sweep(
     if switch(summary_only, "summary_only") and (group_by or columns is not None):
         raise UsageError("summary_only keeps neither groups nor columns")
     folder = None if out is None else os.path.expanduser(out)
-    job = query.sweep(folder, bool(summary_only), switch(no_summary, "no_summary"), encoding, shard, switch(force, "force"))
+    job = query.sweep(
+        folder, bool(summary_only), switch(no_summary, "no_summary"), encoding, shard, switch(force, "force")
+    )
     with displayed(progress) as display:
         return dict(json.loads(job.estimate(display))) if switch(dry_run, "dry_run") else Dataset(job.run(display))
