@@ -5,7 +5,7 @@ use crate::{
     arith::{Kernel, short_quotient, with_lanes},
     error::{Error, ErrorKind},
     expr::{Expr, Failure, Source, Values},
-    order::{Orders, OrdersBatch, PrimeBatch, Question},
+    order::{Orders, OrdersBatch, PrimeBatch, Question, picked},
     sums::CycleRow,
 };
 
@@ -128,17 +128,6 @@ impl Source for Batch<'_> {
             Held::Orders(rows) if id == Column::B as usize => rows.answer(question, picks),
             _ => None,
         }
-    }
-}
-
-/// `value` of each item at `picks`.
-#[inline(always)]
-fn picked<T>(items: &[T], picks: &[u32], value: impl Fn(&T) -> i64) -> Vec<i64> {
-    match picks {
-        &[first, .., last] if (last - first) as usize == picks.len() - 1 => {
-            items[first as usize..=last as usize].iter().map(value).collect()
-        }
-        _ => picks.iter().map(|&pick| value(&items[pick as usize])).collect(),
     }
 }
 

@@ -5,7 +5,7 @@
 use super::{factored::Factored, indices::find_indices, squares::non_squares};
 use crate::{
     arith::{Base, Kernel, exact_quotient},
-    order::question::Question,
+    order::{picks::picked, question::Question},
 };
 use std::cell::{OnceCell, RefCell};
 
@@ -123,10 +123,5 @@ impl<'a> PrimeBatch<'a> {
 }
 
 fn at<T: Copy>(items: &[T], picks: &[u32]) -> Vec<T> {
-    match picks {
-        &[first, .., last] if (last - first) as usize == picks.len() - 1 => {
-            items[first as usize..=last as usize].to_vec()
-        }
-        _ => picks.iter().map(|&pick| items[pick as usize]).collect(),
-    }
+    picked(items, picks, |&item| item)
 }
