@@ -190,8 +190,11 @@ fn long_blocks_equal_short_ones_and_are_proved_at_the_edges_of_tiles() {
 fn shared_powers_equal_those_of_each_prime_in_every_arithmetic_and_kind_of_base() {
     for first in [3, 1 << 40, (1 << 50) - 100_000, 1 << 55, (1 << 63) - 200_000] {
         let range = OddRange::within(first, first + 199_999).unwrap();
+        let primes: Vec<u64> = range.iter().filter(|&n| plain::is_prime(n)).collect();
         for base in [2, 3, -4, 64, 729 * 125, 1 << 35, i64::MAX].into_iter().flat_map(Base::new) {
-            let expected = rows_in(base, range, true, Tuning::Listed, Kernel::Scalar);
+            let expected: Vec<_> =
+                primes.iter().filter(|&&p| base.is_coprime_to(p)).map(|&p| Orders::in_base(p, base)).collect();
+            assert!(rows_in(base, range, true, Tuning::Listed, Kernel::Scalar) == expected, "{range} {base}");
             for kernel in Kernel::available() {
                 assert!(
                     rows_in(base, range, true, sieved(1 << 20, 0), kernel) == expected,
