@@ -1,6 +1,6 @@
 //! A periodic set of odd numbers.
 
-use super::gcd;
+use super::{checked_lcm, gcd};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Congruence {
@@ -53,9 +53,7 @@ impl Congruence {
 
     /// The period of the numbers that are in both, if it is not too long.
     pub fn common_period(&self, other: &Self) -> Option<u64> {
-        (self.period / gcd(self.period, other.period))
-            .checked_mul(other.period)
-            .filter(|&period| period <= Self::LONGEST)
+        checked_lcm(self.period, other.period).filter(|&period| period <= Self::LONGEST)
     }
 
     /// The numbers that are in both, given their `common_period`. It tries each of ours in that period.

@@ -28,6 +28,11 @@ pub(crate) fn lcm(a: u64, b: u64) -> u64 {
     a * exact_quotient(b, gcd(a, b))
 }
 
+/// Of positive numbers, if it fits.
+pub(crate) fn checked_lcm(a: u64, b: u64) -> Option<u64> {
+    (a / gcd(a, b)).checked_mul(b)
+}
+
 /// The double whose last bit is worth 1. Its sum with an integer below it has that integer as its low bits.
 pub(super) const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
@@ -124,24 +129,24 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-            #![proptest_config(config(2000))]
+        #![proptest_config(config(2000))]
 
-            #[test]
-            fn gcd_is_euclids(a in word(40), b in word(40), common in word(24)) {
-                prop_assert_eq!(gcd(a * common, b * common), plain::gcd(a * common, b * common));
-                prop_assert_eq!((gcd(a, 0), gcd(0, a)), (a, a));
-            }
-
-            #[test]
-            fn exact_divisions_agree_with_the_operator(n in word(64), d in word(64)) {
-                prop_assert_eq!(exact_quotient(n - n % d, d), n / d);
-                let (short, divisor) = (n >> 12, (d >> 12).max(1));
-                for n in [short, short - short % divisor, (short - short % divisor).saturating_sub(1)] {
-     prop_assert_eq!(short_floor_quotient(n, divisor), n / divisor);
-    }
-                let odd = Divisor::new(d | 1);
-                prop_assert_eq!(odd.divide(n), (n % odd.value == 0).then(|| n / odd.value));
-                prop_assert_eq!(odd.divide(n - n % odd.value), Some(n / odd.value));
-            }
+        #[test]
+        fn gcd_is_euclids(a in word(40), b in word(40), common in word(24)) {
+            prop_assert_eq!(gcd(a * common, b * common), plain::gcd(a * common, b * common));
+            prop_assert_eq!((gcd(a, 0), gcd(0, a)), (a, a));
         }
+
+        #[test]
+        fn exact_divisions_agree_with_the_operator(n in word(64), d in word(64)) {
+            prop_assert_eq!(exact_quotient(n - n % d, d), n / d);
+            let (short, divisor) = (n >> 12, (d >> 12).max(1));
+            for n in [short, short - short % divisor, (short - short % divisor).saturating_sub(1)] {
+                prop_assert_eq!(short_floor_quotient(n, divisor), n / divisor);
+            }
+            let odd = Divisor::new(d | 1);
+            prop_assert_eq!(odd.divide(n), (n % odd.value == 0).then(|| n / odd.value));
+            prop_assert_eq!(odd.divide(n - n % odd.value), Some(n / odd.value));
+        }
+    }
 }

@@ -6,6 +6,7 @@ mod factoring;
 mod integer;
 mod lanes;
 mod montgomery;
+mod odd_table;
 mod primality;
 mod range;
 mod sieve;
@@ -17,8 +18,8 @@ pub(crate) use congruence::Congruence;
 pub(crate) use factoring::{BigFactoring, Unsplit};
 pub(crate) use factoring::{Factors, factor, factor_in_lanes};
 pub(crate) use integer::{
-    Divisor, exact_quotient, gcd, lcm, mul_mod, quotient_if_whole, short_floor_quotient, short_quotient, word_inverse,
-    word_to_double,
+    Divisor, checked_lcm, exact_quotient, gcd, lcm, mul_mod, quotient_if_whole, short_floor_quotient, short_quotient,
+    word_inverse, word_to_double,
 };
 pub use lanes::KernelName;
 pub(crate) use lanes::{
@@ -26,6 +27,7 @@ pub(crate) use lanes::{
     ROUNDING, Target, keep_primes, missing_factors, raise_all, with_lanes,
 };
 pub(crate) use montgomery::Montgomery;
+pub(crate) use odd_table::OddTable;
 pub(crate) use primality::{is_prime, jacobi};
 pub(crate) use range::{MAX_SWEEP_B, OddRange};
 pub(crate) use sieve::{

@@ -1,7 +1,7 @@
 //! Expressions in one variable whose value repeats.
 
 use super::{Expr, Op};
-use crate::arith::gcd;
+use crate::arith::checked_lcm;
 
 impl Expr {
     /// Some P for which its value, or its lack of one, depends only on its variable modulo P. That must be positive and odd.
@@ -49,5 +49,5 @@ impl Expr {
 }
 
 fn common(mut periods: impl Iterator<Item = Option<u64>>) -> Option<u64> {
-    periods.try_fold(1, |all, period| (all / gcd(all, period?)).checked_mul(period?))
+    periods.try_fold(1, |all, period| checked_lcm(all, period?))
 }

@@ -9,7 +9,7 @@
 //! which of those turns meet it, by (k·M + r) mod P. So one look-up serves 64 numbers, and after about eight the word is
 //! nearly always 0. The few that are left of such a *window* are sorted.
 
-use crate::arith::{Congruence, OddRange, lcm};
+use crate::arith::{Congruence, OddRange, OddTable, lcm};
 
 const TURNS: u64 = u64::BITS as u64;
 const MOST_RESIDUES: f64 = (1 << 18) as f64;
@@ -31,11 +31,8 @@ pub(super) struct Candidates {
 
 struct Table {
     congruence: Congruence,
-    period: u64,
-    reciprocal: u64,
-    /// For each odd x, at x/2: a bit for each turn k in which x + k·M meets the congruence. Twice over, since Barrett's
-    /// quotient may be short by 1.
-    turns: Vec<u64>,
+    /// For each odd x: a bit for each turn k in which x + k·M meets the congruence.
+    turns: OddTable<u64>,
 }
 
 impl Table {
@@ -49,13 +46,7 @@ impl Table {
                 .iter()
                 .for_each(|residue| turns[((residue + back) % period / 2) as usize] |= 1 << turn);
         }
-        Self { congruence: congruence.clone(), period, reciprocal: u64::MAX / period, turns: turns.repeat(2) }
-    }
-
-    #[inline(always)]
-    fn at(&self, number: u64) -> u64 {
-        let quotient = ((u128::from(number) * u128::from(self.reciprocal)) >> 64) as u64;
-        self.turns[(number - quotient * self.period) as usize / 2]
+        Self { congruence: congruence.clone(), turns: OddTable::new(&turns) }
     }
 }
 
@@ -158,7 +149,7 @@ impl Candidates {
             alive.extend(residues.iter().map(|residue| (start + residue, u64::MAX >> (TURNS - turns))));
             // Dropping the dead costs more than a look-up, so it is done after three.
             for three in tables.chunks(3) {
-                let [a, b, c] = [0, 1, 2].map(|at: usize| &three[at.min(three.len() - 1)]);
+                let [a, b, c] = [0, 1, 2].map(|at: usize| &three[at.min(three.len() - 1)].turns);
                 let mut kept = 0;
                 for at in 0..alive.len() {
                     let (number, turns) = alive[at];

@@ -197,18 +197,18 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-            #![proptest_config(config(200))]
+        #![proptest_config(config(200))]
 
-            #[test]
-            fn the_set_bits_are_the_primes(first in odd(63), width in 0..6000u64, depth in 64..100_000u64, kernel in prop::sample::select(Kernel::available())) {
-                let range = OddRange::within(first, first + width).unwrap();
-                let mut bitmap = PrimeBitmap::default();
-                bitmap.sieve(range, &sieving_primes(depth), depth, kernel);
-                if depth < range.last.isqrt() {
-     bitmap.retain(kernel, |numbers| crate::arith::keep_primes(numbers, kernel));
-    }
-                let found: Vec<u64> = bitmap.numbers(kernel).collect();
-                prop_assert_eq!(found, range.iter().filter(|&n| n > 5 && plain::is_prime(n)).collect::<Vec<_>>());
+        #[test]
+        fn the_set_bits_are_the_primes(first in odd(63), width in 0..6000u64, depth in 64..100_000u64, kernel in prop::sample::select(Kernel::available())) {
+            let range = OddRange::within(first, first + width).unwrap();
+            let mut bitmap = PrimeBitmap::default();
+            bitmap.sieve(range, &sieving_primes(depth), depth, kernel);
+            if depth < range.last.isqrt() {
+                bitmap.retain(kernel, |numbers| crate::arith::keep_primes(numbers, kernel));
             }
+            let found: Vec<u64> = bitmap.numbers(kernel).collect();
+            prop_assert_eq!(found, range.iter().filter(|&n| n > 5 && plain::is_prime(n)).collect::<Vec<_>>());
         }
+    }
 }

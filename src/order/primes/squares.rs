@@ -3,30 +3,14 @@
 //! By quadratic reciprocity the Jacobi symbol (a/p) depends only on p modulo 4|a|. So for a small base a
 //! table answers, and spares one power test for each prime.
 
-use crate::arith::{Base, jacobi};
+use crate::arith::{Base, OddTable, jacobi};
 
-/// The table of symbols, for each odd residue r at r/2.
-struct Symbols {
-    /// Twice over, since Barrett's quotient may be short by 1.
-    table: Vec<i8>,
-    reciprocal: u64,
-}
-
-impl Symbols {
-    /// If there are at least this many primes for each entry.
-    fn new(base: Base, primes: usize, least_for_an_entry: u64) -> Option<Self> {
-        (base.size() <= primes as u64 / (2 * least_for_an_entry)).then(|| {
-            let odd_residues = (0..2 * base.size()).map(|half| 2 * half + 1);
-            let table = odd_residues.map(|r| jacobi(base.residue(r), r) as i8).collect::<Vec<_>>().repeat(2);
-            Self { table, reciprocal: u64::MAX / (2 * base.size()) }
-        })
-    }
-
-    #[inline(always)]
-    fn of(&self, prime: u64) -> i8 {
-        let quotient = ((u128::from(prime / 2) * u128::from(self.reciprocal)) >> 64) as u64;
-        self.table[(prime / 2 - quotient * (self.table.len() as u64 / 2)) as usize]
-    }
+/// The table of symbols, if there are at least this many primes for each entry.
+fn symbols(base: Base, primes: usize, least_for_an_entry: u64) -> Option<OddTable<i8>> {
+    (base.size() <= primes as u64 / (2 * least_for_an_entry)).then(|| {
+        let odd_residues = (0..2 * base.size()).map(|half| 2 * half + 1);
+        OddTable::new(&odd_residues.map(|r| jacobi(base.residue(r), r) as i8).collect::<Vec<_>>())
+    })
 }
 
 /// Sets each of `indices` to 2 if the base is a square modulo its prime, and else to 1. If that does not pay, it
@@ -36,8 +20,8 @@ pub(super) fn mark_squares(base: Base, primes: &[u64], indices: &mut [u64]) -> b
     let pairs = indices.iter_mut().zip(primes);
     if base == Base::TWO {
         pairs.for_each(|(index, prime)| *index = 1 + u64::from(matches!(prime % 8, 1 | 7)));
-    } else if let Some(symbols) = Symbols::new(base, primes.len(), 16) {
-        pairs.for_each(|(index, &prime)| *index = 1 + u64::from(symbols.of(prime) == 1));
+    } else if let Some(symbols) = symbols(base, primes.len(), 16) {
+        pairs.for_each(|(index, &prime)| *index = 1 + u64::from(symbols.at(prime) == 1));
     } else {
         indices.fill(1);
         return false;
@@ -47,11 +31,11 @@ pub(super) fn mark_squares(base: Base, primes: &[u64], indices: &mut [u64]) -> b
 
 /// The places of the primes modulo which the base is a unit and no square.
 pub(super) fn non_squares(base: Base, primes: &[u64]) -> Vec<u32> {
-    let symbols = Symbols::new(base, primes.len(), 1);
+    let symbols = symbols(base, primes.len(), 1);
     let mut places = vec![0; primes.len()];
     let mut count = 0;
     for (place, &prime) in (0..).zip(primes) {
-        let symbol = symbols.as_ref().map_or_else(|| jacobi(base.residue(prime), prime) as i8, |table| table.of(prime));
+        let symbol = symbols.as_ref().map_or_else(|| jacobi(base.residue(prime), prime) as i8, |table| table.at(prime));
         places[count] = place;
         count += usize::from(symbol == -1);
     }
