@@ -1,12 +1,13 @@
 //! What a receipt says about the least b of each coach count.
 //!
 //! The whole list takes 45 kB, and far into a range an earlier chunk has beaten all of it. So a
-//! chunk lists only the coach counts that are rare enough to be new at its distance from the start,
-//! and says exactly which of the others it has. That depends on no other chunk, and a reader can
+//! chunk lists only the b that are rare enough to be new at its distance from the start,
+//! and says exactly which other coach counts it has. That depends on no other chunk, and a reader can
 //! always tell when an unlisted b matters.
 //!
 //! Format 1 left out what the writing process had seen beaten, and did not say what that was.
 
+use num_integer::Roots;
 use serde::{Deserialize, Serialize};
 
 /// The least b is kept for each coach count up to here.
@@ -29,16 +30,21 @@ impl Sought {
 
 /// The least coach count to list, for a chunk that has `distance` odd numbers of the range before it.
 ///
-/// At any height about one odd number in 64c² or more has c coaches, as a prime and as a composite.
-/// So after 1024c² of them, the chance that c is still new is near e^−16. It then costs a search.
+/// In any base, about one odd number in 64c² or more has c coaches, as a prime and as a composite, unless only powers
+/// do. So after 1024c² of them, the chance that c is still new is near e^−16. It then costs a search.
 pub(super) fn first_listed(distance: u64) -> u64 {
     (distance / 1024).isqrt().min(LAST_WITH_LEAST) + 1
+}
+
+/// A perfect power is listed at any distance. In a square base, no other composite has an odd number of coaches.
+pub(super) fn is_perfect_power(b: u64) -> bool {
+    (2..=b.ilog(3)).any(|exponent| b.nth_root(exponent).pow(exponent) == b)
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Listing {
     /// Every coach count from here on is listed, if it occurs.
-    pub from: u64,
+    from: u64,
     /// For composites, then primes: the lower counts that do not occur although their bin of the
     /// histogram is not empty. Count c is bit (1024 − c) mod 4 of the hexadecimal digit (1024 − c)/4.
     absent: [String; 2],

@@ -2,7 +2,7 @@
 
 use super::{
     histogram::Histogram,
-    least::{Listing, Sought, first_listed},
+    least::{Listing, Sought, first_listed, is_perfect_power},
 };
 use crate::table::Table;
 use serde::{Deserialize, Serialize};
@@ -144,31 +144,27 @@ impl Summary {
     }
 
     /// The summary for the receipt of a chunk that has `distance` odd numbers of the range before it.
-    pub fn abridged(self, distance: u64) -> Self {
-        self.listed_from(first_listed(distance))
-    }
-
-    fn listed_from(mut self, from: u64) -> Self {
+    pub fn abridged(mut self, distance: u64) -> Self {
+        let from = first_listed(distance);
         let absent = Sought::all().filter(|&sought| sought.coach_count < from && self.may_hide(sought));
         self.listing = Some(Listing::new(from, absent));
-        for class in [&mut self.composites, &mut self.primes] {
-            class.least.retain(|&coach_count, _| coach_count >= from);
-        }
+        self.composites.least.retain(|&coach_count, &mut b| coach_count >= from || is_perfect_power(b));
+        self.primes.least.retain(|&coach_count, _| coach_count >= from);
         self
     }
 
     /// Whether this is a receipt's form of `whole`.
     pub fn abridges(&self, whole: &Self) -> bool {
-        let mut abridged = whole.clone();
-        match &self.listing {
-            Some(listing) => abridged = abridged.listed_from(listing.from),
-            None => {
-                abridged.prime_indices = Histogram::default();
-                abridged.primitive_below.clear();
-                abridged.composites.least.retain(|count, _| self.composites.least.contains_key(count));
-                abridged.primes.least.retain(|count, _| self.primes.least.contains_key(count));
-            }
+        let is_true_of = |sought| match self.may_hide(sought) {
+            true => self.leans_on_earlier_chunks() || whole.least(sought).is_some(),
+            false => self.least(sought) == whole.least(sought),
+        };
+        let mut expected = Self { listing: self.listing.clone(), ..whole.clone() };
+        expected.composites.least.clone_from(&self.composites.least);
+        expected.primes.least.clone_from(&self.primes.least);
+        if self.leans_on_earlier_chunks() {
+            (expected.prime_indices, expected.primitive_below) = Default::default();
         }
-        *self == abridged
+        *self == expected && Sought::all().all(is_true_of)
     }
 }

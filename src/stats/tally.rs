@@ -223,6 +223,21 @@ mod tests {
     }
 
     #[test]
+    fn in_any_base_a_chunk_lists_the_least_b_that_are_new() {
+        for base in [2, 4, -9, 729, 1 << 60].map(|base| Base::new(base).unwrap()) {
+            let mut before = Summary::default();
+            for chunk in (OddRange { first: 3, last: 3_000_001 }).parts(50_000) {
+                let (mut tally, control) = (Tally::new(Kernel::fastest()), Default::default());
+                let sieve = Sieve::new(base, chunk, false, Kernel::fastest(), &control).unwrap();
+                sieve.for_each(chunk, &control, |batch| tally.orders(batch)).unwrap();
+                let receipt = tally.finish().abridged(chunk.first / 2);
+                assert!(Sought::all().all(|sought| !receipt.may_hide(sought) || before.least(sought).is_some()));
+                before.merge(&receipt);
+            }
+        }
+    }
+
+    #[test]
     fn an_abridged_summary_tells_exactly_what_it_hides() {
         let whole = summary(&(3..1_000_000).step_by(2).map(Orders::of).collect::<Vec<_>>());
         for (distance, hides) in [(0, false), (300_000_000, true), (u64::MAX, true)] {
