@@ -28,10 +28,6 @@ impl Control {
         Self { counts_work: false, ..self.clone() }
     }
 
-    pub fn monitor(&self) -> &Monitor {
-        &self.monitor
-    }
-
     pub fn stop(&self) {
         self.stopped.store(true, Relaxed);
     }

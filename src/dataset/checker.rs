@@ -21,6 +21,7 @@ use std::{
     collections::BTreeMap,
     sync::{Arc, Mutex},
 };
+use xxhash_rust::xxh3::Xxh3;
 
 pub(super) struct Checker<'a> {
     pub dataset: &'a Dataset,
@@ -153,7 +154,7 @@ impl Checker<'_> {
             self.control.add_rows(rows.len());
             audit.failure.clone()?;
             if !settings.grouping.is_empty() {
-                groups.add_rows(&rows, &settings.grouping).map_err(|error| error.to_string())?;
+                groups.add_rows(&rows).map_err(|error| error.to_string())?;
             }
             if !settings.stores_rows() {
                 continue;
@@ -185,7 +186,17 @@ impl Checker<'_> {
         if compared as u64 != receipt.rows {
             return Err(format!("it has {} rows, but should have {compared}", receipt.rows));
         }
-        let fresh_file = (groups.len() > 0).then(|| FileRecord::of(&group_file::encode(&groups)));
+        let mut fresh_file = None;
+        if !groups.is_empty() {
+            let (mut size, mut hasher) = (0, Xxh3::new());
+            let digest = |bytes: &[u8]| {
+                hasher.update(bytes);
+                size += bytes.len() as u64;
+                Ok(())
+            };
+            group_file::encode(groups, digest).map_err(|error| error.to_string())?;
+            fresh_file = Some(FileRecord::new((size, hasher.digest128())));
+        }
         if !settings.stores_rows() && fresh_file != receipt.file {
             return Err("its groups are not those of its rows".into());
         }

@@ -82,12 +82,13 @@ impl<'a> ChunkFile<'a> {
     }
 
     /// A chunk without rows gets no file, except the first, from which readers learn the schema.
-    pub fn finish(&mut self, summary: Summary, groups: &GroupTable) -> Result<FinishedChunk> {
+    pub fn finish(&mut self, summary: Summary, groups: GroupTable) -> Result<FinishedChunk> {
         let mut draft = None;
         if self.writer.is_some() || (self.chunk.number == 0 && self.dataset.manifest.settings.stores_rows()) {
             draft = Some(self.writer()?.into_inner().map_err(|error| self.failure(error))?);
-        } else if groups.len() > 0 {
-            draft = Some(Draft::holding(self.workshop, &group_file::encode(groups))?);
+        } else if !groups.is_empty() {
+            let draft = draft.insert(Draft::create(self.workshop)?);
+            group_file::encode(groups, |bytes| draft.append(bytes))?;
         }
         let summary = summary.abridged((self.chunk.range.first - self.dataset.manifest.grid.range().first) / 2);
         Ok(FinishedChunk { chunk: self.chunk, summary, rows: self.rows, draft })

@@ -70,8 +70,11 @@ impl Draft {
 
     pub fn holding(workshop: &Workshop, bytes: &[u8]) -> Result<Self> {
         let mut draft = Self::create(workshop)?;
-        draft.write_all(bytes).map_err(|cause| Error::file("write", draft.path(), cause))?;
-        Ok(draft)
+        draft.append(bytes).map(|()| draft)
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write_all(bytes).map_err(|cause| Error::file("write", self.path(), cause))
     }
 
     pub fn path(&self) -> &Path {

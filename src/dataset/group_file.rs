@@ -1,55 +1,62 @@
-//! The file that holds one chunk's groups.
+//! The file that holds one chunk's groups: a line of text, and then a run.
 //!
 //! It is no Parquet file on purpose: a reader who opened it would take partial counts for totals.
-//! After one line of text, each group has its keys, count, least b, greatest b and sums, as zigzag
-//! varints. The groups are sorted by their keys.
 
-use crate::table::{Group, GroupTable, Grouping, Members};
-use arrow::datatypes::i256;
+use super::{Dataset, disk, reader::check_digest, receipt::Receipt};
+use crate::{
+    control::Control,
+    error::{Error, Remedy, Result},
+    table::{GroupTable, Run, merge_runs, read_run, write_run},
+};
+use std::{
+    io::{self, BufReader, Read, Seek, SeekFrom},
+    path::PathBuf,
+};
 
 const HEADING: &[u8] = b"Partial counts for one chunk. `quasiorder groups` gives the totals.\n";
+/// For the buffers of all files together.
+const BUFFER_BYTES: usize = 64 << 20;
 
-pub(super) fn encode(table: &GroupTable) -> Vec<u8> {
-    let mut bytes = HEADING.to_vec();
-    for value in table.sorted_slots().into_iter().flat_map(|slot| table.group(slot).values()) {
-        // No value comes near 2^255, so this is never negative.
-        let mut rest = (value << 1u8) ^ (value >> 255u8);
-        while rest >> 7u8 != i256::ZERO {
-            bytes.push(rest.as_i128() as u8 | 0x80);
-            rest = rest >> 7u8;
-        }
-        bytes.push(rest.as_i128() as u8);
-    }
-    bytes
+pub(super) fn encode(groups: GroupTable, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    write(HEADING)?;
+    write_run(groups.into_run(), write)
 }
 
-fn read_value(bytes: &mut &[u8]) -> Option<i256> {
-    let length = bytes.iter().take(37).position(|byte| byte & 0x80 == 0)? + 1;
-    let digits = bytes.split_off(..length)?.iter().rev().map(|byte| byte & 0x7f);
-    let zigzag = match length {
-        ..=18 => i256::from_i128(digits.fold(0, |value, digit| value << 7 | i128::from(digit))),
-        _ => digits.fold(i256::ZERO, |value, digit| value << 7u8 | i256::from_i128(digit.into())),
-    };
-    Some((zigzag >> 1u8) ^ (zigzag & i256::ONE).wrapping_neg())
+/// A file that is open only while it is read from, as there may be more chunks than handles.
+struct Bookmark {
+    path: PathBuf,
+    position: u64,
+    control: Control,
 }
 
-/// Visits the groups in order, for as long as `visit` returns `true`. `None` if the bytes are no such file.
-pub(super) fn decode(bytes: &[u8], grouping: &Grouping, mut visit: impl FnMut(Group) -> bool) -> Option<()> {
-    let mut bytes = bytes.strip_prefix(HEADING)?;
-    let mut keys = vec![0; grouping.keys.len()];
-    let mut sums = vec![i256::ZERO; grouping.sums.len()];
-    while !bytes.is_empty() {
-        for key in &mut keys {
-            *key = read_value(&mut bytes)?.to_i128()?;
-        }
-        let mut word = || u64::try_from(read_value(&mut bytes)?.to_i128()?).ok();
-        let members = Members { count: word()?, least_b: word()?, greatest_b: word()? };
-        for sum in &mut sums {
-            *sum = read_value(&mut bytes)?;
-        }
-        if !visit(Group { keys: &keys, members, sums: &sums }) {
-            break;
-        }
+impl Read for Bookmark {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.control.check().map_err(io::Error::other)?;
+        let mut file = disk::open(&self.path)?;
+        file.seek(SeekFrom::Start(self.position))?;
+        file.read(buffer).inspect(|&count| self.position += count as u64)
     }
-    Some(())
+}
+
+impl Dataset {
+    /// The groups of all these chunks together. No group comes before every file has matched its digest.
+    pub(super) fn merge_chunks(&self, receipts: &[Receipt], control: &Control) -> Result<Run> {
+        let grouping = &self.manifest.settings.grouping;
+        let width = grouping.column_names().len();
+        let buffer = (BUFFER_BYTES / receipts.len().max(1)).clamp(256, 1 << 16);
+        let mut runs = Vec::new();
+        for (range, record) in receipts.iter().filter_map(|receipt| Some((receipt.range, receipt.file.as_ref()?))) {
+            control.check()?;
+            let path = self.data_path(range);
+            check_digest(&path, record).map_err(|cause| {
+                Error::dataset(format!("{} is damaged: {cause}", path.display()))
+                    .with(Remedy::Repair(self.root.clone()))
+            })?;
+            let file = Bookmark { path: path.clone(), position: HEADING.len() as u64, control: control.clone() };
+            let blame =
+                move |cause: io::Error| cause.downcast().unwrap_or_else(|cause| Error::file("read", &path, cause));
+            runs.push(read_run(BufReader::with_capacity(buffer.min(record.bytes as usize), file), width, blame));
+        }
+        Ok(merge_runs(runs, grouping.keys.len()))
+    }
 }

@@ -1,19 +1,13 @@
 //! The groups of a dataset, and the views of them.
 
-use super::{
-    Dataset,
-    group_merge::{GROUPS_IN_A_PASS, Merge},
-    receipt::Receipt,
-};
+use super::{Dataset, receipt::Receipt};
 use crate::{
     control::{Control, Monitor},
     error::{Error, Result},
     stats::Coverage,
-    table::{BATCH_GROUPS, Batches, Grouping, Wide, groups_to_batch},
+    table::{Batches, Grouping, Run, Wide, batches_of, deferred},
 };
 use arrow::datatypes::{SchemaRef, i256};
-
-type Row = Vec<i256>;
 
 /// The groups over the chunks that were done when [`Dataset::groups`] was called.
 ///
@@ -105,19 +99,12 @@ impl Groups {
     }
 
     pub(crate) fn batches_as(&self, wide: Wide) -> Batches {
-        let mut rows = self.rows();
-        let schema = self.grouping().schema(wide);
-        Batches::new(std::iter::from_fn(move || match rows.by_ref().take(BATCH_GROUPS).collect::<Result<Vec<_>>>() {
-            Ok(rows) if rows.is_empty() => None,
-            rows => Some(rows.and_then(|rows| groups_to_batch(&rows, &schema))),
-        }))
+        Batches::new(batches_of(self.rows(), self.grouping().schema(wide)))
     }
 
-    /// Each group's value in each column.
-    pub(crate) fn rows(&self) -> Box<dyn Iterator<Item = Result<Row>> + Send> {
-        let merge =
-            Merge::new(self.dataset.clone(), self.receipts.clone(), GROUPS_IN_A_PASS, Control::new(&self.monitor));
-        let mut rows: Box<dyn Iterator<Item = Result<Row>> + Send> = Box::new(merge);
+    pub(crate) fn rows(&self) -> Run {
+        let Self { dataset, receipts, monitor, .. } = self.clone();
+        let mut rows = deferred(move || dataset.merge_chunks(&receipts, &Control::new(&monitor)));
         if self.cumulative {
             let count = self.grouping().keys.len();
             let sums = self.grouping().sums.len();
@@ -132,24 +119,18 @@ impl Groups {
                 Ok(row)
             }));
         }
-        if self.records_only {
-            let all = std::iter::once_with(|| records_among(rows));
-            rows = Box::new(all.flat_map(|records| {
-                records.map_or_else(|error| vec![Err(error)], |rows| rows.into_iter().map(Ok).collect())
-            }));
-        }
-        rows
+        if self.records_only { deferred(|| records_among(rows)) } else { rows }
     }
 }
 
 /// The keys rise. So each group knocks out those before it that it precedes in b.
-fn records_among(rows: impl Iterator<Item = Result<Row>>) -> Result<Vec<Row>> {
+fn records_among(rows: Run) -> Result<Run> {
     const LEAST_B: usize = 2;
-    let mut records: Vec<Row> = Vec::new();
+    let mut records: Vec<Vec<i256>> = Vec::new();
     for row in rows {
         let row = row?;
         while records.pop_if(|record| row[LEAST_B] < record[LEAST_B]).is_some() {}
         records.push(row);
     }
-    Ok(records)
+    Ok(Box::new(records.into_iter().map(Ok)))
 }

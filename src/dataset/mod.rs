@@ -8,7 +8,6 @@ mod encode;
 mod folder;
 mod grid;
 mod group_file;
-mod group_merge;
 mod groups;
 mod least_search;
 mod litter;

@@ -31,10 +31,6 @@ pub(crate) struct FileRecord {
 }
 
 impl FileRecord {
-    pub(super) fn of(bytes: &[u8]) -> Self {
-        Self::new((bytes.len() as u64, xxhash_rust::xxh3::xxh3_128(bytes)))
-    }
-
     pub(super) fn new((bytes, digest): (u64, u128)) -> Self {
         Self { bytes, xxh3_128: format!("{digest:032x}") }
     }

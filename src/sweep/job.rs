@@ -1,13 +1,6 @@
 //! One run of a sweep, from the request to the last committed chunk.
 
-use super::{
-    Forecast, Sweep,
-    estimate::Strata,
-    group_count::{check_group_count, group_bytes},
-    plan::manifest_for,
-    scheduler,
-    self_test::self_test,
-};
+use super::{Forecast, Sweep, estimate::Strata, plan::manifest_for, scheduler, self_test::self_test};
 use crate::{
     arith::OddRange,
     control::{Control, Notice, Threads},
@@ -98,9 +91,6 @@ impl Job {
             )));
         }
         let strata = pool.install(|| Strata::new(&sweep.query, budget, &control))?;
-        if survey.done_count() == 0 {
-            check_group_count(&sweep.query, &strata, control.monitor())?;
-        }
         let forecast = Forecast::default();
         let mut job = Self {
             sweep,
@@ -165,7 +155,7 @@ impl Job {
         }
         drop(chunks);
         forecast.bytes +=
-            RECEIPT_BYTES * chunks_to_do as f64 + group_bytes(&self.sweep.query, &self.strata, forecast, chunks_to_do);
+            RECEIPT_BYTES * chunks_to_do as f64 + self.strata.group_bytes(&self.sweep.query, forecast, chunks_to_do);
         (self.chunks_to_do, self.forecast) = (chunks_to_do, forecast);
     }
 
@@ -186,11 +176,15 @@ impl Job {
         out.ancestors().find_map(|folder| fs4::available_space(folder).ok()).map(|bytes| bytes as f64)
     }
 
-    /// Why the sweep should not start, if it plainly cannot fit or would take more than a month.
+    /// Why the sweep should not start, if it looks like a slip, plainly cannot fit or would take more than a month.
     pub fn objection(&self, forecast: Forecast) -> Option<Error> {
         let seconds = self.seconds(forecast);
         let mut reasons = Vec::new();
         let mut remedies = Vec::new();
+        if let Some(key) = self.strata.too_fine_key(&self.sweep.query, forecast).filter(|_| self.stored.is_none()) {
+            reasons.push(format!("makes a group of nearly every row, by the key {}", key.name()));
+            remedies.push(Remedy::CoarserKeys);
+        }
         if let Some(free) = self.free_bytes().filter(|free| forecast.bytes > 1.25 * free && self.chunks_to_do > 0) {
             reasons.push(format!("needs about {} of disk space, but {} is free", bytes(forecast.bytes), bytes(free)));
             remedies.push(Remedy::StoreLess);

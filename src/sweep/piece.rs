@@ -85,7 +85,7 @@ impl<'a> Piece<'a> {
             if !columns.is_empty() && rows.len() > 0 {
                 self.encoder.push(&rows.into_arrow(&self.schema)?, &mut row_groups)?;
             } else if !grouping.is_empty() {
-                self.groups.add_rows(&rows, grouping)?;
+                self.groups.add_rows(&rows)?;
             }
             if !row_groups.is_empty() {
                 return Ok((row_groups, None));

@@ -221,7 +221,7 @@ impl Scheduler<'_> {
             if let Some(Totals { summary, groups, rows_computed }) = totals {
                 assembly.totals.rows_computed += rows_computed;
                 assembly.totals.summary.merge(&summary);
-                assembly.totals.groups.merge(groups, &self.query.settings.grouping)?;
+                assembly.totals.groups.merge(groups)?;
             }
             assembly.turn = turn;
             if let Some(piece) = parked {
@@ -235,7 +235,7 @@ impl Scheduler<'_> {
                 self.return_permit();
             } else {
                 let Totals { summary, groups, rows_computed } = std::mem::take(&mut assembly.totals);
-                let chunk = assembly.file.finish(summary, &groups)?;
+                let chunk = assembly.file.finish(summary, groups)?;
                 // If the committer has gone, it has recorded why.
                 assembly.finished.send((chunk, rows_computed)).ok();
             }

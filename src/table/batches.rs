@@ -1,6 +1,6 @@
 //! A table as Arrow batches.
 
-use super::{BATCH_GROUPS, GroupTable, Ordered, Query, groups_to_batch};
+use super::{GroupTable, Ordered, Query, Run, batches_of, deferred};
 use crate::{control::Monitor, error::Result};
 use arrow::array::RecordBatch;
 use std::{fmt, sync::Mutex};
@@ -19,7 +19,7 @@ impl Query {
     pub fn monitored_batches(&self, monitor: &Monitor) -> Batches {
         let schema = self.schema();
         if !self.settings.grouping.is_empty() {
-            return Batches::new(self.group_batches(monitor));
+            return Batches::new(batches_of(self.groups(monitor), schema));
         }
         Batches::new(Ordered::new(self, monitor, move |rows| {
             let batch = rows.into_arrow(&schema)?;
@@ -27,31 +27,15 @@ impl Query {
         }))
     }
 
-    /// The groups of each few thousand rows.
-    pub(crate) fn partial_groups(&self, monitor: &Monitor) -> Ordered<GroupTable> {
+    fn groups(&self, monitor: &Monitor) -> Run {
         let grouping = self.settings.grouping.clone();
-        Ordered::new(self, monitor, move |rows| {
-            let mut table = GroupTable::new(&grouping);
-            table.add_rows(&rows, &grouping)?;
-            Ok((table.bytes(), table))
-        })
-    }
-
-    fn group_batches(&self, monitor: &Monitor) -> impl Iterator<Item = Result<RecordBatch>> + use<> {
-        let mut parts = self.partial_groups(monitor);
-        let grouping = self.settings.grouping.clone();
-        let schema = self.schema();
-        let merged = std::iter::once_with(move || {
-            let mut table = GroupTable::new(&grouping);
-            let outcome = parts.try_for_each(|part| table.merge(part?, &grouping));
-            let mut slots = table.sorted_slots().into_iter();
-            std::iter::from_fn(move || {
-                let rows: Vec<_> = slots.by_ref().take(BATCH_GROUPS).map(|slot| table.group(slot).values()).collect();
-                (outcome.is_err() || !rows.is_empty())
-                    .then(|| outcome.clone().and_then(|()| groups_to_batch(&rows, &schema)))
-            })
+        let mut table = GroupTable::new(&grouping);
+        let mut parts = Ordered::new(self, monitor, move |rows| {
+            let mut part = GroupTable::new(&grouping);
+            part.add_rows(&rows)?;
+            Ok((part.bytes(), part))
         });
-        merged.flatten()
+        deferred(move || parts.try_for_each(|part| table.merge(part?)).map(|()| table.into_run()))
     }
 }
 

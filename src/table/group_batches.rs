@@ -1,6 +1,6 @@
 //! Groups as Arrow batches.
 
-use super::{Grouping, Named, group_table::Group};
+use super::{Grouping, Named, Run};
 use crate::error::{Error, ErrorKind, Result};
 use arrow::{
     array::{ArrayRef, BooleanArray, Decimal128Array, Decimal256Array, Int64Array, RecordBatch},
@@ -9,7 +9,7 @@ use arrow::{
 use std::sync::Arc;
 
 /// The groups in a batch.
-pub(crate) const BATCH_GROUPS: usize = 1 << 13;
+const BATCH_GROUPS: usize = 1 << 13;
 
 /// The type of the values that may not fit in int64.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,16 +40,20 @@ impl Grouping {
     }
 }
 
-impl Group<'_> {
-    /// Its keys, count, least and greatest b, and sums.
-    pub fn values(&self) -> Vec<i256> {
-        let members = [self.members.count, self.members.least_b, self.members.greatest_b].map(i128::from);
-        self.keys.iter().copied().chain(members).map(i256::from_i128).chain(self.sums.iter().copied()).collect()
-    }
+/// Puts off the making of a run until its first group is wanted.
+pub(crate) fn deferred(make: impl FnOnce() -> Result<Run> + Send + 'static) -> Run {
+    Box::new(std::iter::once_with(make).flat_map(|run| run.unwrap_or_else(|error| Box::new([Err(error)].into_iter()))))
 }
 
-/// `rows` each have a value for every field of `schema`.
-pub(crate) fn groups_to_batch(rows: &[Vec<i256>], schema: &SchemaRef) -> Result<RecordBatch> {
+/// The groups each have a value for every field of `schema`.
+pub(crate) fn batches_of(mut run: Run, schema: SchemaRef) -> impl Iterator<Item = Result<RecordBatch>> + Send {
+    std::iter::from_fn(move || match run.by_ref().take(BATCH_GROUPS).collect::<Result<Vec<_>>>() {
+        Ok(rows) if rows.is_empty() => None,
+        rows => Some(rows.and_then(|rows| batch_of(&rows, &schema))),
+    })
+}
+
+fn batch_of(rows: &[Vec<i256>], schema: &SchemaRef) -> Result<RecordBatch> {
     let array = |(at, field): (usize, &Arc<Field>)| -> Result<ArrayRef> {
         let values = rows.iter().map(|row| row[at]);
         let kind = field.data_type().clone();

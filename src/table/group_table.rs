@@ -1,38 +1,45 @@
-//! Groups in memory: a hash table from keys to exact totals. Tables merge in any order.
+//! Adding up groups: a hash table from keys to exact totals. Tables merge in any order.
+//!
+//! A table that outgrows its share of memory *spills*: it writes its groups to a temporary file as a run, and starts afresh.
 
-use super::{Grouping, Named, Rows};
+use super::{
+    Grouping, Rows,
+    group_runs::{Run, merge_runs, read_run, write_run},
+};
 use crate::{
-    error::{Error, Remedy, Result},
+    error::{Error, Result},
     expr::Values,
-    text::units::grouped,
 };
 use arrow::datatypes::i256;
 use hashbrown::HashTable;
+use std::{
+    fs::File,
+    io::{self, BufReader, BufWriter, Seek, Write},
+};
 
-/// The most groups that a question may have. A group takes about 50 bytes, 16 more for each further
-/// key, and 32 for each sum.
-pub(crate) const MOST_GROUPS: usize = 2_000_000;
+/// A sweep holds up to three tables for each thread. A group takes 24 bytes, 16 more for each key, and 32 for each sum.
+const MOST_BYTES: usize = 64 << 20;
 
 /// `GroupTable::recent` has 2 to this power entries.
 const RECENT_BITS: u32 = 10;
 
 /// One group. Its sums cannot overflow: they have under 2^126 terms of 128 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Group<'a> {
-    pub keys: &'a [i128],
-    pub members: Members,
-    pub sums: &'a [i256],
+struct Group<'a> {
+    keys: &'a [i128],
+    members: Members,
+    sums: &'a [i256],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Members {
-    pub count: u64,
-    pub least_b: u64,
-    pub greatest_b: u64,
+struct Members {
+    count: u64,
+    least_b: u64,
+    greatest_b: u64,
 }
 
 /// A group is known by its *slot*, the position at which it was added.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct GroupTable {
     key_count: usize,
     sum_count: usize,
@@ -42,13 +49,12 @@ pub(crate) struct GroupTable {
     sums: Vec<i256>,
     /// The slots of some keys that were met lately, each with those keys packed into a word.
     recent: Vec<(u64, u32)>,
+    /// Each with its size, which is less than half of the one before.
+    spills: Vec<(File, u64)>,
 }
 
-pub(crate) fn too_many_groups(grouping: &Grouping) -> Error {
-    let keys = Named::list(&grouping.keys, ", ");
-    let limit = grouped(MOST_GROUPS);
-    Error::usage(format!("grouping by {keys} gives more than the {limit} groups that are allowed"))
-        .with(Remedy::CoarserKeys)
+fn spill_failure(cause: io::Error) -> Error {
+    Error::file("keep groups that outgrow the memory in", &std::env::temp_dir(), cause)
 }
 
 /// Folds each key in by a full product, whose two halves are mixed.
@@ -76,19 +82,15 @@ impl GroupTable {
         Self { key_count: grouping.keys.len(), sum_count: grouping.sums.len(), ..Self::default() }
     }
 
-    pub fn len(&self) -> usize {
-        self.members.len()
-    }
-
-    pub fn row_count(&self) -> u64 {
-        self.members.iter().map(|members| members.count).sum()
+    pub fn is_empty(&self) -> bool {
+        self.members.is_empty() && self.spills.is_empty()
     }
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.keys[..]) + size_of_val(&self.members[..]) + size_of_val(&self.sums[..])
     }
 
-    pub fn group(&self, slot: u32) -> Group<'_> {
+    fn group(&self, slot: u32) -> Group<'_> {
         let slot = slot as usize;
         Group {
             keys: &self.keys[slot * self.key_count..][..self.key_count],
@@ -97,11 +99,40 @@ impl GroupTable {
         }
     }
 
-    /// The slots in the order of their keys.
-    pub fn sorted_slots(&self) -> Vec<u32> {
-        let mut slots: Vec<u32> = (0..self.len() as u32).collect();
+    pub fn into_run(mut self) -> Run {
+        let key_count = self.key_count;
+        let mut runs: Vec<Run> = std::mem::take(&mut self.spills).into_iter().map(|spill| self.read(spill)).collect();
+        let mut slots: Vec<u32> = (0..self.members.len() as u32).collect();
         slots.sort_unstable_by_key(|&slot| self.group(slot).keys);
-        slots
+        runs.push(Box::new(slots.into_iter().map(move |slot| {
+            let Group { keys, members, sums } = self.group(slot);
+            let members = [members.count, members.least_b, members.greatest_b].map(i128::from);
+            Ok(keys.iter().copied().chain(members).map(i256::from_i128).chain(sums.iter().copied()).collect())
+        })));
+        merge_runs(runs, key_count)
+    }
+
+    fn read(&self, (file, _): (File, u64)) -> Run {
+        read_run(BufReader::new(file), self.key_count + 3 + self.sum_count, spill_failure)
+    }
+
+    fn spill_if_full(&mut self) -> Result<()> {
+        if self.bytes() <= MOST_BYTES {
+            return Ok(());
+        }
+        let spills = std::mem::take(&mut self.spills);
+        let empty = Self { key_count: self.key_count, sum_count: self.sum_count, spills, ..Self::default() };
+        let full = std::mem::replace(self, empty);
+        self.keep(write_spill(full.into_run())?)
+    }
+
+    /// Spills of like size are merged, so that they stay few, and together at most twice the size of their groups.
+    fn keep(&mut self, mut spill: (File, u64)) -> Result<()> {
+        while let Some(before) = self.spills.pop_if(|(_, size)| *size <= 2 * spill.1) {
+            spill = write_spill(merge_runs(vec![self.read(before), self.read(spill)], self.key_count))?;
+        }
+        self.spills.push(spill);
+        Ok(())
     }
 
     #[inline(always)]
@@ -116,7 +147,7 @@ impl GroupTable {
 
     #[cold]
     fn new_slot(&mut self, keys: impl Iterator<Item = i128>) -> u32 {
-        let slot = self.len() as u32;
+        let slot = self.members.len() as u32;
         self.keys.extend(keys);
         self.members.push(Members::NONE);
         self.sums.resize(self.sums.len() + self.sum_count, i256::ZERO);
@@ -125,29 +156,28 @@ impl GroupTable {
         slot
     }
 
-    pub fn add_group(&mut self, group: Group) {
-        let slot = self.slot(group.keys.iter().copied()) as usize;
-        self.members[slot].add(group.members);
-        for (sum, more) in self.sums[slot * self.sum_count..].iter_mut().zip(group.sums) {
-            *sum = sum.wrapping_add(*more);
-        }
-    }
-
-    pub fn merge(&mut self, other: Self, grouping: &Grouping) -> Result<()> {
-        if self.len() == 0 {
+    pub fn merge(&mut self, other: Self) -> Result<()> {
+        if self.is_empty() {
             *self = other;
-        } else {
-            (0..other.len() as u32).for_each(|slot| self.add_group(other.group(slot)));
+            return Ok(());
         }
-        self.check_limit(grouping)
+        for group in (0..other.members.len() as u32).map(|slot| other.group(slot)) {
+            let slot = self.slot(group.keys.iter().copied()) as usize;
+            self.members[slot].add(group.members);
+            for (sum, more) in self.sums[slot * self.sum_count..].iter_mut().zip(group.sums) {
+                *sum = sum.wrapping_add(*more);
+            }
+            self.spill_if_full()?;
+        }
+        other.spills.into_iter().try_for_each(|spill| self.keep(spill))
     }
 
     /// `rows` has the values of `Grouping::outputs`.
-    pub fn add_rows(&mut self, rows: &Rows, grouping: &Grouping) -> Result<()> {
+    pub fn add_rows(&mut self, rows: &Rows) -> Result<()> {
         let [Values::Words(numbers), items @ ..] = &rows.columns[..] else { return Ok(()) };
         let (keys, sums) = items.split_at(self.key_count);
         // The first batch is checked, and then one in 32.
-        let is_checked = rows.len() > 0 && (self.len() == 0 || fastrand::u8(..32) == 0);
+        let is_checked = rows.len() > 0 && (self.members.is_empty() || fastrand::u8(..32) == 0);
         let expected = is_checked.then(|| self.expected_group(fastrand::usize(..rows.len()), numbers, keys, sums));
         let slots = self.slots_of(keys, rows.len());
         for (&slot, &b) in slots.iter().zip(numbers) {
@@ -176,7 +206,7 @@ impl GroupTable {
                 format_args!("the keys {keys:?}: their totals are wrong"),
             ));
         }
-        self.check_limit(grouping)
+        self.spill_if_full()
     }
 
     /// The keys of one row, and what their group must hold once all rows are in, by a plain pass over them.
@@ -205,10 +235,6 @@ impl GroupTable {
         self.slots.find(hash(keys.iter().copied()), |&slot| self.group(slot).keys == keys).map(|&slot| self.group(slot))
     }
 
-    fn check_limit(&self, grouping: &Grouping) -> Result<()> {
-        if self.len() > MOST_GROUPS { Err(too_many_groups(grouping)) } else { Ok(()) }
-    }
-
     fn slots_of(&mut self, keys: &[Values], count: usize) -> Vec<u32> {
         let of_row = |row: usize| keys.iter().map(move |key| key.get(row));
         let Some(codes) = packed(keys, count) else { return (0..count).map(|row| self.slot(of_row(row))).collect() };
@@ -229,6 +255,14 @@ impl GroupTable {
         }
         slots
     }
+}
+
+/// A file without a name, which goes with the process however that ends, and its size.
+fn write_spill(run: Run) -> Result<(File, u64)> {
+    let mut writer = BufWriter::new(tempfile::tempfile().map_err(spill_failure)?);
+    write_run(run, |bytes| writer.write_all(bytes).map_err(spill_failure))?;
+    let size = writer.stream_position().and_then(|size| writer.rewind().map(|()| size)).map_err(spill_failure)?;
+    Ok((writer.into_parts().0, size))
 }
 
 /// The keys of each row side by side in 63 bits, if each fits its share.

@@ -120,7 +120,7 @@ impl Query {
     /// In place of the rows, keeps a count for each value of these keys: `EXPR [as NAME], …`.
     ///
     /// The result has the keys, `count`, `least_b`, `greatest_b` and any sums, sorted by the keys.
-    /// There may be 8 keys and 2,000,000 groups.
+    /// There may be 8 keys. Groups that outgrow the memory go through temporary files.
     ///
     /// # Errors
     /// If the text is no such list, or columns were chosen.

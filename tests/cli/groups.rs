@@ -127,9 +127,9 @@ fn a_bad_grouping_is_refused_before_anything_is_written() {
     let sandbox = Sandbox::new();
     for (options, cause) in [
         ("1e12 --group-by b", "something coarser"),
-        ("1e18 1e18+1e9 --group-by b%8,b", "2,000,000 groups"),
-        ("1e12 --primes --group-by quasi_order", "2,000,000 groups"),
-        ("1e9 --table tours --group-by cycle_sum", "2,000,000 groups"),
+        ("1e18 1e18+1e9 --group-by b%8,b", "nearly every row, by the key b"),
+        ("1e12 --primes --group-by quasi_order", "nearly every row"),
+        ("1e9 --table tours --group-by cycle_sum", "--force"),
         ("100 --sum b", "needs groups"),
         ("100 --group-by b//2,500", "a comma separates"),
         ("100 --group-by index,index", "two columns"),
@@ -139,7 +139,27 @@ fn a_bad_grouping_is_refused_before_anything_is_written() {
         sandbox.fails(&format!("sweep {options}"), 2, cause);
     }
     assert!(sandbox.list("").is_empty());
-    sandbox.ok("sweep 1e12 --group-by b%1e5 --dry-run");
+    for keys in ["b%1e5", "b%3.9e6", "b%1e5,index", "b//20"] {
+        assert!(!sandbox.run(&format!("sweep 1e8 --group-by {keys} --dry-run")).stderr.contains("every row"), "{keys}");
+    }
+}
+
+#[test]
+fn groups_past_the_memory_go_through_temporary_files() {
+    let sandbox = Sandbox::new();
+    // With 16 sums, a table holds 120,000 groups.
+    let sums: Vec<String> = (1..=16).map(|factor| format!("{factor}*b")).collect();
+    let line = format!("sweep 1e6 --group-by b%4e5 --sum {} --out d", sums.join(","));
+    let refused = sandbox.command(&line).env("TMPDIR", sandbox.path("nowhere")).output().unwrap();
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("cannot keep groups that outgrow the memory in"));
+    sandbox.ok(&line);
+    sandbox.ok("verify d --recompute");
+    let expected = (1..400_000).step_by(2).map(|key| {
+        let members: Vec<i128> = (key..1_000_000).step_by(400_000).filter(|&b| b > 1).collect();
+        let sums = (1..=16).map(|factor| factor * members.iter().sum::<i128>());
+        [key, members.len() as i128, members[0], members[members.len() - 1]].into_iter().chain(sums).collect::<Vec<_>>()
+    });
+    assert!(expected.eq(table(&sandbox.ok("groups d --format tsv"))));
 }
 
 #[test]

@@ -1,0 +1,98 @@
+//! *Runs* of groups in the order of their keys: as bytes, and merged into one.
+//!
+//! In bytes, each group has its keys, count, least b, greatest b and sums, as zigzag varints. Datasets store that form.
+
+use crate::error::{Error, Result};
+use arrow::datatypes::i256;
+use std::{
+    cmp::Reverse,
+    collections::{BinaryHeap, binary_heap::PeekMut},
+    io::{self, BufRead, Read},
+};
+
+/// Each group's value in each column. It is not read on after an error.
+pub(crate) type Run = Box<dyn Iterator<Item = Result<Vec<i256>>> + Send>;
+
+/// Hands the bytes to `write`, a group at a time.
+pub(crate) fn write_run(run: Run, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    let mut bytes = Vec::new();
+    for group in run {
+        for value in group? {
+            // No value comes near 2^255, so this is never negative.
+            let mut rest = (value << 1u8) ^ (value >> 255u8);
+            while rest >> 7u8 != i256::ZERO {
+                bytes.push(rest.as_i128() as u8 | 0x80);
+                rest = rest >> 7u8;
+            }
+            bytes.push(rest.as_i128() as u8);
+        }
+        write(bytes.drain(..).as_slice())?;
+    }
+    Ok(())
+}
+
+fn read_value(input: &mut impl BufRead) -> io::Result<i256> {
+    let mut zigzag = i256::ZERO;
+    for (shift, byte) in (0..=252u8).step_by(7).zip(input.bytes()) {
+        let byte = byte?;
+        zigzag = zigzag | i256::from_i128((byte & 0x7f).into()) << shift;
+        if byte < 0x80 {
+            return Ok((zigzag >> 1u8) ^ (zigzag & i256::ONE).wrapping_neg());
+        }
+    }
+    Err(io::ErrorKind::InvalidData.into())
+}
+
+/// The groups in `input`, which have `width` values each.
+pub(crate) fn read_run(
+    mut input: impl BufRead + Send + 'static,
+    width: usize,
+    blame: impl Fn(io::Error) -> Error + Send + 'static,
+) -> Run {
+    let mut next = move || {
+        let mut group = Vec::with_capacity(width);
+        while group.len() < width && !(group.is_empty() && input.fill_buf()?.is_empty()) {
+            group.push(read_value(&mut input)?);
+        }
+        Ok(Some(group).filter(|group| !group.is_empty()))
+    };
+    Box::new(std::iter::from_fn(move || next().map_err(&blame).transpose()))
+}
+
+/// One group for each set of keys that any of the runs has.
+pub(crate) fn merge_runs(mut runs: Vec<Run>, key_count: usize) -> Run {
+    // The next group of each run. Keys come first in a group, so the least group has the least keys.
+    let mut heads = BinaryHeap::new();
+    let mut unstarted = 0..runs.len();
+    let mut next = move || {
+        for at in unstarted.by_ref() {
+            heads.extend(runs[at].next().transpose()?.map(|group| Reverse((group, at))));
+        }
+        let mut total: Option<Vec<i256>> = None;
+        while let Some(mut head) = heads.peek_mut()
+            && total.as_ref().is_none_or(|total| total[..key_count] == head.0.0[..key_count])
+        {
+            let group = match runs[head.0.1].next().transpose()? {
+                Some(successor) => std::mem::replace(&mut head.0.0, successor),
+                None => PeekMut::pop(head).0.0,
+            };
+            match &mut total {
+                Some(total) => add(&mut total[key_count..], &group[key_count..]),
+                None => total = Some(group),
+            }
+        }
+        Ok(total)
+    };
+    Box::new(std::iter::from_fn(move || next().transpose()))
+}
+
+/// Both have a count, a least b, a greatest b and sums.
+fn add(totals: &mut [i256], more: &[i256]) {
+    for (column, (total, &more)) in totals.iter_mut().zip(more).enumerate() {
+        *total = match column {
+            1 => more.min(*total),
+            2 => more.max(*total),
+            _ => more.wrapping_add(*total),
+        };
+    }
+}
