@@ -19,9 +19,11 @@ pub(super) const CYCLE_ROW: f64 = 160.0;
 /// To store one value of `orders`, or to take it into a group.
 const OUTPUT: f64 = 4.0;
 
-/// The rows in the middle of `stretch` that about `budget` nanoseconds buy.
+/// The rows of a window that about `budget` nanoseconds buy.
 pub(super) struct Sample {
     window: OddRange,
+    /// How much more of the stretch than of the window meets a condition such as `b % 1e8 < 1000`.
+    weight: f64,
     /// Those that pass the conditions on `orders` columns.
     pub rows: Vec<Orders>,
     /// For each odd number: to compute the `orders` rows, and to try those conditions.
@@ -47,7 +49,14 @@ impl Sample {
         let least = if *primes { 2048 } else { 128 };
         let most = (f64::from(1 << 20) / demand.share().min(1.0)) as u64;
         let count = affordable(affordable(1).max(1)).clamp(least, most).min(stretch.count());
-        let window = OddRange { first: stretch.nth((stretch.count() - count) / 2), ..stretch }.split_off(count).0;
+        // Off the middle, which is a round number.
+        let spare = stretch.count() - count;
+        let patch = query.settings.patch(stretch, count, budget);
+        let first =
+            patch.map_or(stretch.nth((spare as f64 * 0.486_120_773_9) as u64), |(b, _)| b.min(stretch.nth(spare)));
+        let window = OddRange { first, ..stretch }.split_off(count).0;
+        let within = query.settings.patch(window, count, budget);
+        let weight = patch.zip(within).map_or(1.0, |((_, of_stretch), (_, of_window))| of_stretch / of_window);
         let on_orders = filter.screen(Stage::Orders);
         let mut rows = Vec::new();
         let mut conditions = 0.0;
@@ -59,7 +68,12 @@ impl Sample {
             );
             conditions += on_orders.work(batch, question_cost(window.last, *primes));
         }
-        Ok(Self { window, rows, work: demand.cost(window.last, query.range.count()) + conditions / count as f64 })
+        Ok(Self {
+            window,
+            weight,
+            rows,
+            work: demand.cost(window.last, query.range.count()) + conditions / count as f64,
+        })
     }
 
     /// The amounts for each odd number. Conditions on sums are taken to keep every row.
@@ -82,6 +96,6 @@ impl Sample {
             };
             total = total + Forecast { rows, bytes: rows * bits / 8.0, sieve_work, sums_work };
         }
-        total * (1.0 / self.window.count() as f64) + Forecast { sieve_work: self.work, ..Forecast::default() }
+        total * (self.weight / self.window.count() as f64) + Forecast { sieve_work: self.work, ..Forecast::default() }
     }
 }

@@ -62,13 +62,15 @@ fn where_no_square(base: Base, longest: u64) -> Option<Congruence> {
     Some(Congruence::new(period, (1..period).step_by(2).filter(|&r| jacobi(base.residue(r), r) == -1)))
 }
 
-/// Its share is that of a sample, which is the same on every machine.
+/// Odd numbers from all over `range`, which are the same on every machine.
+fn scattered(range: OddRange, count: u64) -> impl Iterator<Item = u64> {
+    let mut random = fastrand::Rng::with_seed(range.first);
+    (0..count.min(range.count())).map(move |_| range.nth(random.u64(..range.count())))
+}
+
 fn sifter(conjuncts: Vec<Expr>, range: OddRange, primes_only: bool, kernel: Kernel) -> Option<Sifter> {
     let cost = conjuncts.iter().map(|conjunct| conjunct.cost(0.0)).reduce(|a, b| a + b)?;
-    let mut random = fastrand::Rng::with_seed(range.first);
-    let drawn =
-        std::iter::repeat_with(|| range.nth(random.u64(..range.count()))).take(range.count().min(1000) as usize);
-    let mut sample: Vec<u64> = drawn.filter(|&b| !primes_only || gcd(b, 105) == 1).collect();
+    let mut sample: Vec<u64> = scattered(range, 1000).filter(|&b| !primes_only || gcd(b, 105) == 1).collect();
     let size = sample.len();
     sift(&conjuncts, &mut sample, kernel);
     let share = (sample.len() as f64 + 0.1) / (size as f64 + 0.1);
@@ -76,6 +78,18 @@ fn sifter(conjuncts: Vec<Expr>, range: OddRange, primes_only: bool, kernel: Kern
 }
 
 impl Settings {
+    /// A b of `range` that meets the conditions on b alone which do not repeat within `longest`, and the share of such b.
+    /// `None` if there is no such condition, or `budget` nanoseconds of trials find no b.
+    pub fn patch(&self, range: OddRange, longest: u64, budget: f64) -> Option<(u64, f64)> {
+        let is_patchy = |part: &&Expr| is_on_b_alone(part) && part.period().is_none_or(|period| period > longest);
+        let conjuncts: Vec<Expr> = self.filter.conjuncts().iter().filter(is_patchy).cloned().collect();
+        let cost = conjuncts.iter().map(|conjunct| conjunct.cost(0.0)).reduce(|a, b| a + b)?;
+        let mut sample: Vec<u64> = scattered(range, ((budget / (cost + 10.0)) as u64).clamp(100, 1 << 21)).collect();
+        let size = sample.len();
+        sift(&conjuncts, &mut sample, Kernel::fastest());
+        Some((*sample.first()?, sample.len() as f64 / size as f64))
+    }
+
     /// The b of `range` that must be computed.
     pub fn demand(&self, range: OddRange, kernel: Kernel) -> Demand {
         if !self.no_summary {

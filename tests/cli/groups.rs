@@ -145,6 +145,14 @@ fn a_bad_grouping_is_refused_before_anything_is_written() {
 }
 
 #[test]
+fn a_condition_that_holds_in_patches_is_estimated_from_all_over_the_range() {
+    for (condition, rows) in [("b%125e6<1e3", 39_999.0), ("b%1e9>99e7", 5e7), ("b%1e9<1e7", 5e7)] {
+        let estimate = Sandbox::new().json(&format!("sweep 1e10 --where {condition} --group-by b//1e3 --dry-run"));
+        assert!((0.5..2.0).contains(&(estimate["rows"].as_f64().unwrap() / rows)), "{condition}: {estimate}");
+    }
+}
+
+#[test]
 fn groups_past_the_memory_go_through_temporary_files() {
     let sandbox = Sandbox::new();
     // With 16 sums, a table holds 120,000 groups.
