@@ -37,18 +37,18 @@ class Order:
         return self.phi // self.mult_order
 
 
-def order(b: Number, *, base: Number = 2, factor: Number | Iterable[Number] = (), budget: float = 10) -> Order:
+def order(b: Number, *, base: Number = 2, factor: Number | Iterable[Number] = (), budget: float | None = None) -> Order:
     """The row of one b >= 3 that is coprime to the base, and has up to 20,000 bits.
 
-    Past 64 bits, factoring gives up after `budget` seconds. `factor` gives known factors of b, or of
-    p - 1 for a prime p of b.
+    Past 64 bits, factoring gives up after `budget` seconds, by default as many as the command does.
+    `factor` gives known factors of b, or of p - 1 for a prime p of b.
 
     >>> order("2^61-1").mult_order
     61
     """
     number = integer(b, "b")
     hints = factor if isinstance(factor, Iterable) and not isinstance(factor, str) else [factor]
-    if not 0 <= budget <= LONGEST_BUDGET:
+    if budget is not None and not 0 <= budget <= LONGEST_BUDGET:
         raise UsageError(f"budget must be from 0 to {LONGEST_BUDGET:.0f} seconds, not {budget}")
     finder = OrderFinder(signed_word(base, "base"), [hex(integer(hint, "factor")) for hint in hints], budget, None)
     integers, is_prime, sign, probable = finder.row(hex(number), Display())
@@ -75,7 +75,7 @@ def orders(
     >>> orders([65, 1_000_003]).to_dict()["coach_count"]
     [4, 1]
     """
-    finder = OrderFinder(signed_word(base, "base"), [], 0, optional_word(threads, "threads"))
+    finder = OrderFinder(signed_word(base, "base"), [], None, optional_word(threads, "threads"))
     words = as_words(numbers)
     with displayed(progress) as display:
         return Table(finder.table(words.tobytes(), display), f"orders in base {integer(base, 'base')}")

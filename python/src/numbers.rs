@@ -21,10 +21,14 @@ pub struct OrderFinder(quasiorder::OrderFinder);
 #[pymethods]
 impl OrderFinder {
     #[new]
-    fn new(base: i64, factors: Vec<String>, budget: f64, threads: Option<usize>) -> PyResult<Self> {
+    fn new(base: i64, factors: Vec<String>, budget: Option<f64>, threads: Option<usize>) -> PyResult<Self> {
         let factors: Vec<_> = factors.iter().map(|text| integer(text)).collect::<PyResult<_>>()?;
-        let budget = Duration::try_from_secs_f64(budget).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
-        let mut finder = quasiorder::OrderFinder::new(base).map_err(exception)?.known_factors(factors).budget(budget);
+        let mut finder = quasiorder::OrderFinder::new(base).map_err(exception)?.known_factors(factors);
+        if let Some(seconds) = budget {
+            finder = finder.budget(
+                Duration::try_from_secs_f64(seconds).map_err(|cause| PyValueError::new_err(cause.to_string()))?,
+            );
+        }
         if let Some(threads) = threads {
             finder = finder.threads(threads).map_err(exception)?;
         }

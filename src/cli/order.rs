@@ -3,7 +3,7 @@
 use super::{
     advice::explained,
     console::{Out, note},
-    list::{Entry, LineBlocks, ListReader, Pick},
+    list::{Entry, LineBlocks, ListReader, Pick, doubtful_mark},
     order_row::{Answer, Calculator},
     paths::{is_named_like_a_b_file, user_path},
     query_args::{parse_base, parse_threads},
@@ -14,6 +14,7 @@ use crate::{
     control::Threads,
     error::{Error, ErrorKind, Result},
     expr::{Integer, parse_integer, parse_u64},
+    table::BUDGET_SECONDS,
     text::{decoded, quoted, units::counted},
 };
 use rayon::{ThreadPool, prelude::*};
@@ -45,23 +46,22 @@ pub(super) struct Args {
     #[arg(long, value_name = "N")]
     factor: Vec<Integer>,
     /// Give up on a b past 64 bits after this many seconds of factoring
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = parse_seconds)]
-    budget: Duration,
+    #[arg(long, value_name = "SECONDS", default_value_t = BUDGET_SECONDS, value_parser = parse_seconds)]
+    budget: f64,
     /// Threads to compute with [default: as many as this process may use]
     #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<usize>,
 }
 
-fn parse_seconds(text: &str) -> Result<Duration> {
+fn parse_seconds(text: &str) -> Result<f64> {
     let whole = parse_u64(text).map(|seconds| seconds as f64);
-    let seconds =
-        whole.or_else(|error| text.trim().parse().ok().filter(|&seconds: &f64| seconds >= 0.0).ok_or(error))?;
-    Ok(Duration::from_secs_f64(seconds.min(1e9)))
+    whole.or_else(|error| text.trim().parse().ok().filter(|&seconds: &f64| seconds >= 0.0).ok_or(error))
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let entries = entries_of_arguments(&args.b)?;
-    let finder = OrderFinder::new(args.base.value())?.known_factors(args.factor.clone()).budget(args.budget);
+    let budget = Duration::from_secs_f64(args.budget.min(1e9));
+    let finder = OrderFinder::new(args.base.value())?.known_factors(args.factor.clone()).budget(budget);
     let calculator = Calculator { finder: finder.in_callers_pool(), json: args.json, monitor: Monitor::new() };
     let pool = args.threads.map_or(Ok(Threads::default()), Threads::new)?.pool()?;
     let mut printer = Printer { header: calculator.header(), calculator, pool, failures: 0, worst: ErrorKind::Failed };
@@ -106,12 +106,14 @@ fn entries_of_arguments(arguments: &[String]) -> Result<Vec<(u64, Entry)>> {
         let is_list = parse_integer(text).is_err() && text.contains([',', '[', ']', ' ', '\n']);
         if is_list {
             text.lines().try_for_each(|line| reader.read(line))?;
-            entries.extend(reader.take_entries().into_iter().map(|(_, entry)| (0, entry)));
+            entries.extend(reader.entries.drain(..).map(|(_, entry)| (0, entry)));
         } else {
+            let note = |_| format!("{} is taken for one number; give several as arguments of their own", quoted(text));
+            entries.extend(doubtful_mark(text).map(note).map(|note| (0, Entry::Note(note))));
             entries.push((0, Entry::Number(text.clone())));
         }
     }
-    Ok(entries)
+    reader.finish().map(|()| entries)
 }
 
 struct Printer {
@@ -134,7 +136,7 @@ impl Printer {
         let mut reader = ListReader::new(pick);
         while let Some(block) = blocks.next_block().map_err(unreadable)? {
             let outcome = block.lines().try_for_each(|line| reader.read(line));
-            self.print(out, reader.take_entries())?;
+            self.print(out, std::mem::take(&mut reader.entries))?;
             outcome?;
         }
         reader.finish()

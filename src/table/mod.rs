@@ -27,6 +27,7 @@ pub(crate) use group_runs::{Run, merge_runs, read_run, write_run};
 pub(crate) use group_table::GroupTable;
 pub(crate) use grouping::Grouping;
 pub(crate) use named::Named;
+pub(crate) use numbers::BUDGET_SECONDS;
 pub use numbers::{OrderFinder, OrderRow};
 pub(crate) use ordered::Ordered;
 pub use query::Query;

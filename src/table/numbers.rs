@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use std::time::Duration;
 
 const BATCH: usize = 1 << 13;
+pub(crate) const BUDGET_SECONDS: f64 = 10.0;
 
 /// Finds the `orders` row of any b ≥ 3 that is coprime to the base, by factoring it.
 ///
@@ -59,7 +60,7 @@ impl OrderFinder {
     /// # Errors
     /// Unless 2 ≤ |`base`| < 2^63.
     pub fn new(base: i64) -> Result<Self> {
-        let budget = Duration::from_secs(10);
+        let budget = Duration::from_secs_f64(BUDGET_SECONDS);
         Ok(Self { base: Base::new(base)?, known_factors: vec![], budget, threads: Some(Threads::default()) })
     }
 

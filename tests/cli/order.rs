@@ -52,6 +52,9 @@ fn a_bad_item_is_reported_and_the_rest_are_answered() {
         ("order --column b", "n,b\n1,65\n2,17\n", &["65", "17"], 0, ""),
         ("order 7 10^19/9 9", "", &["7", "9"], 2, "not exact"),
         ("order [3, 5, 7] 9,11", "", &["3", "5", "7", "9", "11"], 0, ""),
+        ("order 101,103,107", "", &["101103107"], 0, "taken for one number"),
+        ("order", "PAR1\x15\x04\n7\n", &[], 2, "it is a Parquet file"),
+        ("order", "PK\x03\x04\n7\n", &[], 2, "it is a zip file"),
         ("order 2^67 - 1", "", &[], 2, "in quotes"),
         ("order 1 000 003", "", &[], 2, "in quotes"),
         #[cfg(feature = "gmp")]

@@ -40,9 +40,10 @@ pub(super) fn unquoted(field: &str) -> &str {
     if inner.contains('"') { field } else { inner.trim() }
 }
 
-/// Whether it could be the name of a column, or a word of a title.
-pub(super) fn is_word(field: &str) -> bool {
-    field.starts_with(|c: char| c.is_alphabetic() || c == '_') && !field.contains('[') && parse_integer(field).is_err()
+/// Whether each could be the name of a column, or a word of a title.
+pub(super) fn are_words(fields: &[&str]) -> bool {
+    let is_word = |field: &str| field.starts_with(|c: char| c.is_alphabetic() || c == '_') && !field.contains('[');
+    fields.iter().all(|field| field.is_empty() || (is_word(field) && parse_integer(field).is_err()))
 }
 
 /// Such as the "003" of 1,000,003.
@@ -51,8 +52,15 @@ pub(super) fn has_leading_zero(field: &str) -> bool {
 }
 
 /// Whether `mark` stands between two digits.
-pub(super) fn joins_digits(text: &str, mark: u8) -> bool {
-    text.as_bytes().windows(3).any(|three| three[1] == mark && three[0].is_ascii_digit() && three[2].is_ascii_digit())
+pub(super) fn joins_digits(text: &str, mark: char) -> bool {
+    let is_digit = |c: char| c.is_ascii_digit();
+    text.match_indices(mark).any(|(at, _)| text[..at].ends_with(is_digit) && text[at + 1..].starts_with(is_digit))
+}
+
+/// In the text of a number: a comma or a space that may as well separate several, as in 101,103 but not in 1,003.
+pub(in crate::cli) fn doubtful_mark(number: &str) -> Option<char> {
+    let could_separate = |parts: Vec<&str>| parts.len() > 1 && !parts.into_iter().any(has_leading_zero);
+    [',', ' '].into_iter().find(|&mark| joins_digits(number, mark) && could_separate(split(number, mark)))
 }
 
 /// What a spreadsheet writes for a cell that has no value, or is too narrow for it.
@@ -64,7 +72,7 @@ fn is_spreadsheet_error(text: &str) -> bool {
 }
 
 /// The text before its comment, or why that is unclear. In `31#+1` the # is a primorial.
-pub(super) fn without_comment(text: &str) -> Result<&str, &'static str> {
+pub(in crate::cli) fn without_comment(text: &str) -> Result<&str, &'static str> {
     let starts_comment = |&(at, _): &(usize, &str)| {
         let after = text[at + 1..].trim_start();
         let is_primorial = text[..at].ends_with(|c: char| c.is_ascii_digit() || c == ')')
@@ -76,32 +84,4 @@ pub(super) fn without_comment(text: &str) -> Result<&str, &'static str> {
         return Err("the # may start a comment or be a primorial; write a primorial as 31#, without a space");
     }
     Ok(text[..at].trim_end())
-}
-
-/// Whether a spreadsheet has cut it down to a few digits, as in 1.23457E+11.
-pub(super) fn looks_rounded(field: &str) -> bool {
-    let Some((mantissa, exponent)) = field.split_once("E+") else { return false };
-    let decimals = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-    exponent.parse().is_ok_and(|exponent: usize| decimals < exponent)
-}
-
-/// Without what a program prints before a list: `%1 = `, `v = `, `List(`, R's `[1] `, or the OEIS's `%S A000040 `.
-pub(super) fn without_label(line: &str) -> &str {
-    let is_position = |label: &str| {
-        label
-            .strip_prefix('[')
-            .and_then(|label| label.strip_suffix(']'))
-            .is_some_and(|digits| digits.parse::<u64>().is_ok())
-    };
-    match line.split_once(' ') {
-        Some((label, rest)) if is_position(label) => return rest.trim_start(),
-        Some(("%S" | "%T" | "%U", rest)) => return rest.split_once(' ').map_or("", |(_, terms)| terms),
-        _ => {}
-    }
-    let opening = line.find(['[', '{']).filter(|&at| line[..at].trim_end().ends_with(['=', '(']));
-    match (opening, line.strip_prefix('%').and_then(|rest| rest.split_once(" = "))) {
-        (Some(at), _) => &line[at..],
-        (None, Some((number, value))) if number.parse::<u64>().is_ok() => value,
-        _ => line,
-    }
 }

@@ -6,6 +6,18 @@ use std::io::{self, Read};
 const LONGEST_LINE: usize = 1 << 26;
 const BLOCK: usize = 1 << 18;
 
+/// How files begin that people may take for lists.
+const BINARY_FORMATS: [(&[u8], &str); 8] = [
+    (b"PAR1\x15", "a Parquet file"),
+    (b"ARROW1\0", "an Arrow file"),
+    (b"\xff\xff\xff\xff", "an Arrow stream"),
+    (b"\x1f\x8b", "a gzip file"),
+    (b"\x28\xb5\x2f\xfd", "a zstd file"),
+    (b"\xfd7zXZ", "an xz file"),
+    (b"PK\x03\x04", "a zip file or a workbook"),
+    (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
+];
+
 pub(in crate::cli) struct LineBlocks<R> {
     input: R,
     /// The start of a line whose end has not arrived.
@@ -41,7 +53,9 @@ impl<R: Read> LineBlocks<R> {
                 self.unfinished.push(byte);
             }
         }
-        if self.unfinished.len() - whole > LONGEST_LINE {
+        if let Some((_, format)) = BINARY_FORMATS.iter().find(|(start, _)| self.unfinished.starts_with(start)) {
+            return Err(io::Error::other(format!("it is {format}, and a list must be plain text such as CSV")));
+        } else if self.unfinished.len() - whole > LONGEST_LINE {
             return Err(io::Error::other("a line is longer than 64 MiB"));
         }
         Ok(Some(String::from_utf8_lossy(self.unfinished.drain(..whole).as_slice()).into_owned()))

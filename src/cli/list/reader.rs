@@ -1,15 +1,16 @@
 //! From lines to the texts of numbers.
 //!
-//! With a column picked, each line is a row of a table. Otherwise a line is one number if it reads
-//! as one, and else a list. What could be taken two ways gets a note, or is refused.
+//! The start of the input settles its shape, once: a `Table` or `Terms`. Only lines that have arrived count for that, so
+//! a pipe is answered as it comes.
 
-use super::fields::{
-    delimiter_of, has_leading_zero, is_word, joins_digits, looks_rounded, split, trimmed, unquoted, without_comment,
-    without_label,
+use super::{
+    Entry,
+    fields::{are_words, delimiter_of, split, trimmed, without_comment},
+    table::Table,
+    terms::Terms,
 };
 use crate::{
     error::{Error, Result},
-    expr::parse_integer,
     text::quoted,
 };
 use std::str::FromStr;
@@ -25,27 +26,18 @@ pub(in crate::cli) enum Pick {
     Name(String),
 }
 
-#[derive(Debug, PartialEq, Eq)]
-pub(in crate::cli) enum Entry {
-    Number(String),
-    /// Why there is no number here.
-    Bad(String),
-    Note(String),
-}
-
 pub(in crate::cli) struct ListReader {
     pick: Pick,
     line: u64,
     /// Each with its line.
-    entries: Vec<(u64, Entry)>,
-    has_data: bool,
-    /// The delimiter and number of fields of a table: those of its header, or of the line before.
-    shape: Option<(char, usize)>,
-    /// The line before, if it was read as a list.
-    last_list: Option<u64>,
-    in_brackets: bool,
-    /// The marks that have been seen to stand between thousands, or have had their note.
-    settled_marks: Vec<u8>,
+    pub entries: Vec<(u64, Entry)>,
+    /// Once the shape is settled as that.
+    table: Option<Table>,
+    terms: Option<Terms>,
+    /// Until then, the last line that could be a header. NumPy puts that in a comment.
+    heading: String,
+    /// The start of a number that `bc` has wrapped with a backslash.
+    wrapped: String,
 }
 
 impl FromStr for Pick {
@@ -68,200 +60,104 @@ impl ListReader {
             pick,
             line: 0,
             entries: vec![],
-            has_data: false,
-            shape: None,
-            last_list: None,
-            in_brackets: false,
-            settled_marks: vec![],
+            table: None,
+            terms: None,
+            heading: String::new(),
+            wrapped: String::new(),
         }
     }
 
-    /// What has been read since the last call.
-    pub fn take_entries(&mut self) -> Vec<(u64, Entry)> {
-        std::mem::take(&mut self.entries)
-    }
-
-    /// Fails if the column that was asked for never came.
+    /// Fails if the input has ended too soon.
     pub fn finish(&self) -> Result<()> {
-        match &self.pick {
-            Pick::Name(name) => Err(Error::usage(format!("no line has a column called {}", quoted(name)))),
-            Pick::Position(at) if !self.has_data && self.line > 1 => {
-                Err(Error::usage(format!("no line has a number in column {}", at + 1)))
-            }
-            _ => Ok(()),
-        }
+        Err(Error::usage(match (&self.pick, &self.table) {
+            _ if !self.wrapped.is_empty() => "the last number ends in a backslash".into(),
+            (_, Some(table)) if table.is_within_quotes() => "a quote is not closed by the end of the input".into(),
+            (Pick::Name(name), None) if self.terms.is_none() => format!("no line has a column called {}", quoted(name)),
+            (Pick::Position(at), None) if self.line > 1 => format!("no line has a number in column {}", at + 1),
+            _ => return Ok(()),
+        }))
     }
 
-    /// An error means that nothing more can be read.
+    /// An error means that nothing more can be read, and withdraws the entries that are still there.
     pub fn read(&mut self, line: &str) -> Result<()> {
         self.line += 1;
-        let is_comment = trimmed(line).starts_with("\\\\") || without_comment(trimmed(line)) == Ok("");
-        if is_comment || line.chars().all(|c| ",;\"".contains(c) || c.is_whitespace()) {
+        if let Some(digits) = line.strip_suffix('\\').filter(|text| text.ends_with(|c: char| c.is_ascii_digit())) {
+            self.wrapped += digits;
             return Ok(());
         }
-        match self.pick.clone() {
-            Pick::Name(name) => _ = self.find_column(line, &name),
-            Pick::Position(at) => self.read_row(line, at),
-            _ => match without_comment(trimmed(line)) {
-                Ok(line) => self.read_free_line(line)?,
-                Err(cause) => self.push(Entry::Bad(cause.into())),
-            },
+        let joined = std::mem::take(&mut self.wrapped) + line;
+        let mut entries = Vec::new();
+        self.read_whole(&joined, &mut entries).map_err(|cause| {
+            self.entries.clear();
+            let advice =
+                "pick a column with --column NAME or N (2 for a b-file), or take every number with --column all";
+            Error::usage(format!("line {}: {cause}; {advice}", self.line))
+        })?;
+        self.entries.extend(entries.into_iter().map(|entry| (self.line, entry)));
+        Ok(())
+    }
+
+    fn read_whole(&mut self, line: &str, entries: &mut Vec<Entry>) -> Result<(), String> {
+        let text = without_comment(trimmed(line));
+        let is_comment = text == Ok("") || trimmed(line).starts_with("\\\\");
+        let is_blank = line.chars().all(|c| ",;\"".contains(c) || c.is_whitespace());
+        let is_unsettled = self.table.is_none() && self.terms.is_none();
+        if is_unsettled && (is_blank || !self.settle(line, is_comment, entries)) {
+            return Ok(());
+        }
+        match (&mut self.table, &mut self.terms, text) {
+            (Some(table), ..) if table.is_within_quotes() || !(is_blank || is_comment) || table.claims(line) => {
+                entries.extend(table.read(line));
+            }
+            _ if is_blank || is_comment => {}
+            (.., Err(cause)) => entries.push(Entry::Bad(cause.into())),
+            (_, Some(terms), Ok(text)) => {
+                let header = is_unsettled.then(|| Table::like(&self.heading, 0));
+                terms.read(text, header.is_some_and(|header| header.width > 1 && header.fits(text)), entries)?;
+            }
+            _ => {}
         }
         Ok(())
     }
 
-    fn push(&mut self, entry: Entry) {
-        self.entries.push((self.line, entry));
-    }
-
-    fn push_number(&mut self, text: &str) {
-        self.has_data = true;
-        self.push(match looks_rounded(text) {
-            true => Entry::Bad(format!("{} looks rounded by a spreadsheet; format the cell as text", quoted(text))),
-            false => Entry::Number(text.into()),
-        });
-    }
-
-    /// Returns whether this is a header with the column `name`, which is then picked.
-    fn find_column(&mut self, line: &str, name: &str) -> bool {
-        let delimiter = delimiter_of(line);
-        let names = split(line, delimiter);
-        let Some(at) = names.iter().position(|other| other.eq_ignore_ascii_case(name)) else { return false };
-        // A word of a title is no column.
-        if names.iter().any(|other| parse_integer(other).is_ok()) && delimiter == ' ' {
+    /// Settles the shape if this line shows it. Returns whether the line holds data.
+    fn settle(&mut self, line: &str, is_comment: bool, entries: &mut Vec<Entry>) -> bool {
+        let name = if let Pick::Name(name) = &self.pick { name.clone() } else { "b".into() };
+        let is_own_row = matches!(self.pick, Pick::Position(column) if Table::like(line, column).claims(line));
+        if is_comment && !is_own_row {
+            // `# n,b` and `#,b` are headers, but a sentence is none.
+            let text = trimmed(line).trim_start_matches('#').trim_start_matches(' ');
+            let is_header = !text.contains(' ') || Table::under(text, &name).is_some();
+            self.heading = if is_header { text.into() } else { std::mem::take(&mut self.heading) };
             return false;
         }
-        (self.pick, self.shape) =
-            if names.len() == 1 { (Pick::Unsaid, None) } else { (Pick::Position(at), Some((delimiter, names.len()))) };
-        self.has_data = true;
-        true
-    }
-
-    fn read_row(&mut self, line: &str, at: usize) {
-        let (delimiter, expected) = self.shape.filter(|_| self.has_data).unwrap_or((delimiter_of(line), usize::MAX));
-        let fields = split(if delimiter == ' ' { without_comment(line).unwrap_or(line) } else { line }, delimiter);
-        let field = fields.get(at).map(|field| without_comment(field));
-        if !self.has_data && fields.iter().all(|field| field.is_empty() || is_word(field)) {
-            return self.push(Entry::Note(format!("{} is taken for a header", quoted(line))));
-        }
-        match field {
-            None | Some(Ok("")) => self.push(Entry::Bad(format!("{} has nothing in column {}", quoted(line), at + 1))),
-            Some(Err(cause)) => self.push(Entry::Bad(cause.into())),
-            _ if fields.iter().skip(expected).any(|field| !field.is_empty())
-                || (delimiter == ','
-                    && fields.iter().skip(at + 1).take(1).any(|next| next.len() == 3 && has_leading_zero(next))) =>
-            {
-                self.push(Entry::Bad(format!(
-                    "{} has more fields than it should; is there a {delimiter:?} inside a number?",
-                    quoted(line)
-                )));
+        let text = if self.pick == Pick::Unsaid { without_comment(line).unwrap_or(line) } else { line };
+        let is_words = are_words(&split(text, delimiter_of(text)));
+        // Unless it was asked for, a b among spaces is a word of a title.
+        let may_head =
+            |table: &Table| self.pick != Pick::Unsaid || (is_words && (table.delimiter != ' ' || table.width == 1));
+        let headed = Table::under(text, &name).filter(may_head);
+        let commented = Table::under(&self.heading, &name)
+            .filter(|table| table.fits(line) && (self.pick != Pick::Unsaid || table.delimiter != ' '));
+        let is_data = headed.is_none();
+        match (&self.pick, headed.or(commented.filter(|_| !is_words))) {
+            (Pick::Name(_) | Pick::Unsaid, Some(table)) if table.width > 1 => self.table = Some(table),
+            (Pick::Name(_) | Pick::Unsaid, Some(_)) => self.terms = Some(Terms::default()),
+            (Pick::Name(_), None) => return false,
+            (Pick::Position(_) | Pick::Unsaid, _) if is_words => {
+                entries.push(Entry::Note(format!("{} is taken for a header", quoted(line))));
+                self.heading = text.into();
+                return false;
             }
-            Some(Ok(text)) => {
-                self.shape = Some((delimiter, if self.has_data { expected } else { fields.len() }));
-                self.push_number(text);
+            (&Pick::Position(column), _) => {
+                self.table = Some(Table::like(line, column));
+                return true;
+            }
+            (pick, _) => {
+                self.terms = Some(Terms::new(*pick == Pick::All));
+                return true;
             }
         }
-    }
-
-    fn read_free_line(&mut self, line: &str) -> Result<()> {
-        let text = unquoted(without_label(line));
-        if text.bytes().all(|byte| byte.is_ascii_digit()) && !text.is_empty() {
-            (self.shape, self.last_list) = (None, None);
-            self.push_number(text);
-            return Ok(());
-        }
-        let delimiter = delimiter_of(line);
-        let fields = split(line, delimiter);
-        if !self.has_data && self.pick == Pick::Unsaid && fields.iter().all(|field| field.is_empty() || is_word(field))
-        {
-            if (delimiter == ' ' && fields.len() > 1) || !self.find_column(line, "b") {
-                self.shape = Some((delimiter, fields.len()));
-                self.push(Entry::Note(format!("{} is taken for a header", quoted(line))));
-            }
-            return Ok(());
-        }
-        let is_under_header = !self.has_data && fields.len() > 1 && self.shape == Some((delimiter, fields.len()));
-        if !is_under_header
-            && !self.in_brackets
-            && delimiter != '\t'
-            && self.is_one_number(text, text.len() < line.len())
-        {
-            self.shape = None;
-            self.push_number(text);
-            return Ok(());
-        }
-        self.read_list(without_label(line))
-    }
-
-    /// Notes it if the text could be a list as well.
-    fn is_one_number(&mut self, text: &str, is_quoted: bool) -> bool {
-        if parse_integer(text).is_err() {
-            return false;
-        }
-        let Some(mark) = [b',', b' '].into_iter().find(|&mark| joins_digits(text, mark) && !is_quoted) else {
-            return true;
-        };
-        let parts = split(text, mark.into());
-        if self.settled_marks.contains(&mark) || parts.iter().any(|part| has_leading_zero(part)) {
-            self.settled_marks.extend((!self.settled_marks.contains(&mark)).then_some(mark));
-            return true;
-        }
-        if mark == b' ' {
-            self.push(Entry::Note(format!(
-                "the spaces in {} are taken to separate numbers; write one number with _ instead",
-                quoted(text)
-            )));
-            return false;
-        }
-        if self.pick != Pick::All {
-            self.settled_marks.push(mark);
-            let text = quoted(text);
-            self.push(Entry::Note(format!("the comma in {text} is taken for a thousands separator; if it separates columns, pick one with --column")));
-        }
-        self.pick != Pick::All || parts.len() == 1
-    }
-
-    fn read_list(&mut self, line: &str) -> Result<()> {
-        let was_in_brackets = self.in_brackets;
-        let mut list = line.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(line);
-        if let Some(inner) = list.strip_prefix(['[', '{']).filter(|_| !was_in_brackets) {
-            (list, self.in_brackets) = (inner, true);
-        }
-        if let Some(inner) =
-            list.trim_end_matches(['~', ')', ';', ' ']).strip_suffix([']', '}']).filter(|_| self.in_brackets)
-        {
-            (list, self.in_brackets) = (inner, false);
-        }
-        let delimiter = delimiter_of(list);
-        let fields = split(list, delimiter);
-        let is_wrapped =
-            was_in_brackets || self.in_brackets || (list.ends_with(',') && (list.contains(", ") || fields.len() > 8));
-        let count = fields.iter().filter(|field| !field.is_empty()).count();
-        let shape = Some((delimiter, fields.len())).filter(|_| count > 1 && !is_wrapped);
-        if self.pick == Pick::Unsaid && shape.is_some() && shape == self.shape {
-            self.entries.retain(|&(line, _)| Some(line) != self.last_list && line != self.line);
-            return Err(Error::usage(format!(
-                "line {}: this looks like a table; pick a column with --column NAME or N (2 for a b-file), or take every number with --column all",
-                self.line
-            )));
-        }
-        (self.shape, self.last_list) = (shape, Some(self.line));
-
-        let has_mixed_commas =
-            delimiter == ',' && joins_digits(list, b',') && (list.contains(", ") || joins_digits(list, b' '));
-        if has_mixed_commas || (delimiter == ',' && fields.iter().skip(1).any(|field| has_leading_zero(field))) {
-            self.push(Entry::Bad(format!(
-                "the commas in {} may separate numbers or thousands; write thousands with _",
-                quoted(line)
-            )));
-        } else if delimiter == ' '
-            && fields.iter().any(|field| has_leading_zero(field) || !field.contains(char::is_alphanumeric))
-        {
-            // It is no list either, and the number reader will say what is wrong.
-            self.push_number(list);
-        } else {
-            fields.into_iter().filter(|field| !field.is_empty()).for_each(|field| self.push_number(field));
-        }
-        Ok(())
+        is_data
     }
 }
