@@ -1,11 +1,11 @@
 //! Config files: TOML, with the flags' names as keys.
 
-use super::paths::config_path;
+use super::{list::without_comment, paths::config_path};
 use crate::{
     error::{Error, Result},
     text::{decoded, quoted},
 };
-use clap::{Arg, ArgAction, ArgMatches, Command};
+use clap::{Arg, ArgAction, ArgMatches, Command, error::ContextKind};
 use std::{error::Error as _, fs::File, io::Read, path::Path};
 use toml::Value;
 
@@ -71,8 +71,11 @@ impl Config {
             }
         }
         let flags = command.no_binary_name(true).try_get_matches_from(words);
-        let flags = flags
-            .map_err(|error| Error::usage(error.source().map_or(error.kind().to_string(), ToString::to_string)))?;
+        let flags = flags.map_err(|error| {
+            let flag = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
+            let key = flag.trim_start_matches('-').split([' ', '[', '=']).next().unwrap_or_default();
+            Error::usage(error.source().map_or(error.kind().to_string(), ToString::to_string)).at(key)
+        })?;
         Ok(Self { from, to, flags })
     }
 }
@@ -94,7 +97,7 @@ fn parse_toml(text: &str) -> Result<toml::Table> {
 fn quote_number(line: &str) -> String {
     if let Some((key, rest)) = line.split_once('=')
         && ["from", "to", "base", "threads", "shard"].contains(&key.trim().trim_matches(['"', '\'']))
-        && let value = rest.split('#').next().unwrap_or_default().trim()
+        && let value = without_comment(rest).unwrap_or(rest.split('#').next().unwrap_or_default()).trim()
         && !value.is_empty()
         && !value.contains(['"', '\'', '[', '{'])
     {

@@ -33,6 +33,14 @@ fn its_numbers_are_exact_in_every_spelling() {
 }
 
 #[test]
+fn a_primorial_is_no_comment() {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("c.toml"), "from = 30029# a comment\nto = 13#+1 # another\nout = 'd'").unwrap();
+    sandbox.ok("sweep --config c.toml --columns b");
+    assert_eq!(sandbox.rows("d/orders"), [[30_029], [30_031]]);
+}
+
+#[test]
 fn flags_win() {
     let sandbox = Sandbox::new();
     fs::write(sandbox.path("c.toml"), "to = 1e9\nprimes = true\nsummary_only = true\nwhere = ['b<0']\nout = 'x'")
@@ -49,6 +57,8 @@ fn a_bad_config_names_the_file_and_the_cause() {
         ("to = 100\nprimes = 'yes'", "primes must be true or false"),
         ("to = 100\ntable = orders", "line 2"),
         ("to = 100\nto = 200", "line 2"),
+        ("to = 100\nout = ''", "c.toml: out: "),
+        ("to = 100\nkernel = ''", "c.toml: kernel: "),
         ("to = 100.5", "not a whole number"),
         ("to = 100\nout = \"C:\\new\"", "single quotes"),
         ("[sweep]\nto = 100", "unknown key \"sweep\""),
