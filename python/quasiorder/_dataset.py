@@ -56,7 +56,7 @@ class Dataset:
             )
         if not is_complete:
             warn(f"{self.path} is unfinished, so its counts are no totals")
-        return Table(table, self._native.describe() + ("" if is_complete else " (UNFINISHED)"))
+        return Table(table, display.remarked(self._native.describe() + ("" if is_complete else " (UNFINISHED)")))
 
     def verify(
         self,

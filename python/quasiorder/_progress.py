@@ -42,6 +42,10 @@ class Display:
     def inform(self, text: str) -> None:
         self.task = text
 
+    def remarked(self, title: str) -> str:
+        """With what the engine has said of the table."""
+        return f"{title}. {self.task}" if self.task else title
+
     def advance(self, share: float, line: str) -> None:
         if time.monotonic() - self.started >= QUIET_SECONDS:
             self.draw(share, line)

@@ -38,7 +38,7 @@ class Table:
             return self
         with displayed() as display:
             title = self._title if count is None else f"the start of {self._title}"
-            return Table(self._native.collect(count, display), title)
+            return Table(self._native.collect(count, display), display.remarked(title))
 
     def to_dict(self) -> dict[str, list[int]]:
         """Each column as a list of Python's own integers or booleans. It needs no other package."""

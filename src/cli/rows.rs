@@ -76,16 +76,16 @@ pub(super) fn run(args: &Args) -> Result<()> {
     when_reader_leaves(move || canceller.cancel());
     let limit = args.limit.unwrap_or(u64::MAX);
     let batches =
-        limited(query.monitored_batches(&monitor), limit, RecordBatch::num_rows, |batch, rows| batch.slice(0, rows));
+        || limited(query.monitored_batches(&monitor), limit, RecordBatch::num_rows, |batch, rows| batch.slice(0, rows));
     let outcome = Out::with(|out| match format {
         Format::Tsv => write_lines(out, Lines::Tsv, &query, limit, &monitor),
         Format::Csv => write_lines(out, Lines::Csv, &query, limit, &monitor),
         Format::Json => write_lines(out, Lines::Json, &query, limit, &monitor),
-        Format::Text => write_aligned(out, &query.schema(), batches),
-        Format::Arrow => write_arrow(out, &query, batches),
+        Format::Text => write_aligned(out, &query.schema(), batches()),
+        Format::Arrow => write_arrow(out, &query, batches()),
         Format::BFile => {
             let mut indices = i128::from(args.offset.unwrap_or(1))..;
-            batches.into_iter().try_for_each(|batch| write_b_file(out, batch?.column(0), indices.by_ref()))
+            batches().try_for_each(|batch| write_b_file(out, batch?.column(0), indices.by_ref()))
         }
     });
     // Nothing but the reader's leaving cancels the monitor.

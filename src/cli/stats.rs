@@ -71,7 +71,10 @@ impl Printer<'_> {
         if !stats.complete {
             writeln!(self.out, "UNFINISHED: these figures cover only {}", stats.coverage)?;
         }
-        writeln!(self.out, "Predictions are conditional on GRH. Deviations (dev) are in standard errors.")?;
+        writeln!(
+            self.out,
+            "The prime 2 is left out. Predictions are conditional on GRH. Deviations (dev) are in standard errors."
+        )?;
         self.primes(stats)?;
         self.splits(stats)?;
         self.extremes(stats)?;

@@ -187,6 +187,7 @@ fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Resu
     } else {
         writeln!(out, "wrote {} in {time}, {size}", counted(outcome.rows_written, "row"))?;
     }
+    outcome.dataset.query().remark_on_two().into_iter().try_for_each(|remark| writeln!(out, "{remark}"))?;
     if !outcome.complete {
         writeln!(out, "shard {shard} is done; for the others see: quasiorder status {root}")?;
     } else if outcome.chunks_before > 0 {

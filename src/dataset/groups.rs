@@ -2,7 +2,7 @@
 
 use super::{Dataset, receipt::Receipt};
 use crate::{
-    control::{Control, Monitor},
+    control::{Control, Monitor, Notice},
     error::{Error, Result},
     stats::Coverage,
     table::{Batches, Grouping, Run, Wide, batches_of, deferred},
@@ -44,7 +44,9 @@ impl Dataset {
                 self.root.display()
             )));
         }
-        let survey = self.survey_for_reading(false, &Control::new(monitor))?;
+        let control = Control::new(monitor);
+        self.query().remark_on_two().map(|remark| control.notify(Notice::Info(remark.into())));
+        let survey = self.survey_for_reading(false, &control)?;
         Ok(Groups {
             dataset: self.clone(),
             coverage: survey.coverage(self.manifest.grid.range()),

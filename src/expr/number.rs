@@ -94,6 +94,7 @@ mod tests {
             ("1.001", "thousands"),
             ("10^19/9", "not exact"),
             ("5 % 0", "divides by 0"),
+            ("2³^2", "needs brackets"),
             ("7!!", "double factorial"),
             ("1e9!", "too large"),
             ("gcd(1,000)", "a comma separates"),

@@ -216,7 +216,14 @@ impl<'a> Parser<'a> {
             Op::In => operands.extend(self.list()?),
             _ => operands.push(self.sum()?),
         }
-        if op == Op::Between {
+        // `(101 103)` would be one number, with a space between its thousands.
+        let items = self.tokens.since(place).trim_matches(|c: char| " ()[]{}inIN".contains(c));
+        if op == Op::In
+            && items.contains(' ')
+            && items.split(' ').all(|item| item.parse::<u64>().is_ok() && !item.starts_with('0'))
+        {
+            return mistake(place, "separate the items by commas, or write one number without spaces");
+        } else if op == Op::Between {
             if !self.tokens.eat("and")? {
                 return mistake(self.tokens.at, "write x between 1 and 7");
             }

@@ -289,6 +289,8 @@ fn an_error_points_at_its_place() {
         ("x > 2^200", 4, "past 127 bits"),
         ("(x > 1", 0, "not closed"),
         ("x mod 8 = 1", 2, "b % 8"),
+        ("x in (101 103 107)", 2, "by commas"),
+        ("(x > 5) & (x < 15)", 8, "write \"and\""),
         ("x >", 3, "is missing"),
     ] {
         let message = parse_condition(text, &VARIABLES).unwrap_err().to_string();

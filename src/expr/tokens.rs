@@ -71,8 +71,16 @@ impl<'a> Tokens<'a> {
         &self.text[self.at..self.text.len() - self.rest.len()]
     }
 
+    /// The text from `start` up to the current token.
+    pub fn since(&self, start: usize) -> &str {
+        &self.text[start..self.at]
+    }
+
     pub fn advance(&mut self) -> Result<(), Mistake> {
         if let Some(exponent) = self.pending.take() {
+            if ["^", "**", "ˆ"].iter().any(|power| self.rest.trim_start().starts_with(power)) {
+                return mistake(self.at, "a power of a superscript needs brackets");
+            }
             self.token = Token::Number(exponent);
             return Ok(());
         }
@@ -102,6 +110,9 @@ impl<'a> Tokens<'a> {
             }
             Some(first) => match SPELLINGS.iter().find(|(spelling, _)| text.starts_with(spelling)) {
                 Some((spelling, symbol)) => (Token::Symbol(symbol), &text[spelling.len()..]),
+                None if "&|".contains(first) => {
+                    return mistake(self.at, format!("{first:?} is out of place; write \"and\" or \"or\""));
+                }
                 None => return mistake(self.at, format!("{first:?} is out of place")),
             },
         };

@@ -61,6 +61,24 @@ impl Expr {
         is_asked_below || self.as_factor_question().is_some_and(|(variable, _)| variable.id == id)
     }
 
+    /// What to write instead, if some part compares a remainder with a negative number, which it never equals.
+    pub fn remark(&self) -> Option<String> {
+        let Self::Apply(op, operands) = self else { return None };
+        let residue = operands.iter().find(|part| matches!(part, Self::Apply(Op::Remainder | Op::Powmod, _)));
+        if matches!(op, Op::Equal | Op::Unequal | Op::In)
+            && let Some(residue @ Self::Apply(_, parts)) = residue
+            && let Some(modulus) = parts.last().filter(|modulus| modulus.level() != Level::Sign)
+            && let Some(&Self::Number(negative)) = operands.iter().find(|part| matches!(part, Self::Number(..0)))
+        {
+            let meant = match modulus {
+                Self::Number(modulus @ 1..) => negative.rem_euclid(*modulus).to_string(),
+                _ => format!("{modulus} - {}", negative.unsigned_abs()),
+            };
+            return Some(format!("{residue} is never negative, so it never equals {negative}; write {meant} for that"));
+        }
+        operands.iter().find_map(Self::remark)
+    }
+
     /// The conditions that `and` joins.
     pub fn into_conjuncts(self) -> Vec<Self> {
         match self {

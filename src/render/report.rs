@@ -59,6 +59,7 @@ fn group_section(query: &Query, overview: &GroupOverview, plots: &mut Vec<Plot>)
     let shown = overview.first_groups.len();
     let all = grouped(overview.group_count);
     let mut section = format!("<h2>Groups</h2>\n<p><code>{}</code></p>\n", escaped(&query.to_string()));
+    section.extend(query.remark_on_two().map(|remark| format!("<p>{remark}</p>\n")));
     for (chart, reading) in group_plots(overview) {
         section += &figure(chart, &reading, plots)?;
     }

@@ -63,6 +63,7 @@ impl Job {
         if sweep.query.settings.no_summary && sweep.query.settings.summary_only() {
             return Err(Error::usage("a sweep that keeps only the summary, and no summary, would keep nothing"));
         }
+        sweep.query.remark(&control);
         let stored = Dataset::existing(&sweep.path())?;
         stored.iter().for_each(|stored| sweep.query.settings.widen_like(&stored.settings));
         let planned = sweep.query.threads.run(|| manifest_for(&sweep, stored.clone(), &control))?;

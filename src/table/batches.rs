@@ -1,7 +1,10 @@
 //! A table as Arrow batches.
 
 use super::{GroupTable, Ordered, Query, Run, batches_of, deferred};
-use crate::{control::Monitor, error::Result};
+use crate::{
+    control::{Control, Monitor, Notice},
+    error::Result,
+};
 use arrow::array::RecordBatch;
 use std::{fmt, sync::Mutex};
 
@@ -28,6 +31,7 @@ impl Query {
     }
 
     fn groups(&self, monitor: &Monitor) -> Run {
+        self.remark_on_two().map(|remark| Control::new(monitor).notify(Notice::Info(remark.into())));
         let grouping = self.settings.grouping.clone();
         let mut table = GroupTable::new(&grouping);
         let mut parts = Ordered::new(self, monitor, move |rows| {

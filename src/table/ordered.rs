@@ -78,12 +78,14 @@ impl<T: Send + 'static> Ordered<T> {
         monitor: &Monitor,
         convert: impl Fn(Rows) -> Result<(usize, T)> + Send + Sync + 'static,
     ) -> Self {
+        let control = Control::new(monitor);
+        query.remark(&control);
         let mut query = query.clone();
         query.settings.no_summary = true;
         Self {
             later: Some(query.range),
             query,
-            control: Control::new(monitor),
+            control,
             convert: Arc::new(convert),
             pool: None,
             engine: None,

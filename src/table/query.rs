@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     arith::{Base, Kernel, KernelName, OddRange},
-    control::Threads,
+    control::{Control, Notice, Threads},
     error::{Error, Result},
     sums::{LARGEST_SERIES_B, Method},
     text::units::compact,
@@ -178,6 +178,18 @@ impl Query {
     pub fn schema(&self) -> SchemaRef {
         let grouping = &self.settings.grouping;
         if grouping.is_empty() { self.settings.schema() } else { grouping.schema(Wide::Digits38) }
+    }
+
+    /// Warns of expressions that do not say what was probably meant.
+    pub(crate) fn remark(&self, control: &Control) {
+        for remark in self.settings.expressions().filter_map(|expr| expr.remark()) {
+            control.notify(Notice::Warning(format!("note: {remark}")));
+        }
+    }
+
+    /// To go with a count or a sum that somebody may hold against one over all primes.
+    pub(crate) fn remark_on_two(&self) -> Option<&'static str> {
+        (self.settings.primes && self.range.first == 3).then_some("The prime 2 is left out, as every b is odd.")
     }
 }
 
