@@ -2,8 +2,10 @@
 
 mod handle;
 mod monitor;
+mod pipeline;
 mod threads;
 
 pub(crate) use handle::Control;
 pub use monitor::{Monitor, Notice, Progress};
+pub(crate) use pipeline::Pipeline;
 pub(crate) use threads::{Threads, caught, locked};

@@ -36,14 +36,6 @@ pub(crate) struct ChunkFile<'a> {
     rows: u64,
 }
 
-/// A chunk that is written but does not count yet.
-pub(crate) struct FinishedChunk {
-    pub chunk: Chunk,
-    summary: Summary,
-    rows: u64,
-    draft: Option<Draft>,
-}
-
 impl<'a> ChunkFile<'a> {
     pub fn new(dataset: &'a Dataset, workshop: &'a Workshop, chunk: Chunk) -> Self {
         Self { dataset, workshop, chunk, writer: None, rows: 0 }
@@ -81,28 +73,22 @@ impl<'a> ChunkFile<'a> {
         Ok(())
     }
 
+    /// Makes the chunk count, durably. Returns its rows and its bytes on disk.
+    ///
     /// A chunk without rows gets no file, except the first, from which readers learn the schema.
-    pub fn finish(&mut self, summary: Summary, groups: GroupTable) -> Result<FinishedChunk> {
+    pub fn commit(mut self, summary: Summary, groups: GroupTable) -> Result<(u64, u64)> {
+        let Self { dataset, workshop, chunk: Chunk { range, number, .. }, .. } = self;
+        let settings = &dataset.manifest.settings;
         let mut draft = None;
-        if self.writer.is_some() || (self.chunk.number == 0 && self.dataset.manifest.settings.stores_rows()) {
+        if self.writer.is_some() || (number == 0 && settings.stores_rows()) {
             draft = Some(self.writer()?.into_inner().map_err(|error| self.failure(error))?);
         } else if !groups.is_empty() {
-            let draft = draft.insert(Draft::create(self.workshop)?);
+            let draft = draft.insert(Draft::create(workshop)?);
             group_file::encode(groups, |bytes| draft.append(bytes))?;
         }
-        let summary = summary.abridged((self.chunk.range.first - self.dataset.manifest.grid.range().first) / 2);
-        Ok(FinishedChunk { chunk: self.chunk, summary, rows: self.rows, draft })
-    }
-}
-
-impl FinishedChunk {
-    /// Makes the chunk count, durably. Returns its rows and its bytes on disk.
-    pub fn commit(self, dataset: &Dataset, workshop: &Workshop) -> Result<(u64, u64)> {
-        let range = self.chunk.range;
-        let settings = &dataset.manifest.settings;
         let mut receipt =
             Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None, own_bytes: 0 };
-        match self.draft {
+        match draft {
             Some(mut draft) => {
                 let record = FileRecord::new(draft.digest()?);
                 receipt.file = Some(record.clone());
@@ -118,7 +104,8 @@ impl FinishedChunk {
             }
             None => disk::remove_if_present(&dataset.data_path(range))?,
         }
-        let bytes = receipt.to_bytes((!settings.no_summary).then_some(&self.summary))?;
+        let summary = summary.abridged((range.first - dataset.manifest.grid.range().first) / 2);
+        let bytes = receipt.to_bytes((!settings.no_summary).then_some(&summary))?;
         Draft::holding(workshop, &bytes)?.publish(&dataset.receipt_path(range))?;
         Ok((self.rows, receipt.file.map_or(0, |file| file.bytes) + bytes.len() as u64))
     }

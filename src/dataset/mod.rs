@@ -24,7 +24,7 @@ mod survey;
 mod verify;
 mod workshop;
 
-pub(crate) use chunk_file::{ChunkFile, FinishedChunk};
+pub(crate) use chunk_file::ChunkFile;
 #[cfg(test)]
 pub(crate) use disk::faults;
 pub(crate) use encode::{RowGroup, RowGroupEncoder};

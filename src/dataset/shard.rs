@@ -36,7 +36,7 @@ impl Shard {
     }
 
     /// The numbers of this shard's chunks in a grid of `total`.
-    pub(crate) fn numbers(self, total: u64) -> impl Iterator<Item = u64> + Send {
+    pub(crate) fn numbers(self, total: u64) -> impl Iterator<Item = u64> + Clone {
         (self.index - 1..total).step_by(self.count as usize)
     }
 }

@@ -1,15 +1,22 @@
 //! One run of a sweep, from the request to the last committed chunk.
 
-use super::{Forecast, Sweep, estimate::Strata, plan::manifest_for, scheduler, self_test::self_test};
+use super::{
+    Forecast, Sweep,
+    estimate::Strata,
+    plan::manifest_for,
+    scheduler::{Added, Scheduler},
+    self_test::self_test,
+};
 use crate::{
     arith::OddRange,
-    control::{Control, Notice, Threads},
+    control::{Control, Notice, Threads, caught},
     dataset::{Chunk, Damage, Dataset, Manifest, Shard, Survey, Workshop},
     error::{Error, ErrorKind, Remedy, Result},
     table::{Query, Table},
     text::units::{bytes, counted, duration, grouped, roughly},
 };
 use rayon::ThreadPool;
+use std::sync::Arc;
 
 /// Nanoseconds for sampling the range before a run.
 pub(super) const QUICK_SAMPLE: f64 = 1e7;
@@ -20,7 +27,7 @@ const MONTH: f64 = 31.0 * 86_400.0;
 pub(super) struct Job {
     sweep: Sweep,
     control: Control,
-    pool: ThreadPool,
+    pool: Arc<ThreadPool>,
     /// The folder's manifest when the job was planned.
     stored: Option<Manifest>,
     dataset: Dataset,
@@ -82,7 +89,7 @@ impl Job {
         budget: f64,
         control: Control,
     ) -> Result<Self> {
-        let pool = sweep.query.threads.pool()?;
+        let pool = Arc::new(sweep.query.threads.pool()?);
         let dataset = Dataset::new(&sweep.path(), planned);
         let survey = pool.install(|| dataset.survey(false, &control))?;
         if let Some(stray) = survey.strays.first() {
@@ -128,13 +135,12 @@ impl Job {
         self.dataset.manifest.grid.chunk_count()
     }
 
-    fn chunks_left(&self) -> Box<dyn Iterator<Item = Chunk> + '_> {
+    fn chunks_left(&self) -> impl Iterator<Item = Chunk> + Clone {
         let grid = &self.dataset.manifest.grid;
-        if self.only_damaged {
-            return Box::new(self.survey.damaged.iter().filter_map(|damage| grid.find(damage.chunk)));
-        }
-        let numbers = self.sweep.shard.numbers(self.chunk_count());
-        Box::new(numbers.filter(|&number| !self.survey.is_done(number)).filter_map(|number| grid.chunk(number)))
+        let damaged =
+            self.survey.damaged.iter().filter(|_| self.only_damaged).filter_map(|damage| grid.find(damage.chunk));
+        let numbers = self.sweep.shard.numbers(if self.only_damaged { 0 } else { self.chunk_count() });
+        damaged.chain(numbers.filter(|&number| !self.survey.is_done(number)).filter_map(|number| grid.chunk(number)))
     }
 
     fn add_up_what_is_left(&mut self) {
@@ -290,15 +296,10 @@ impl Job {
         let workshop = self.claim()?;
         self.announce();
         self.control.begin(self.forecast.work(), self.chunks_to_do);
-        let (added, outcome) = scheduler::run(
-            &self.query_to_last_chunk(),
-            &self.strata,
-            &self.dataset,
-            &workshop,
-            self.chunks_left(),
-            &self.pool,
-            &self.control,
-        );
+        let Self { strata, dataset, control, .. } = &self;
+        let scheduler = Scheduler { query: &self.query_to_last_chunk(), strata, dataset, workshop: &workshop, control };
+        let mut added = Added::default();
+        let outcome = caught(|| scheduler.run(self.chunks_left(), Arc::clone(&self.pool), &mut added));
         let chunks_done = self.survey.done_count() + added.chunks;
         outcome.and_then(|()| self.dataset.tidy()).map_err(|error| {
             let saved = format!("{} of {} are saved", grouped(chunks_done), counted(self.chunk_count(), "chunk"));

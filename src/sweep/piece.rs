@@ -23,17 +23,29 @@ pub(super) struct Totals {
     pub rows_computed: u64,
 }
 
-pub(super) struct Piece<'a> {
-    query: &'a Query,
-    stream: TableStream,
-    schema: SchemaRef,
-    encoder: RowGroupEncoder,
-    groups: GroupTable,
-    watcher: Watcher<'a>,
+impl Totals {
+    pub fn add(&mut self, more: Self) -> Result<()> {
+        self.rows_computed += more.rows_computed;
+        self.summary.merge(&more.summary);
+        self.groups.merge(more.groups)
+    }
 }
 
-struct Watcher<'a> {
-    control: &'a Control,
+/// Some row groups, and at the end of a piece its totals too.
+type Delivery = (Vec<RowGroup>, Option<Totals>);
+
+pub(super) struct Piece {
+    /// Until it has ended.
+    stream: Option<TableStream>,
+    schema: SchemaRef,
+    encoder: RowGroupEncoder,
+    groups: Option<GroupTable>,
+    control: Control,
+    watcher: Watcher,
+}
+
+struct Watcher {
+    control: Control,
     counts_cycles: bool,
     tally: Option<Tally>,
     rows_computed: u64,
@@ -43,17 +55,11 @@ struct Watcher<'a> {
     rate: f64,
 }
 
-impl<'a> Piece<'a> {
+impl Piece {
     /// `work` is what the forecast has for its `orders` rows.
-    pub fn new(
-        range: OddRange,
-        work: f64,
-        query: &'a Query,
-        engine: &Arc<Engine>,
-        control: &'a Control,
-    ) -> Result<Self> {
+    pub fn new(range: OddRange, work: f64, query: &Query, engine: &Arc<Engine>, control: &Control) -> Result<Self> {
         let watcher = Watcher {
-            control,
+            control: control.clone(),
             counts_cycles: query.settings.table != crate::Table::Orders,
             tally: (!query.settings.no_summary).then(|| Tally::new(query.kernel)),
             rows_computed: 0,
@@ -61,47 +67,53 @@ impl<'a> Piece<'a> {
             reported: 0,
             rate: work / range.count() as f64,
         };
-        let encoder = RowGroupEncoder::new(&query.settings, range.last, query.kernel)?;
+        let grouping = &query.settings.grouping;
         Ok(Self {
-            query,
-            stream: engine.stream(range),
+            stream: Some(engine.stream(range)),
             schema: query.settings.schema(),
-            encoder,
-            groups: GroupTable::new(&query.settings.grouping),
+            encoder: RowGroupEncoder::new(&query.settings, range.last, query.kernel)?,
+            groups: (!grouping.is_empty()).then(|| GroupTable::new(grouping)),
+            control: control.clone(),
             watcher,
         })
     }
 
-    /// Works until there is a row group to hand over. At the end of the piece, returns its totals too.
-    pub fn advance(&mut self) -> Result<(Vec<RowGroup>, Option<Totals>)> {
+    /// Works until there is a row group to hand over, or to its end.
+    fn advance(&mut self, mut stream: TableStream) -> Result<Delivery> {
         #[cfg(test)]
         assert!(!crate::testing::has_fault(crate::testing::Fault::Panic), "as the test wants");
-        let columns = &self.query.settings.columns;
         let watcher = &mut self.watcher;
         let mut row_groups = Vec::new();
-        let grouping = &self.query.settings.grouping;
-        while let Some(rows) = self.stream.next_rows(watcher.control, watcher)? {
-            watcher.report_up_to(self.stream.reached());
-            if !columns.is_empty() && rows.len() > 0 {
+        while let Some(rows) = stream.next_rows(&self.control, watcher)? {
+            watcher.report_up_to(stream.reached());
+            if let Some(groups) = &mut self.groups {
+                groups.add_rows(&rows)?;
+            } else if !rows.columns.is_empty() && rows.len() > 0 {
                 self.encoder.push(&rows.into_arrow(&self.schema)?, &mut row_groups)?;
-            } else if !grouping.is_empty() {
-                self.groups.add_rows(&rows)?;
             }
             if !row_groups.is_empty() {
+                self.stream = Some(stream);
                 return Ok((row_groups, None));
             }
         }
         self.encoder.end_group(&mut row_groups)?;
         watcher.report_up_to(watcher.range.last);
         let summary = watcher.tally.take().map(Tally::finish).unwrap_or_default();
-        Ok((
-            row_groups,
-            Some(Totals { summary, groups: std::mem::take(&mut self.groups), rows_computed: watcher.rows_computed }),
-        ))
+        let groups = self.groups.take().unwrap_or_default();
+        Ok((row_groups, Some(Totals { summary, groups, rows_computed: watcher.rows_computed })))
     }
 }
 
-impl Watcher<'_> {
+impl Iterator for Piece {
+    type Item = Result<(usize, Delivery)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let stream = self.stream.take()?;
+        Some(self.advance(stream).map(|delivery| (delivery.0.iter().map(RowGroup::bytes).sum(), delivery)))
+    }
+}
+
+impl Watcher {
     fn count_rows(&mut self, count: usize) {
         self.rows_computed += count as u64;
         self.control.add_rows(count);
@@ -113,7 +125,7 @@ impl Watcher<'_> {
     }
 }
 
-impl Observer for Watcher<'_> {
+impl Observer for Watcher {
     fn orders(&mut self, rows: OrdersBatch) {
         self.tally.iter_mut().for_each(|tally| tally.orders(rows));
         if !self.counts_cycles {

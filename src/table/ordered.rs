@@ -1,25 +1,18 @@
 //! A table's rows from all threads, handed to one reader in order.
 //!
-//! 1. The range is cut into *stages*, each with sieve tables of its own, and each stage into *pieces*.
-//!    Both start small and grow with what has been handed out. So the first rows come at once, and
-//!    a reader who stops early has wasted little.
-//! 2. A few more pieces are open than there are threads. A worker computes one, turns its rows into
-//!    items, such as Arrow batches or text, and puts those in the piece's mailbox.
-//! 3. The reader empties the mailboxes in order.
-//!
-//! A worker never waits. If its mailbox is full, it parks the piece there for the reader to restart.
+//! The range is cut into *stages*, each with sieve tables of its own, and each stage into the pieces of a `Pipeline`.
+//! Both start small and grow with what has been handed out. So the first rows come at once, and a reader who stops early
+//! has wasted little. The workers turn their rows into items, such as Arrow batches or text.
 
 use super::{Engine, Query, Rows, Table, TableStream};
 use crate::{
     arith::OddRange,
-    control::{Control, Monitor, caught, locked},
+    control::{Control, Monitor, Pipeline, caught},
     error::Result,
     order::Demand,
 };
-use rayon::ThreadPool;
 use std::{
-    collections::VecDeque,
-    sync::{Arc, Condvar, Mutex, PoisonError},
+    sync::Arc,
     time::{Duration, Instant},
 };
 
@@ -44,31 +37,14 @@ pub(crate) struct Ordered<T> {
     query: Query,
     control: Control,
     convert: Arc<Convert<T>>,
-    pool: Option<ThreadPool>,
+    /// From the first item to the last.
+    pipeline: Option<Pipeline<T>>,
     engine: Option<Arc<Engine>>,
     /// The part of this stage that is not handed out, and all later stages.
     stage: Option<OddRange>,
     later: Option<OddRange>,
     /// The odd numbers handed out.
     handed_out: u64,
-    open: VecDeque<Arc<Mailbox<T>>>,
-}
-
-struct Mailbox<T> {
-    contents: Mutex<Contents<T>>,
-    changed: Condvar,
-}
-
-struct Contents<T> {
-    items: VecDeque<(usize, T)>,
-    bytes: usize,
-    state: State,
-}
-
-enum State {
-    Running,
-    Parked(Box<TableStream>),
-    Ended(Result<()>),
 }
 
 impl<T: Send + 'static> Ordered<T> {
@@ -87,71 +63,37 @@ impl<T: Send + 'static> Ordered<T> {
             query,
             control,
             convert: Arc::new(convert),
-            pool: None,
+            pipeline: None,
             engine: None,
             stage: None,
             handed_out: 0,
-            open: VecDeque::new(),
         }
     }
 
-    fn advance(&mut self) -> Result<Option<T>> {
+    fn advance(&mut self, pipeline: &mut Pipeline<T>) -> Result<Option<T>> {
         loop {
             // Tables take a while to build, so the rows that are ready go first.
-            if self.open.is_empty() && self.stage.is_none() && !self.begin_stage()? {
-                return Ok(None);
+            if pipeline.open_count() == 0 && self.stage.is_none() {
+                self.engine = None;
+                let Some(rest) = self.later else { return Ok(None) };
+                let length = self.handed_out.saturating_mul(STAGE_GROWTH).max(FIRST_STAGE);
+                // A short last stage would not pay for its tables.
+                let (stage, later) = rest.split_off(if rest.count() / 2 < length { rest.count() } else { length });
+                self.engine =
+                    Some(caught(|| pipeline.pool.install(|| Engine::new(&self.query, stage, &self.control)))?);
+                (self.stage, self.later) = (Some(stage), later);
             }
-            self.control.check()?;
-            self.open_pieces();
-            let Some(mailbox) = self.open.front() else { continue };
-            let is_idle =
-                |contents: &mut Contents<T>| contents.items.is_empty() && matches!(contents.state, State::Running);
-            let mut contents =
-                mailbox.changed.wait_while(locked(&mailbox.contents), is_idle).unwrap_or_else(PoisonError::into_inner);
-            match std::mem::replace(&mut contents.state, State::Running) {
-                State::Parked(stream) if contents.bytes <= MAILBOX_BYTES / 2 => self.spawn(mailbox, stream),
-                State::Ended(outcome) if contents.items.is_empty() => {
-                    outcome?;
-                    drop(contents);
-                    self.open.pop_front();
-                    continue;
-                }
-                state => contents.state = state,
+            while pipeline.open_count() <= self.query.threads.count()
+                && let (Some(engine), Some(stage)) = (&self.engine, self.stage)
+            {
+                let piece;
+                (piece, self.stage) = stage.split_off(self.piece_length(engine.demand(), stage));
+                self.handed_out += piece.count();
+                pipeline.open(self.items(engine.stream(piece)));
             }
-            if let Some((bytes, item)) = contents.items.pop_front() {
-                contents.bytes -= bytes;
+            if let Some(item) = pipeline.next_item()? {
                 return Ok(Some(item));
             }
-        }
-    }
-
-    /// Returns `false` if no stage is left.
-    fn begin_stage(&mut self) -> Result<bool> {
-        self.engine = None;
-        let Some(rest) = self.later else { return Ok(false) };
-        let length = self.handed_out.saturating_mul(STAGE_GROWTH).max(FIRST_STAGE);
-        // A short last stage would not pay for its tables.
-        let (stage, later) = rest.split_off(if rest.count() / 2 < length { rest.count() } else { length });
-        let pool = match self.pool.take() {
-            Some(pool) => pool,
-            None => self.query.threads.pool()?,
-        };
-        self.engine = Some(caught(|| pool.install(|| Engine::new(&self.query, stage, &self.control)))?);
-        (self.pool, self.stage, self.later) = (Some(pool), Some(stage), later);
-        Ok(true)
-    }
-
-    fn open_pieces(&mut self) {
-        while self.open.len() <= self.query.threads.count()
-            && let (Some(engine), Some(stage)) = (&self.engine, self.stage)
-        {
-            let piece;
-            (piece, self.stage) = stage.split_off(self.piece_length(engine.demand(), stage));
-            self.handed_out += piece.count();
-            let contents = Contents { items: VecDeque::new(), bytes: 0, state: State::Running };
-            let mailbox = Arc::new(Mailbox { contents: Mutex::new(contents), changed: Condvar::new() });
-            self.spawn(&mailbox, Box::new(engine.stream(piece)));
-            self.open.push_back(mailbox);
         }
     }
 
@@ -173,46 +115,23 @@ impl<T: Send + 'static> Ordered<T> {
         (self.handed_out / 2).max(FIRST_STAGE / 8).min(stretched(most))
     }
 
-    fn spawn(&self, mailbox: &Arc<Mailbox<T>>, stream: Box<TableStream>) {
-        let mailbox = Arc::clone(mailbox);
-        let control = self.control.clone();
-        let convert = Arc::clone(&self.convert);
-        let work = move || {
-            let outcome = caught(|| mailbox.fill(stream, &*convert, &control));
-            locked(&mailbox.contents).state = outcome.unwrap_or_else(|error| State::Ended(Err(error)));
-            mailbox.changed.notify_one();
-        };
-        if let Some(pool) = &self.pool {
-            pool.spawn_fifo(work);
-        }
-    }
-}
-
-impl<T> Mailbox<T> {
-    /// Works until the piece ends or the mailbox is full.
-    fn fill(&self, mut stream: Box<TableStream>, convert: &Convert<T>, control: &Control) -> Result<State> {
-        let mut buffer = Rows::default();
-        let mut last_delivery = Instant::now();
-        loop {
-            let more = stream.next_rows(control, &mut ()).map(|rows| rows.map(|rows| buffer.append(rows)).is_some());
-            let ends = !matches!(more, Ok(true));
-            let mut is_full = false;
-            if buffer.len() >= ITEM_ROWS || (buffer.len() > 0 && (ends || last_delivery.elapsed() > LONGEST_DELAY)) {
-                let (bytes, item) = convert(std::mem::take(&mut buffer))?;
-                let mut contents = locked(&self.contents);
-                contents.items.push_back((bytes, item));
-                contents.bytes += bytes;
-                is_full = contents.bytes > MAILBOX_BYTES;
-                drop(contents);
-                self.changed.notify_one();
-                last_delivery = Instant::now();
+    /// The rows before an error make an item of their own.
+    fn items(&self, mut stream: TableStream) -> impl Iterator<Item = Result<(usize, T)>> + use<T> {
+        let (control, convert) = (self.control.clone(), Arc::clone(&self.convert));
+        let mut ending = None;
+        std::iter::from_fn(move || {
+            let (mut buffer, started) = (Rows::default(), Instant::now());
+            while ending.is_none()
+                && buffer.len() < ITEM_ROWS
+                && (buffer.len() == 0 || started.elapsed() < LONGEST_DELAY)
+            {
+                match stream.next_rows(&control, &mut ()) {
+                    Ok(Some(rows)) => buffer.append(rows),
+                    outcome => ending = Some(outcome.err()),
+                }
             }
-            if ends {
-                return Ok(State::Ended(more.map(drop)));
-            } else if is_full {
-                return Ok(State::Parked(stream));
-            }
-        }
+            if buffer.len() > 0 { Some(convert(buffer)) } else { ending.clone()?.map(Err) }
+        })
     }
 }
 
@@ -220,39 +139,17 @@ impl<T: Send + 'static> Iterator for Ordered<T> {
     type Item = Result<T>;
 
     fn next(&mut self) -> Option<Result<T>> {
-        let item = self.advance().transpose();
-        if !matches!(item, Some(Ok(_))) {
-            self.control.stop();
-            (self.stage, self.later, self.pool) = (None, None, None);
-            self.open.clear();
+        let pipeline = match self.pipeline.take() {
+            Some(pipeline) => Ok(pipeline),
+            None => self.later.map(|_| {
+                self.query.threads.pool().map(|pool| Pipeline::new(pool.into(), &self.control, MAILBOX_BYTES))
+            })?,
+        };
+        let item = pipeline
+            .and_then(|mut pipeline| Ok(self.advance(&mut pipeline)?.inspect(|_| self.pipeline = Some(pipeline))));
+        if self.pipeline.is_none() {
+            self.later = None;
         }
-        item
-    }
-}
-
-impl<T> Drop for Ordered<T> {
-    fn drop(&mut self) {
-        self.control.stop();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Each item claims to fill a mailbox, so every piece with several items is parked.
-    #[test]
-    fn parked_pieces_keep_their_order() {
-        let query = Query::new(Table::Orders, 3, 3_000_000).unwrap().threads(3).unwrap();
-        let mut items = Ordered::new(&query, &Monitor::new(), |rows| {
-            Ok((MAILBOX_BYTES + 1, rows.columns[0].iter().collect::<Vec<_>>()))
-        });
-        let (mut found, mut parked) = (Vec::new(), 0);
-        while let Some(item) = items.next() {
-            found.extend(item.unwrap());
-            parked +=
-                items.open.iter().filter(|mailbox| matches!(locked(&mailbox.contents).state, State::Parked(_))).count();
-        }
-        assert!(parked > 0 && found.into_iter().eq((3..3_000_000).step_by(2)));
+        item.transpose()
     }
 }
