@@ -24,17 +24,7 @@ use std::{
     sync::Arc,
 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Format {
-    Text,
-    Csv,
-    Tsv,
-    Json,
-    BFile,
-    Parquet,
-}
-
-choices! { Format, "format":
+choices! { enum Format, "format":
     Text "text" "Aligned columns",
     Csv "csv" "Commas between the values, under a header",
     Tsv "tsv" "Tabs between the values, under a header",

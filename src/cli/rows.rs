@@ -16,17 +16,7 @@ use crate::{
 };
 use arrow::{array::RecordBatch, error::ArrowError, ipc::writer::StreamWriter};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Format {
-    Text,
-    Tsv,
-    Csv,
-    Json,
-    Arrow,
-    BFile,
-}
-
-choices! { Format, "format":
+choices! { enum Format, "format":
     Text "text" "Aligned columns",
     Tsv "tsv" "Tabs between the values, under a header",
     Csv "csv" "Commas between the values, under a header",

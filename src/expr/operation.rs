@@ -1,47 +1,5 @@
 //! The operators and functions.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Op {
-    Or,
-    And,
-    Not,
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-    In,
-    Between,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    FloorDivide,
-    Remainder,
-    Negate,
-    Power,
-    Factorial,
-    Primorial,
-    Abs,
-    Gcd,
-    Lcm,
-    Sqrtint,
-    Logint,
-    Valuation,
-    IsPrime,
-    IsSquare,
-    Kronecker,
-    Powmod,
-    Order,
-    IsPrimroot,
-    Primroot,
-    Min,
-    Max,
-}
-
-use Op::*;
-
 /// How tightly an operator binds, from loose to tight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
@@ -56,79 +14,70 @@ pub(super) enum Level {
     Atom,
 }
 
-/// Each function with its number of arguments. `min` and `max` may have more.
-pub(super) const FUNCTIONS: [(Op, usize); 15] = [
-    (Abs, 1),
-    (Gcd, 2),
-    (Lcm, 2),
-    (Sqrtint, 1),
-    (Logint, 2),
-    (Valuation, 2),
-    (IsPrime, 1),
-    (IsSquare, 1),
-    (Kronecker, 2),
-    (Powmod, 3),
-    (Order, 2),
-    (IsPrimroot, 2),
-    (Primroot, 1),
-    (Min, 2),
-    (Max, 2),
-];
+/// Each has the spelling in which it is stored, and its level or its number of arguments.
+macro_rules! operations {
+    (operators { $($operator:ident $symbol:literal $level:ident,)* } functions { $($function:ident $name:literal $count:literal,)* }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Op { $($operator,)* $($function,)* }
+
+        const SPELLINGS: &[(&str, Level)] = &[$(($symbol, Level::$level),)* $(($name, Level::Atom),)*];
+        /// `min` and `max` may have more arguments.
+        pub(super) const FUNCTIONS: &[(Op, usize)] = &[$((Op::$function, $count),)*];
+    };
+}
+
+operations! {
+    operators {
+        Or "or" Or,
+        And "and" And,
+        Not "not" Not,
+        Equal "=" Comparison,
+        Unequal "!=" Comparison,
+        Less "<" Comparison,
+        AtMost "<=" Comparison,
+        Greater ">" Comparison,
+        AtLeast ">=" Comparison,
+        In "in" Comparison,
+        Between "between" Comparison,
+        Add "+" Sum,
+        Subtract "-" Sum,
+        Multiply "*" Product,
+        Divide "/" Product,
+        FloorDivide "//" Product,
+        Remainder "%" Product,
+        Negate "-" Sign,
+        Power "^" Power,
+        Factorial "!" Atom,
+        Primorial "#" Atom,
+    }
+    functions {
+        Abs "abs" 1,
+        Gcd "gcd" 2,
+        Lcm "lcm" 2,
+        Sqrtint "sqrtint" 1,
+        Logint "logint" 2,
+        Valuation "valuation" 2,
+        IsPrime "isprime" 1,
+        IsSquare "issquare" 1,
+        Kronecker "kronecker" 2,
+        Powmod "powmod" 3,
+        Order "order" 2,
+        IsPrimroot "isprimroot" 2,
+        Primroot "primroot" 1,
+        Min "min" 2,
+        Max "max" 2,
+    }
+}
+
+use Op::*;
 
 impl Op {
-    /// The spelling in which it is stored.
     pub fn symbol(self) -> &'static str {
-        match self {
-            Or => "or",
-            And => "and",
-            Not => "not",
-            Equal => "=",
-            Unequal => "!=",
-            Less => "<",
-            AtMost => "<=",
-            Greater => ">",
-            AtLeast => ">=",
-            In => "in",
-            Between => "between",
-            Add => "+",
-            Subtract | Negate => "-",
-            Multiply => "*",
-            Divide => "/",
-            FloorDivide => "//",
-            Remainder => "%",
-            Power => "^",
-            Factorial => "!",
-            Primorial => "#",
-            Abs => "abs",
-            Gcd => "gcd",
-            Lcm => "lcm",
-            Sqrtint => "sqrtint",
-            Logint => "logint",
-            Valuation => "valuation",
-            IsPrime => "isprime",
-            IsSquare => "issquare",
-            Kronecker => "kronecker",
-            Powmod => "powmod",
-            Order => "order",
-            IsPrimroot => "isprimroot",
-            Primroot => "primroot",
-            Min => "min",
-            Max => "max",
-        }
+        SPELLINGS[self as usize].0
     }
 
     pub(super) fn level(self) -> Level {
-        match self {
-            Or => Level::Or,
-            And => Level::And,
-            Not => Level::Not,
-            Equal | Unequal | Less | AtMost | Greater | AtLeast | In | Between => Level::Comparison,
-            Add | Subtract => Level::Sum,
-            Multiply | Divide | FloorDivide | Remainder => Level::Product,
-            Negate => Level::Sign,
-            Power => Level::Power,
-            _ => Level::Atom,
-        }
+        SPELLINGS[self as usize].1
     }
 
     /// Whether its value is true or false. In arithmetic those count as 1 and 0.

@@ -302,7 +302,7 @@ impl<'a> Parser<'a> {
 
     fn call(&mut self, name: &str) -> Parsed {
         let at = self.tokens.at;
-        let function = FUNCTIONS.into_iter().find(|(op, _)| self.tokens.is(op.symbol()));
+        let function = FUNCTIONS.iter().copied().find(|(op, _)| self.tokens.is(op.symbol()));
         let is_called = self.tokens.advance().is_ok() && self.tokens.is("(");
         let unknown = |kind, names: Vec<&str>| {
             mistake(at, format!("there is no {kind} {}; {}", quoted(name), suggestion(name, &names)))

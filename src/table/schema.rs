@@ -24,22 +24,30 @@ pub enum Table {
     Cycles,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Column {
-    B,
-    IsPrime,
-    Phi,
-    MultOrder,
-    QuasiOrder,
-    Sign,
-    CoachCount,
-    Index,
-    Cycle,
-    Seed,
-    CoachLength,
-    CycleSum,
-    SumGcd,
-    TourLength,
+macro_rules! columns {
+    ($($column:ident $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub(crate) enum Column { $($column,)* }
+
+        const COLUMNS: &[(Column, &str)] = &[$((Column::$column, $name),)*];
+    };
+}
+
+columns! {
+    B "b",
+    IsPrime "is_prime",
+    Phi "phi",
+    MultOrder "mult_order",
+    QuasiOrder "quasi_order",
+    Sign "sign",
+    CoachCount "coach_count",
+    Index "index",
+    Cycle "cycle",
+    Seed "seed",
+    CoachLength "coach_length",
+    CycleSum "cycle_sum",
+    SumGcd "sum_gcd",
+    TourLength "tour_length",
 }
 
 use Column::*;
@@ -63,7 +71,9 @@ impl Table {
 
     /// The columns that may be named: this table's, those of b's `orders` row, and `index`.
     pub(crate) fn known_columns(self) -> impl Iterator<Item = Column> {
-        Column::ALL.into_iter().filter(move |column| column.is_of_orders() || self.columns().contains(column))
+        (0..COLUMNS.len())
+            .map(Column::with_id)
+            .filter(move |column| column.is_of_orders() || self.columns().contains(column))
     }
 
     pub(crate) fn variables(self) -> Vec<Variable> {
@@ -79,26 +89,9 @@ impl Table {
 }
 
 impl Column {
-    const ALL: [Self; 14] = [
-        B,
-        IsPrime,
-        Phi,
-        MultOrder,
-        QuasiOrder,
-        Sign,
-        CoachCount,
-        Index,
-        Cycle,
-        Seed,
-        CoachLength,
-        CycleSum,
-        SumGcd,
-        TourLength,
-    ];
-
     /// The column that an expression's variable stands for.
     pub fn with_id(id: usize) -> Self {
-        Self::ALL[id]
+        COLUMNS[id].0
     }
 
     fn variable(self) -> Variable {
@@ -115,22 +108,7 @@ impl Column {
     }
 
     pub fn name(self) -> &'static str {
-        match self {
-            B => "b",
-            IsPrime => "is_prime",
-            Phi => "phi",
-            MultOrder => "mult_order",
-            QuasiOrder => "quasi_order",
-            Sign => "sign",
-            CoachCount => "coach_count",
-            Index => "index",
-            Cycle => "cycle",
-            Seed => "seed",
-            CoachLength => "coach_length",
-            CycleSum => "cycle_sum",
-            SumGcd => "sum_gcd",
-            TourLength => "tour_length",
-        }
+        COLUMNS[self as usize].1
     }
 
     pub fn list(columns: &[Self], separator: &str) -> String {

@@ -22,8 +22,13 @@ pub(crate) trait Choice: Copy + PartialEq + Send + Sync + 'static {
     }
 }
 
-/// Implements `Choice` for an enum, and by it `Display` and `FromStr`.
+/// Implements `Choice` for an enum, and by it `Display` and `FromStr`. After the word `enum`, it declares a private one too.
 macro_rules! choices {
+    (enum $type:ident, $noun:literal: $($variant:ident $name:literal $about:literal,)+) => {
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        enum $type { $($variant,)+ }
+        choices! { $type, $noun: $($variant $name $about,)+ }
+    };
     ($type:ident, $noun:literal: $($variant:ident $name:literal $about:literal,)+) => {
         impl $crate::text::Choice for $type {
             const NOUN: &str = $noun;
