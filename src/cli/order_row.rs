@@ -1,7 +1,8 @@
 //! The line that `order` prints for one b.
 
-use super::json::{Exact, Object};
+use super::json::Exact;
 use crate::{Error, Integer, Monitor, OrderFinder, Table, error::Result, table::Column};
+use serde::Serializer;
 
 pub(super) struct Calculator {
     pub finder: OrderFinder,
@@ -35,13 +36,12 @@ impl Calculator {
             text(&row.coach_count),
         ];
         let line = if self.json {
-            let fields = Table::Orders
-                .columns()
-                .iter()
-                .zip(&values)
-                .map(|(column, value)| (column.name(), Exact(value.as_str())));
-            let object = Object(fields.chain(row.probable.then_some(("probable", Exact("true")))).collect());
-            serde_json::to_string(&object).map_err(Error::failed)?
+            let names = Table::Orders.columns().iter().map(|column| column.name());
+            let pairs =
+                names.zip(values.iter().map(String::as_str)).chain(row.probable.then_some(("probable", "true")));
+            let mut json = serde_json::Serializer::new(Vec::new());
+            json.collect_map(pairs.map(|(name, value)| (name, Exact(value)))).map_err(Error::failed)?;
+            String::from_utf8(json.into_inner()).map_err(Error::failed)?
         } else {
             values.join("\t")
         };

@@ -179,13 +179,13 @@ fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Resu
     let root = shell_word(outcome.dataset.path().display());
     let table = outcome.dataset.table_folder();
     let time = duration(seconds);
-    let size = bytes(outcome.bytes_written as f64);
+    let size = bytes(outcome.added.bytes as f64);
     if outcome.chunks_computed == 0 {
         writeln!(out, "nothing to do")?;
     } else if table.is_none() {
-        writeln!(out, "summarised {} in {time}, {size}", counted(outcome.rows_computed, "row"))?;
+        writeln!(out, "summarised {} in {time}, {size}", counted(outcome.added.rows_computed, "row"))?;
     } else {
-        writeln!(out, "wrote {} in {time}, {size}", counted(outcome.rows_written, "row"))?;
+        writeln!(out, "wrote {} in {time}, {size}", counted(outcome.added.rows, "row"))?;
     }
     outcome.dataset.query().remark_on_two().into_iter().try_for_each(|remark| writeln!(out, "{remark}"))?;
     if !outcome.complete {

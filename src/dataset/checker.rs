@@ -3,7 +3,7 @@
 use super::{
     Dataset, group_file,
     reader::{StoredFile, check_digest, value},
-    receipt::{FileRecord, Receipt},
+    receipt::{Digest, Receipt},
     survey::Damage,
 };
 use crate::{
@@ -21,7 +21,6 @@ use std::{
     collections::BTreeMap,
     sync::{Arc, Mutex},
 };
-use xxhash_rust::xxh3::Xxh3;
 
 pub(super) struct Checker<'a> {
     pub dataset: &'a Dataset,
@@ -186,18 +185,12 @@ impl Checker<'_> {
         if compared as u64 != receipt.rows {
             return Err(format!("it has {} rows, but should have {compared}", receipt.rows));
         }
-        let mut fresh_file = None;
-        if !groups.is_empty() {
-            let (mut size, mut hasher) = (0, Xxh3::new());
-            let digest = |bytes: &[u8]| {
-                hasher.update(bytes);
-                size += bytes.len() as u64;
-                Ok(())
-            };
-            group_file::encode(groups, digest).map_err(|error| error.to_string())?;
-            fresh_file = Some(FileRecord::new((size, hasher.digest128())));
+        let mut digest = (!groups.is_empty()).then(Digest::default);
+        if let Some(digest) = &mut digest {
+            group_file::encode(groups, |bytes| Ok(()).inspect(|()| digest.add(bytes)))
+                .map_err(|error| error.to_string())?;
         }
-        if !settings.stores_rows() && fresh_file != receipt.file {
+        if !settings.stores_rows() && digest.map(|digest| digest.record()) != receipt.file {
             return Err("its groups are not those of its rows".into());
         }
         Ok(audit.tally.map(Tally::finish).unwrap_or_default())

@@ -9,7 +9,7 @@ use super::{
     encode::parquet_schema,
     group_file,
     reader::{StoredFile, check_digest},
-    receipt::{FileRecord, Receipt},
+    receipt::Receipt,
 };
 use crate::{
     error::{Error, Result},
@@ -90,7 +90,7 @@ impl<'a> ChunkFile<'a> {
             Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None, own_bytes: 0 };
         match draft {
             Some(mut draft) => {
-                let record = FileRecord::new(draft.digest()?);
+                let record = draft.digest()?;
                 receipt.file = Some(record.clone());
                 let read_back = match settings.stores_rows() {
                     true => StoredFile::open(draft.path(), settings, &receipt)

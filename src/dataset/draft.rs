@@ -3,6 +3,7 @@
 use super::{
     Workshop,
     disk::{self, attempt},
+    receipt::{Digest, FileRecord},
 };
 use crate::error::{Error, Result};
 use std::{
@@ -11,7 +12,6 @@ use std::{
     ops::Range,
     path::{Path, PathBuf},
 };
-use xxhash_rust::xxh3::Xxh3;
 
 /// A file on its way to its place. Dropping it before `publish` removes it.
 pub(super) struct Draft {
@@ -25,8 +25,7 @@ struct Doomed(PathBuf);
 struct Sink {
     file: File,
     path: PathBuf,
-    hasher: Box<Xxh3>,
-    bytes: u64,
+    digest: Digest,
 }
 
 const WRITEBACK_STEP: u64 = 4 << 20;
@@ -46,11 +45,11 @@ impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         disk::consult("write", &self.path)?;
         let written = self.file.write(bytes)?;
-        self.hasher.update(&bytes[..written]);
-        let steps_before = self.bytes / WRITEBACK_STEP;
-        self.bytes += written as u64;
-        if self.bytes / WRITEBACK_STEP > steps_before {
-            start_writeback(&self.file, steps_before * WRITEBACK_STEP..self.bytes / WRITEBACK_STEP * WRITEBACK_STEP);
+        let start = self.digest.bytes / WRITEBACK_STEP * WRITEBACK_STEP;
+        self.digest.add(&bytes[..written]);
+        let end = self.digest.bytes / WRITEBACK_STEP * WRITEBACK_STEP;
+        if end > start {
+            start_writeback(&self.file, start..end);
         }
         Ok(written)
     }
@@ -64,7 +63,7 @@ impl Draft {
     pub fn create(workshop: &Workshop) -> Result<Self> {
         let path = workshop.new_draft_path();
         let file = attempt("create", &path, || File::create_new(&path))?;
-        let sink = Sink { file, path: path.clone(), hasher: Box::default(), bytes: 0 };
+        let sink = Sink { file, path: path.clone(), digest: Digest::default() };
         Ok(Self { writer: BufWriter::with_capacity(1 << 18, sink), path: Doomed(path) })
     }
 
@@ -81,11 +80,10 @@ impl Draft {
         &self.path.0
     }
 
-    /// Flushes, and returns the size and the XXH3-128 digest of what was written.
-    pub fn digest(&mut self) -> Result<(u64, u128)> {
+    /// Flushes, and returns the record of what was written.
+    pub fn digest(&mut self) -> Result<FileRecord> {
         self.writer.flush().map_err(|cause| Error::file("write", &self.path.0, cause))?;
-        let sink = self.writer.get_ref();
-        Ok((sink.bytes, sink.hasher.digest128()))
+        Ok(self.writer.get_ref().digest.record())
     }
 
     pub fn publish(mut self, target: &Path) -> Result<()> {

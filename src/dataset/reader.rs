@@ -4,7 +4,7 @@
 
 use super::{
     disk,
-    receipt::{FileRecord, Receipt},
+    receipt::{Digest, FileRecord, Receipt},
 };
 use crate::{
     arith::OddRange,
@@ -19,7 +19,6 @@ use arrow::{
 };
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder, RowSelection};
 use std::{fs::File, io::Read, path::Path};
-use xxhash_rust::xxh3::Xxh3;
 
 fn text(cause: impl ToString) -> String {
     cause.to_string()
@@ -27,18 +26,12 @@ fn text(cause: impl ToString) -> String {
 
 pub(super) fn check_digest(path: &Path, record: &FileRecord) -> Result<(), String> {
     let mut file = disk::open(path).map_err(text)?;
-    let mut hasher = Xxh3::new();
-    let mut buffer = vec![0; 1 << 18];
-    let mut bytes = 0;
+    let mut digest = Digest::default();
+    let mut buffer = vec![0; record.bytes.clamp(1, 1 << 18) as usize];
     while let count @ 1.. = file.read(&mut buffer).map_err(text)? {
-        hasher.update(&buffer[..count]);
-        bytes += count as u64;
+        digest.add(&buffer[..count]);
     }
-    if FileRecord::new((bytes, hasher.digest128())) == *record {
-        Ok(())
-    } else {
-        Err("it does not match the digest in its receipt".into())
-    }
+    if digest.record() == *record { Ok(()) } else { Err("it does not match the digest in its receipt".into()) }
 }
 
 /// The settings in a Parquet file's metadata.

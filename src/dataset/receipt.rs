@@ -8,6 +8,7 @@ use crate::{
 };
 use serde::{Deserialize, Serialize};
 use std::{fs, path::Path};
+use xxhash_rust::xxh3::Xxh3;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Receipt {
@@ -30,9 +31,21 @@ pub(crate) struct FileRecord {
     pub xxh3_128: String,
 }
 
-impl FileRecord {
-    pub(super) fn new((bytes, digest): (u64, u128)) -> Self {
-        Self { bytes, xxh3_128: format!("{digest:032x}") }
+/// Makes the record of the bytes that it is given.
+#[derive(Default)]
+pub(super) struct Digest {
+    pub bytes: u64,
+    hasher: Box<Xxh3>,
+}
+
+impl Digest {
+    pub fn add(&mut self, bytes: &[u8]) {
+        self.hasher.update(bytes);
+        self.bytes += bytes.len() as u64;
+    }
+
+    pub fn record(&self) -> FileRecord {
+        FileRecord { bytes: self.bytes, xxh3_128: format!("{:032x}", self.hasher.digest128()) }
     }
 }
 

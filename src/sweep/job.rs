@@ -52,12 +52,7 @@ pub struct Outcome {
     pub(crate) chunks_before: u64,
     /// The chunks that this run added.
     pub chunks_computed: u64,
-    /// The rows that this run computed, whether or not they are kept.
-    pub(crate) rows_computed: u64,
-    /// The rows that this run stored.
-    pub(crate) rows_written: u64,
-    /// The disk space that this run took.
-    pub(crate) bytes_written: u64,
+    pub(crate) added: Added,
     /// The rows stored in all.
     pub(crate) rows: u64,
     /// The disk space taken in all.
@@ -310,9 +305,7 @@ impl Job {
             complete: chunks_done == self.chunk_count(),
             chunks_before: self.survey.done_count(),
             chunks_computed: added.chunks,
-            rows_computed: added.rows_computed,
-            rows_written: added.rows,
-            bytes_written: added.bytes,
+            added,
             rows: self.survey.rows() + added.rows,
             bytes: self.survey.bytes() + added.bytes,
             dataset: Dataset { threads: self.sweep.query.threads, ..self.dataset },

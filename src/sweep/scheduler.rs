@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 /// What the committed chunks of a run amount to.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Added {
+pub(crate) struct Added {
     pub chunks: u64,
     /// Before conditions.
     pub rows_computed: u64,
