@@ -60,6 +60,9 @@ pub enum Fault {
     WrongWalk,
     WrongGroup,
     Panic,
+    /// All results of this path of the self-test are lost, or wrong.
+    Lost(&'static str),
+    Spoilt(&'static str),
     /// So that a test can see what the other guards do.
     NoPlainStretches,
 }
@@ -70,6 +73,11 @@ thread_local! {
 
 pub fn has_fault(fault: Fault) -> bool {
     FAULTS.get().contains(&fault)
+}
+
+pub fn spoil<T>(path: &'static str, results: &mut Vec<T>, change: impl Fn(&mut T)) {
+    results.retain(|_| !has_fault(Fault::Lost(path)));
+    results.iter_mut().filter(|_| has_fault(Fault::Spoilt(path))).for_each(change);
 }
 
 /// For this thread, and the pools that it starts.

@@ -1,6 +1,6 @@
 //! Faults in the engine, and the guard that stops each.
 
-use super::Sweep;
+use super::{Sweep, self_test::self_test};
 use crate::{
     Dataset, Method, Monitor, Query, Table, Verification,
     testing::{Fault, Fault::*, with_faults},
@@ -47,6 +47,17 @@ fn each_fault_stops_its_sweep() {
         let outcome = with_faults(faults, || sweep.folder(folder.path()).run(&Monitor::new()));
         let message = outcome.expect_err(&format!("{faults:?} got past")).to_string();
         assert!(message.starts_with(guard), "{faults:?}: {message}");
+    }
+}
+
+#[test]
+fn a_fault_on_any_path_fails_the_self_test() {
+    let query = Query::new(Table::Tours, 3, 1 << 50).unwrap();
+    for path in ["the sieve of primes", "the sieve of odd b", "the walk", "the wide walk", "the series"] {
+        for fault in [Lost(path), Spoilt(path)] {
+            let error = with_faults(vec![fault].leak(), || self_test(&query, &Default::default())).unwrap_err();
+            assert!(error.to_string().starts_with(&format!("the self-test of {path} with")), "{error}");
+        }
     }
 }
 

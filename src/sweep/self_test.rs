@@ -9,26 +9,14 @@ use crate::{
     order::{Demand, Orders, Sieve, Tuning},
     proof::{self, Prover, planted_base},
     stats::Tally,
-    sums::{CycleRow, Method, Selection, Solver},
+    sums::{Method, Selection, Solver},
     table::{Observer, Query, Table},
 };
 
 /// The sieve is complete up to 10^6 and shallow beyond. A third of the b near 10^6 have a cofactor past the table.
 const TUNING: Tuning = Tuning::Sieved { depth: 1024, table_bound: 1 << 14 };
 
-/// What the test's own tests can break. It gets the name of a path, and that path's results.
-trait Tamper {
-    fn orders(&self, _path: &str, _rows: &mut Vec<Orders>) {}
-    fn cycles(&self, _path: &str, _cycles: &mut Vec<CycleRow>) {}
-}
-
-impl Tamper for () {}
-
 pub(super) fn self_test(query: &Query, control: &Control) -> Result<()> {
-    run(query, &(), control)
-}
-
-fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
     let base = query.settings.base;
     let kernel = query.kernel;
     let prover = Prover::quick(base);
@@ -42,7 +30,8 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
             let window = OddRange { first: last - if primes_only { 2000 } else { 1100 }, last };
             let mut rows = Vec::new();
             sieve.for_each(window, control, |batch| rows.extend(batch.rows()))?;
-            tamper.orders(path, &mut rows);
+            #[cfg(test)]
+            crate::testing::spoil(path, &mut rows, |row| row.sign = -row.sign);
             if !rows
                 .iter()
                 .map(|row| row.b)
@@ -69,12 +58,13 @@ fn run(query: &Query, tamper: &impl Tamper, control: &Control) -> Result<()> {
     for (path, method, b, selection) in paths {
         let row = Orders::of(b);
         let solver = Solver { kernel, method, selection };
-        let mut cycles = solver.cycles(row, control)?;
-        tamper.cycles(path, &mut cycles);
+        let cycles = &mut solver.cycles(row, control)?;
+        #[cfg(test)]
+        crate::testing::spoil(path, cycles, |cycle| cycle.cycle_sum += 12 * u128::from(b));
         if row.coach_count == 1 || cycles.len() as u64 != solver.selection.count(&row) {
             return Err(failed(path, format!("b = {b}: cycles are missing")));
         }
-        prover.cycles(&cycles).map_err(|cause| failed(path, cause))?;
+        prover.cycles(cycles).map_err(|cause| failed(path, cause))?;
     }
     Ok(())
 }
@@ -96,42 +86,4 @@ fn planted_record(query: &Query, control: &Control) -> Result<Result<(), String>
     let is_beaten = primes.iter().any(|row| row.coach_count >= planted.coach_count);
     let is_noted = is_beaten || tally.finish().claims().contains(&(p, true, planted.coach_count));
     Ok(Prover::quick(base).orders(&planted).and(is_noted.then_some(()).ok_or(format!("b = {p}: it is no record"))))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Loses all results of a path, or spoils them.
-    struct Fault(&'static str, bool);
-
-    impl Tamper for Fault {
-        fn orders(&self, path: &str, rows: &mut Vec<Orders>) {
-            match (path == self.0, self.1) {
-                (true, true) => rows.clear(),
-                (true, false) => rows.iter_mut().for_each(|row| row.sign = -row.sign),
-                _ => {}
-            }
-        }
-
-        fn cycles(&self, path: &str, cycles: &mut Vec<CycleRow>) {
-            match (path == self.0, self.1) {
-                (true, true) => cycles.clear(),
-                (true, false) => cycles[0].cycle_sum += 12 * u128::from(cycles[0].orders.b),
-                _ => {}
-            }
-        }
-    }
-
-    #[test]
-    fn a_fault_on_any_path_fails_it() {
-        let (query, control) = (Query::new(Table::Tours, 3, 1 << 50).unwrap(), Control::default());
-        self_test(&query, &control).unwrap();
-        for path in ["the sieve of primes", "the sieve of odd b", "the walk", "the wide walk", "the series"] {
-            for loses_all in [false, true] {
-                let message = run(&query, &Fault(path, loses_all), &control).unwrap_err().to_string();
-                assert!(message.starts_with(&format!("the self-test of {path} with")), "{message}");
-            }
-        }
-    }
 }
