@@ -9,4 +9,3 @@ mod stats_plots;
 
 pub(crate) use bench_plot::bench_plot;
 pub(crate) use polygon::{Figure, draw};
-pub(crate) use report::{report, report_of_groups};

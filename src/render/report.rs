@@ -6,8 +6,10 @@ use super::{
     stats_plots,
 };
 use crate::{
+    control::Monitor,
+    dataset::Dataset,
     error::Result,
-    stats::{Checkpoint, Coverage, GroupOverview, Share, Statistics},
+    stats::{Checkpoint, GroupOverview, Share, Statistics},
     table::Query,
     text::units::grouped,
 };
@@ -72,49 +74,49 @@ fn group_section(query: &Query, overview: &GroupOverview, plots: &mut Vec<Plot>)
     Ok(section + "</tr></table>\n")
 }
 
-fn opening(title: &str, coverage: &Coverage) -> String {
-    let mut page = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
-         <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\
-         <title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\n"
-    );
-    if !coverage.is_complete() {
-        page += &format!(
-            "<p class=\"unfinished\"><b>This dataset is unfinished.</b> The figures cover only {coverage}.</p>\n"
+impl Dataset {
+    /// Its groups, if any, and its statistics, unless it has groups alone.
+    pub(crate) fn report_with_plots(&self, monitor: &Monitor) -> Result<Report> {
+        // The page may be passed on, so it gets the folder's name and not its whole path.
+        let name = escaped(&self.root.file_name().unwrap_or(self.root.as_os_str()).to_string_lossy());
+        let query = self.query();
+        let has_groups = !query.settings.grouping.is_empty();
+        // The statistics come first, so that a run which ends meanwhile cannot pass partial groups off as whole.
+        let stats = (!has_groups || !query.settings.no_summary).then(|| self.statistics(monitor)).transpose()?;
+        let groups = has_groups.then(|| self.groups(monitor)).transpose()?;
+        let title = stats.as_ref().map_or(format!("The groups of {name}"), |stats| {
+            let kind = if stats.primes_only { "primes" } else { "odd b" };
+            format!("Coaches of the {kind} from {} to {}{}", grouped(stats.from), grouped(stats.to), stats.base_remark)
+        });
+        let mut page = format!(
+            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
+             <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\
+             <title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\n"
         );
+        let coverage = stats.as_ref().map(|stats| &stats.coverage).or(groups.as_ref().map(|groups| &groups.coverage));
+        if let Some(coverage) = coverage.filter(|coverage| !coverage.is_complete()) {
+            page += &format!(
+                "<p class=\"unfinished\"><b>This dataset is unfinished.</b> The figures cover only {coverage}.</p>\n"
+            );
+        }
+        let mut plots = Vec::new();
+        if let Some(groups) = groups {
+            page += &group_section(&query, &GroupOverview::new(groups.grouping(), groups.rows())?, &mut plots)?;
+        }
+        if let Some(stats) = stats {
+            page += if has_groups { "<h2>All b, whatever the condition</h2>\n" } else { "" };
+            page += &statistics_section(&stats, &name, &mut plots)?;
+        }
+        Ok(Report { page: page + "</body></html>\n", plots })
     }
-    page
 }
 
-/// For a dataset that has no statistics.
-pub(crate) fn report_of_groups(
-    query: &Query,
-    overview: &GroupOverview,
-    coverage: &Coverage,
-    name: &str,
-) -> Result<Report> {
-    let mut plots = Vec::new();
-    let page =
-        opening(&format!("The groups of {}", escaped(name)), coverage) + &group_section(query, overview, &mut plots)?;
-    Ok(Report { page: page + "</body></html>\n", plots })
-}
-
-/// `name` is the dataset's, as the user gave it.
-pub(crate) fn report(stats: &Statistics, groups: Option<(&Query, &GroupOverview)>, name: &str) -> Result<Report> {
-    let mut plots = Vec::new();
-    let kind = if stats.primes_only { "primes" } else { "odd b" };
-    let title =
-        format!("Coaches of the {kind} from {} to {}{}", grouped(stats.from), grouped(stats.to), stats.base_remark);
-    let mut page = opening(&title, &stats.coverage);
-    if let Some((query, overview)) = groups {
-        page += &group_section(query, overview, &mut plots)?;
-        page += "<h2>All b, whatever the condition</h2>\n";
-    }
-    page += &format!(
-        "<p>The <code>{}</code> table of <code>{}</code> covers {} odd primes, of which {} have one coach{} and {} have more{}. \
+/// `name` is escaped.
+fn statistics_section(stats: &Statistics, name: &str, plots: &mut Vec<Plot>) -> Result<String> {
+    let mut page = format!(
+        "<p>The <code>{}</code> table of <code>{name}</code> covers {} odd primes, of which {} have one coach{} and {} have more{}. \
          Predictions are conditional on the generalised Riemann hypothesis (GRH); A = {:.10} is Artin's constant.</p>\n",
         stats.table,
-        escaped(name),
         grouped(stats.odd_primes),
         grouped(stats.one_coach_primes),
         stats.oeis(&[(2, "OEIS A216371")]),
@@ -148,7 +150,7 @@ pub(crate) fn report(stats: &Statistics, groups: Option<(&Query, &GroupOverview)
         stats_plots::spread,
     ];
     for (chart, reading) in all.iter().filter_map(|plot| plot(stats)) {
-        page += &figure(chart, reading, &mut plots)?;
+        page += &figure(chart, reading, plots)?;
     }
-    Ok(Report { page: page + "</body></html>\n", plots })
+    Ok(page)
 }
