@@ -184,15 +184,20 @@ impl Dataset {
             .try_for_each(|name| disk::remove_if_present(&self.table().join(name)))
     }
 
+    /// Each entry among the receipts and the chunks' files, with the range that it is named for and its due extension.
+    pub(super) fn entries(&self) -> Result<Vec<(PathBuf, Option<OddRange>, &'static str)>> {
+        let mut entries = Vec::new();
+        for (folder, extension) in [(self.receipts(), "json"), (self.table(), self.data_extension())] {
+            entries.extend(
+                disk::list(&folder)?.iter().map(|name| (folder.join(name), named_range(name, extension), extension)),
+            );
+        }
+        Ok(entries)
+    }
+
     /// The last b of any chunk that has a receipt or a file, or else 0.
     pub(crate) fn reached(&self) -> Result<u64> {
-        let mut reached = 0;
-        for (folder, extension) in [(self.receipts(), "json"), (self.table(), self.data_extension())] {
-            let names = disk::list(&folder)?;
-            let chunks = names.iter().filter_map(|name| named_range(name, extension));
-            reached = chunks.fold(reached, |reached, chunk| reached.max(chunk.last));
-        }
-        Ok(reached)
+        Ok(self.entries()?.iter().filter_map(|(_, range, _)| Some(range.as_ref()?.last)).max().unwrap_or(0))
     }
 
     /// Takes a chunk's rows out of readers' sight.
@@ -207,11 +212,11 @@ impl Dataset {
         self.root.join(if settings.grouping.is_empty() { settings.table.name() } else { "partial_groups" })
     }
 
-    pub(super) fn data_extension(&self) -> &'static str {
+    fn data_extension(&self) -> &'static str {
         if self.manifest.settings.grouping.is_empty() { "parquet" } else { "part" }
     }
 
-    pub(super) fn receipts(&self) -> PathBuf {
+    fn receipts(&self) -> PathBuf {
         self.root.join(RECEIPTS)
     }
 
@@ -233,7 +238,7 @@ fn file_name(chunk: OddRange, extension: &str) -> String {
 }
 
 /// The range that a chunk's file is named for.
-pub(super) fn named_range(name: &str, extension: &str) -> Option<OddRange> {
+fn named_range(name: &str, extension: &str) -> Option<OddRange> {
     let range = OddRange { first: name.get(..19)?.parse().ok()?, last: name.get(20..39)?.parse().ok()? };
     let is_range = OddRange::of_sweep(range.first, range.last).is_ok_and(|odd| odd == range);
     (is_range && file_name(range, extension) == name).then_some(range)

@@ -1,8 +1,7 @@
 //! A quick look at what a dataset holds: every receipt, and every file's size.
 
 use super::{
-    Chunk, Dataset, disk,
-    folder::named_range,
+    Chunk, Dataset,
     litter::is_litter,
     reader::{check_digest, stored_settings},
     receipt::Receipt,
@@ -72,20 +71,12 @@ impl Dataset {
         let mut misfits = BTreeMap::new();
         let mut strays = Vec::new();
         let mut litter = Vec::new();
-        for (folder, extension) in [(self.receipts(), "json"), (self.table(), self.data_extension())] {
-            for name in disk::list(&folder)? {
-                if is_litter(&name) {
-                    litter.extend((extension == "parquet").then(|| folder.join(name)));
-                    continue;
-                }
-                let range = named_range(&name, extension);
-                let path = folder.join(name);
-                match (range, range.and_then(|range| grid.find(range))) {
-                    (_, Some(chunk)) if extension == "json" => chunks.push(chunk),
-                    (_, Some(_)) => {}
-                    (Some(range), None) => _ = misfits.insert(range, path),
-                    (None, None) => strays.push(path),
-                }
+        for (path, range, extension) in self.entries()? {
+            match (range, range.and_then(|range| grid.find(range))) {
+                (_, Some(chunk)) => chunks.extend((extension == "json").then_some(chunk)),
+                (Some(range), None) => _ = misfits.insert(range, path),
+                _ if !is_litter(&path.file_name().unwrap_or_default().to_string_lossy()) => strays.push(path),
+                _ => litter.extend((extension == "parquet").then_some(path)),
             }
         }
         let add = |mut survey: Survey, &chunk: &Chunk| -> Result<Survey> {
