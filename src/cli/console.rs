@@ -135,17 +135,20 @@ impl Out {
 
     /// Rows under a header, each column aligned to the right.
     pub fn table(&mut self, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
-        let lines: Vec<Vec<String>> =
-            [header.iter().map(ToString::to_string).collect()].into_iter().chain(rows).collect();
-        let width = |column: usize| {
-            lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..header.len()).map(width).collect();
+        let header = header.iter().map(ToString::to_string).collect();
+        self.aligned("  ", [header].into_iter().chain(rows).collect(), &mut Vec::new())
+    }
+
+    /// Each column is at least as wide as `widths` says, which grow with it.
+    pub fn aligned(&mut self, indent: &str, lines: Vec<Vec<String>>, widths: &mut Vec<usize>) -> Result<()> {
         for line in &lines {
-            let cells: String = line.iter().zip(&widths).map(|(cell, width)| format!("  {cell:>width$}")).collect();
-            writeln!(self, "{}", cells.trim_end())?;
+            widths.resize(widths.len().max(line.len()), 0);
+            widths.iter_mut().zip(line).for_each(|(width, cell)| *width = cell.chars().count().max(*width));
         }
-        Ok(())
+        lines.iter().try_for_each(|line| {
+            let cells: Vec<String> = line.iter().zip(&*widths).map(|(cell, width)| format!("{cell:>width$}")).collect();
+            writeln!(self, "{indent}{}", cells.join("  ").trim_end())
+        })
     }
 }
 

@@ -95,32 +95,14 @@ impl Printer<'_> {
 
     fn primes(&mut self, stats: &Statistics) -> Result<()> {
         let rows = stats.milestones().map(|point| {
-            with_share(
-                [
-                    point.label(),
-                    grouped(point.odd_primes),
-                    grouped(point.one_coach_primes),
-                    grouped(point.multi_coach_primes),
-                ],
-                Some(point.one_coach_share),
-            )
+            let [all, one, more] = [point.odd_primes, point.one_coach_primes, point.multi_coach_primes].map(grouped);
+            with_share([point.label(), all, one, more], Some(point.one_coach_share))
         });
         let one = stats.oeis(&[(2, "A216371")]);
         let more = stats.oeis(&[(2, "A268923")]);
         let title = format!("Primes from {} on with one coach{one} and with more{more}", stats.from);
-        self.section(
-            &title,
-            &["up to", "odd primes", "one coach", "more", "share", "predicted", "dev"],
-            rows.collect(),
-            usize::MAX,
-        )?;
-        let rows = stats.prime_coach_counts.iter().map(|bin| with_share([bin.label(), grouped(bin.count)], bin.share));
-        self.section(
-            "Coach counts of primes",
-            &["coaches", "primes", "share", "predicted", "dev"],
-            rows.collect(),
-            self.most,
-        )?;
+        self.shares(&title, &["up to", "odd primes", "one coach", "more"], rows.collect(), usize::MAX)?;
+        self.bins_of_primes("Coach counts of primes", "coaches", &stats.prime_coach_counts)?;
         self.indices(stats)?;
         self.counts("Coach counts of composites", "coaches", &stats.composite_coach_counts)
     }
@@ -142,14 +124,17 @@ impl Printer<'_> {
             stats.base,
             stats.primitive_root_entry()
         );
-        self.section(
-            &title,
-            &["up to", "odd primes", "index 1", "share", "predicted", "dev"],
-            rows.collect(),
-            usize::MAX,
-        )?;
+        self.shares(&title, &["up to", "odd primes", "index 1"], rows.collect(), usize::MAX)?;
+        self.bins_of_primes("Indices of primes", "index", bins)
+    }
+
+    fn shares(&mut self, title: &str, header: &[&str], rows: Vec<Vec<String>>, most: usize) -> Result<()> {
+        self.section(title, &[header, &["share", "predicted", "dev"]].concat(), rows, most)
+    }
+
+    fn bins_of_primes(&mut self, title: &str, name: &str, bins: &[Bin]) -> Result<()> {
         let rows = bins.iter().map(|bin| with_share([bin.label(), grouped(bin.count)], bin.share));
-        self.section("Indices of primes", &["index", "primes", "share", "predicted", "dev"], rows.collect(), self.most)
+        self.shares(title, &[name, "primes"], rows.collect(), self.most)
     }
 
     fn counts(&mut self, title: &str, name: &str, bins: &[Bin]) -> Result<()> {

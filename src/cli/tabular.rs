@@ -110,24 +110,15 @@ pub(super) fn write_aligned(
     batches: impl Iterator<Item = Result<RecordBatch>>,
 ) -> Result<()> {
     let mut lines: Vec<Vec<String>> = vec![schema.fields().iter().map(|field| field.name().clone()).collect()];
-    let mut widths = vec![0; lines[0].len()];
-    let mut write = |lines: &mut Vec<Vec<String>>| {
-        for line in lines.iter() {
-            widths.iter_mut().zip(line).for_each(|(width, cell)| *width = cell.len().max(*width));
-        }
-        for line in lines.drain(..) {
-            let cells: Vec<String> = line.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}")).collect();
-            writeln!(out, "{}", cells.join("  "))?;
-        }
-        out.flush()
-    };
+    let mut widths = Vec::new();
     for batch in batches {
         let batch = batch?;
         let columns: Vec<Cells> = batch.columns().iter().map(Cells::of).collect();
         lines.extend((0..batch.num_rows()).map(|row| columns.iter().map(|cells| cells.text(row)).collect()));
-        write(&mut lines)?;
+        out.aligned("", std::mem::take(&mut lines), &mut widths)?;
+        out.flush()?;
     }
-    write(&mut lines)
+    out.aligned("", lines, &mut widths)
 }
 
 /// The values of a column as lines of a b-file, each after the next of `indices`.

@@ -18,14 +18,7 @@ const RADIUS: f64 = 236.0;
 const TITLE_HEIGHT: f64 = 40.0;
 const LEGEND_LINES: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Figure {
-    Diagonals,
-    Tour,
-    Both,
-}
-
-choices! { Figure, "figure":
+choices! { pub(crate) enum Figure, "figure":
     Diagonals "diagonals" "The diagonals from vertex 0 that each cycle names",
     Tour "tour" "The directed Euler tour of one cycle",
     Both "both" "Both, side by side",

@@ -40,7 +40,6 @@ pub(super) struct Piece {
     schema: SchemaRef,
     encoder: RowGroupEncoder,
     groups: Option<GroupTable>,
-    control: Control,
     watcher: Watcher,
 }
 
@@ -73,7 +72,6 @@ impl Piece {
             schema: query.settings.schema(),
             encoder: RowGroupEncoder::new(&query.settings, range.last, query.kernel)?,
             groups: (!grouping.is_empty()).then(|| GroupTable::new(grouping)),
-            control: control.clone(),
             watcher,
         })
     }
@@ -82,9 +80,9 @@ impl Piece {
     fn advance(&mut self, mut stream: TableStream) -> Result<Delivery> {
         #[cfg(test)]
         assert!(!crate::testing::has_fault(crate::testing::Fault::Panic), "as the test wants");
-        let watcher = &mut self.watcher;
+        let (control, watcher) = (self.watcher.control.clone(), &mut self.watcher);
         let mut row_groups = Vec::new();
-        while let Some(rows) = stream.next_rows(&self.control, watcher)? {
+        while let Some(rows) = stream.next_rows(&control, watcher)? {
             watcher.report_up_to(stream.reached());
             if let Some(groups) = &mut self.groups {
                 groups.add_rows(&rows)?;

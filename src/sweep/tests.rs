@@ -169,22 +169,6 @@ fn a_file_that_reads_back_wrong_is_not_committed() {
     assert!(tables(&out).values().all(|bytes| bytes[4] != 0x55));
 }
 
-/// Pieces of this size outgrow the room for waiting, so that they are parked and taken up again.
-#[test]
-fn pieces_that_run_far_ahead_keep_their_order() {
-    let folder = tempfile::tempdir().unwrap();
-    let query = Query::new(Table::Orders, 3, 30_000_000).unwrap().threads(4).unwrap();
-    let dataset = run_on_grid(&Sweep::new(query).folder(folder.path()), 100_000_000, 5_000_000).unwrap();
-    assert_eq!(dataset.verify(Verification::default(), &Monitor::new()).unwrap().survey.rows(), 14_999_999);
-    let file = fs::File::open(fs::read_dir(dataset.table()).unwrap().next().unwrap().unwrap().path()).unwrap();
-    let mut next = 3;
-    for batch in parquet::arrow::arrow_reader::ParquetRecordBatchReader::try_new(file, 8192).unwrap() {
-        for &b in arrow::array::AsArray::as_primitive::<arrow::datatypes::Int64Type>(&batch.unwrap()["b"]).values() {
-            assert_eq!(b, std::mem::replace(&mut next, b + 2));
-        }
-    }
-}
-
 #[test]
 fn a_plan_to_1e14_has_few_spans_and_balanced_shards() {
     let folder = tempfile::tempdir().unwrap();

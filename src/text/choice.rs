@@ -22,11 +22,11 @@ pub(crate) trait Choice: Copy + PartialEq + Send + Sync + 'static {
     }
 }
 
-/// Implements `Choice` for an enum, and by it `Display` and `FromStr`. After the word `enum`, it declares a private one too.
+/// Implements `Choice` for an enum, and by it `Display` and `FromStr`. After the word `enum`, it declares that too.
 macro_rules! choices {
-    (enum $type:ident, $noun:literal: $($variant:ident $name:literal $about:literal,)+) => {
+    ($visible:vis enum $type:ident, $noun:literal: $($variant:ident $name:literal $about:literal,)+) => {
         #[derive(Clone, Copy, PartialEq, Eq)]
-        enum $type { $($variant,)+ }
+        $visible enum $type { $($variant,)+ }
         choices! { $type, $noun: $($variant $name $about,)+ }
     };
     ($type:ident, $noun:literal: $($variant:ident $name:literal $about:literal,)+) => {
