@@ -112,7 +112,9 @@ impl ListReader {
             _ if is_blank || is_comment => {}
             (.., Err(cause)) => entries.push(Entry::Bad(cause.into())),
             (_, Some(terms), Ok(text)) => {
-                let header = is_unsettled.then(|| Table::like(&self.heading, 0));
+                let header = is_unsettled
+                    .then(|| Table::like(&self.heading, 0))
+                    .filter(|header| header.delimiter == delimiter_of(text));
                 terms.read(text, header.is_some_and(|header| header.width > 1 && header.fits(text)), entries)?;
             }
             _ => {}
