@@ -27,7 +27,7 @@ const DIGEST_BUDGET: u64 = 1 << 31;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Survey {
     /// The chunks that count, in order.
-    pub(super) done: Vec<(u64, Receipt)>,
+    pub done: Vec<(u64, Receipt)>,
     /// Chunks with a receipt that do not count.
     pub damaged: Vec<Damage>,
     /// Chunks with this dataset's settings that were cut on another grid, in order.
@@ -192,16 +192,8 @@ impl Survey {
         ))
     }
 
-    pub fn done_ranges(&self) -> impl Iterator<Item = OddRange> + '_ {
-        self.done.iter().map(|(_, receipt)| receipt.range)
-    }
-
     pub fn done_count(&self) -> u64 {
         self.done.len() as u64
-    }
-
-    pub fn done_numbers(&self) -> impl Iterator<Item = u64> + '_ {
-        self.done.iter().map(|&(number, _)| number)
     }
 
     pub fn is_done(&self, number: u64) -> bool {

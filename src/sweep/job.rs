@@ -143,7 +143,7 @@ impl Job {
         const ONE_BY_ONE: usize = 20_000;
         const RECEIPT_BYTES: f64 = 3000.0;
         let Shard { index, count } = self.sweep.shard;
-        let done = self.survey.done_numbers().filter(|&number| self.sweep.shard.has(number)).count() as u64;
+        let done = self.survey.done.iter().filter(|(number, _)| self.sweep.shard.has(*number)).count() as u64;
         let chunks_to_do = (self.chunk_count() + count - index) / count - done;
         let mut chunks = self.chunks_left();
         let mut forecast = chunks

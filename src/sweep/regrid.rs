@@ -15,7 +15,7 @@ use crate::{
 pub(super) fn merged_manifest(dataset: &Dataset, survey: &Survey, control: &Control) -> Result<Manifest> {
     let mut manifest = dataset.manifest.clone();
     let misfits = survey.misfits.iter().filter(|misfit| misfit.is_done).map(|misfit| misfit.chunk);
-    let mut adopted = widest_cover(survey.done_ranges().collect(), misfits);
+    let mut adopted = widest_cover(survey.done.iter().map(|(_, receipt)| receipt.range).collect(), misfits);
     adopted.retain(|&chunk| manifest.grid.find(chunk).is_none());
     let Some(highest) = adopted.last() else { return Ok(manifest) };
     if let Some(added) = OddRange::within(manifest.grid.range().last + 2, highest.last) {

@@ -7,7 +7,7 @@ use arrow::datatypes::i256;
 use std::{
     cmp::Reverse,
     collections::{BinaryHeap, binary_heap::PeekMut},
-    io::{self, BufRead, Read},
+    io::{self, BufRead, BufReader, Read},
 };
 
 /// Each group's value in each column. It is not read on after an error.
@@ -20,23 +20,34 @@ pub(crate) fn write_run(run: Run, mut write: impl FnMut(&[u8]) -> Result<()>) ->
         for value in group? {
             // No value comes near 2^255, so this is never negative.
             let mut rest = (value << 1u8) ^ (value >> 255u8);
-            while rest >> 7u8 != i256::ZERO {
+            while rest.to_parts().1 != 0 {
                 bytes.push(rest.as_i128() as u8 | 0x80);
                 rest = rest >> 7u8;
             }
-            bytes.push(rest.as_i128() as u8);
+            let mut rest = rest.to_parts().0;
+            while rest > 0x7f {
+                bytes.push(rest as u8 | 0x80);
+                rest >>= 7;
+            }
+            bytes.push(rest as u8);
         }
         write(bytes.drain(..).as_slice())?;
     }
     Ok(())
 }
 
-fn read_value(input: &mut impl BufRead) -> io::Result<i256> {
-    let mut zigzag = i256::ZERO;
-    for (shift, byte) in (0..=252u8).step_by(7).zip(input.bytes()) {
-        let byte = byte?;
-        zigzag = zigzag | i256::from_i128((byte & 0x7f).into()) << shift;
+fn read_value(input: &mut BufReader<impl Read>) -> io::Result<i256> {
+    // Shifts of 256 bits are slow, so the first 18 digits go into 128.
+    let (mut low, mut high) = (0u128, i256::ZERO);
+    for shift in (0..37u8).map(|digit| 7 * digit) {
+        let byte = *input.fill_buf()?.first().ok_or(io::ErrorKind::UnexpectedEof)?;
+        input.consume(1);
+        match shift {
+            ..126 => low |= u128::from(byte & 0x7f) << shift,
+            _ => high = high | i256::from_i128((byte & 0x7f).into()) << shift,
+        }
         if byte < 0x80 {
+            let zigzag = high | i256::from_parts(low, 0);
             return Ok((zigzag >> 1u8) ^ (zigzag & i256::ONE).wrapping_neg());
         }
     }
@@ -45,7 +56,7 @@ fn read_value(input: &mut impl BufRead) -> io::Result<i256> {
 
 /// The groups in `input`, which have `width` values each.
 pub(crate) fn read_run(
-    mut input: impl BufRead + Send + 'static,
+    mut input: BufReader<impl Read + Send + 'static>,
     width: usize,
     blame: impl Fn(io::Error) -> Error + Send + 'static,
 ) -> Run {
