@@ -24,15 +24,24 @@ const FOLDER_LOCK: &str = "lock";
 /// One run's right to make drafts.
 pub(crate) struct Workshop {
     owner: PathBuf,
-    lock: Option<File>,
+    lock: Option<Lock>,
     drafts: AtomicU64,
 }
 
-fn open_for_locking(path: &Path, create: bool) -> std::io::Result<File> {
-    File::options().read(true).write(true).create(create).truncate(false).open(path)
+/// A handle that may hold a lock. Closing it would not end that while a forked child has a copy, so it is unlocked first.
+pub(super) struct Lock(File);
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        self.0.unlock().ok();
+    }
 }
 
-fn try_lock(file: &File, path: &Path) -> Result<(), TryLockError> {
+fn open_for_locking(path: &Path, create: bool) -> std::io::Result<Lock> {
+    File::options().read(true).write(true).create(create).truncate(false).open(path).map(Lock)
+}
+
+fn try_lock(Lock(file): &Lock, path: &Path) -> Result<(), TryLockError> {
     #[cfg(all(test, unix))]
     if rustix::fs::fcntl_getfl(file).is_ok_and(|flags| flags.contains(rustix::fs::OFlags::APPEND)) {
         disk::consult("lock an append-only handle of", path).map_err(TryLockError::Error)?;
@@ -42,7 +51,7 @@ fn try_lock(file: &File, path: &Path) -> Result<(), TryLockError> {
 }
 
 /// Opens `path` and waits for its lock, where the file system has locks.
-fn hold(path: &Path, control: &Control) -> Result<File> {
+fn hold(path: &Path, control: &Control) -> Result<Lock> {
     let file = attempt("create", path, || open_for_locking(path, true))?;
     while let Err(TryLockError::WouldBlock) = try_lock(&file, path) {
         control.check()?;
@@ -52,7 +61,7 @@ fn hold(path: &Path, control: &Control) -> Result<File> {
 }
 
 /// Keeps other processes from changing the manifest, until the result is dropped.
-pub(super) fn lock_folder(folder: &Path, control: &Control) -> Result<File> {
+pub(super) fn lock_folder(folder: &Path, control: &Control) -> Result<Lock> {
     hold(&folder.join(FOLDER_LOCK), control)
 }
 
@@ -84,7 +93,7 @@ impl Workshop {
 
     pub(super) fn new_draft_path(&self) -> PathBuf {
         // A sign of life for the machines that cannot see our lock.
-        self.lock.iter().for_each(|owner| _ = owner.set_modified(SystemTime::now()));
+        self.lock.iter().for_each(|owner| _ = owner.0.set_modified(SystemTime::now()));
         self.owner.with_extension(format!("{}.{DRAFT}", self.drafts.fetch_add(1, Relaxed)))
     }
 }
@@ -127,4 +136,16 @@ pub(super) fn remove_abandoned(folder: &Path) -> Result<()> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lock_ends_although_a_fork_has_copied_its_handle() {
+        let folder = tempfile::tempdir().unwrap();
+        let _copy = lock_folder(folder.path(), &Control::default()).unwrap().0.try_clone().unwrap();
+        File::open(folder.path().join(FOLDER_LOCK)).unwrap().try_lock().unwrap();
+    }
 }
