@@ -75,7 +75,14 @@ fn group_section(query: &Query, overview: &GroupOverview, plots: &mut Vec<Plot>)
 }
 
 impl Dataset {
-    /// Its groups, if any, and its statistics, unless it has groups alone.
+    /// One HTML page with plots, which works offline: the groups, and the statistics, as far as the sweep has kept them.
+    ///
+    /// # Errors
+    /// If it has kept neither, a folder cannot be read, or the monitor is cancelled.
+    pub fn report(&self, monitor: &Monitor) -> Result<String> {
+        self.report_with_plots(monitor).map(|report| report.page)
+    }
+
     pub(crate) fn report_with_plots(&self, monitor: &Monitor) -> Result<Report> {
         // The page may be passed on, so it gets the folder's name and not its whole path.
         let name = escaped(&self.root.file_name().unwrap_or(self.root.as_os_str()).to_string_lossy());

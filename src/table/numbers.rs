@@ -1,6 +1,6 @@
 //! The `orders` rows of numbers that are given one by one.
 
-use super::{Batch, Rows, Settings, Table};
+use super::{Batch, Query, Rows, Settings, Table};
 use crate::{
     arith::{Base, Kernel, MAX_SWEEP_B},
     control::{Control, Monitor, Threads},
@@ -30,6 +30,8 @@ pub struct OrderFinder {
     base: Base,
     known_factors: Vec<Integer>,
     budget: Duration,
+    /// For the columns of `batches`.
+    settings: Settings,
     /// Without any, the caller's own are used.
     threads: Option<Threads>,
 }
@@ -61,7 +63,16 @@ impl OrderFinder {
     /// Unless 2 ≤ |`base`| < 2^63.
     pub fn new(base: i64) -> Result<Self> {
         let budget = Duration::from_secs_f64(BUDGET_SECONDS);
-        Ok(Self { base: Base::new(base)?, known_factors: vec![], budget, threads: Some(Threads::default()) })
+        let settings = Settings::whole(Table::Orders, false, MAX_SWEEP_B);
+        Ok(Self { base: Base::new(base)?, known_factors: vec![], budget, settings, threads: Some(Threads::default()) })
+    }
+
+    /// Gives these columns in [`OrderFinder::batches`].
+    ///
+    /// # Errors
+    /// As for [`Query::columns`].
+    pub fn columns(self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
+        Ok(Self { settings: Query::new(Table::Orders, 3, MAX_SWEEP_B)?.columns(names)?.settings, ..self })
     }
 
     /// Gives up factoring a b past 64 bits after this long, instead of 10 seconds.
@@ -117,9 +128,9 @@ impl OrderFinder {
         })
     }
 
-    /// The schema of [`OrderFinder::batches`], which is that of the table `orders`.
+    /// The schema of [`OrderFinder::batches`], by default that of the table `orders`.
     pub fn schema(&self) -> SchemaRef {
-        Settings::whole(Table::Orders, false, MAX_SWEEP_B).schema()
+        self.settings.schema()
     }
 
     /// The rows of many b, in their order, from all threads.
@@ -132,7 +143,7 @@ impl OrderFinder {
         }
         let control = Control::new(monitor);
         let schema = self.schema();
-        let outputs = Settings::whole(Table::Orders, false, MAX_SWEEP_B).outputs();
+        let outputs = self.settings.outputs();
         control.begin(numbers.len() as f64, numbers.len().div_ceil(BATCH) as u64);
         let batch = |numbers: &[i64]| {
             control.check()?;
