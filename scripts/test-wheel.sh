@@ -29,7 +29,9 @@ assert quasiorder.order("2^137-1").mult_order == 137
 assert quasiorder.rows(9).to_dict()["b"] == [3, 5, 7, 9]
 gmp = {line.split()[-1] for line in pathlib.Path("/proc/self/maps").read_text().splitlines() if "libgmp" in line}
 assert gmp and all(path.startswith(sys.prefix) for path in gmp), gmp
-assert {"NOTICE", "LGPL-3.0", "GPL-3.0"} <= {file.name for file in importlib.metadata.files("quasiorder")}
+files = {file.name: file for file in importlib.metadata.files("quasiorder")}
+assert {"NOTICE", "LGPL-3.0", "GPL-3.0"} <= files.keys()
+assert "Apache Arrow" in files["CRATES"].read_text() and "WHATWG" in files["CRATES"].read_text()
 PYTHON
 
 # Up to here it had no other package. The readers come from the project's environment.
