@@ -15,8 +15,8 @@ jobs:
         runner: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel]
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - name: Find GMP on macOS
@@ -30,16 +30,21 @@ jobs:
       - uses: PyO3/maturin-action@v1
         with:
           args: --release --auditwheel repair --out dist
-          # The oldest image whose GMP is 6.2.
-          manylinux: "2_34"
-          before-script-linux: dnf install -y gmp-devel
+          # This image runs on any x86-64, but its GMP is older than 6.2. A fat build picks its code by the CPU at run time.
+          manylinux: "2_28"
+          before-script-linux: |
+            dnf install -y m4 xz
+            curl --fail --location --output /tmp/gmp.tar.xz https://ftp.gnu.org/gnu/gmp/gmp-6.3.0.tar.xz
+            echo "a3c2b80201b89e68616f4ad30bc66aee4927c3ce50e33929ca819d5c43538898  /tmp/gmp.tar.xz" | sha256sum --check
+            tar --extract --directory /tmp --file /tmp/gmp.tar.xz
+            (cd /tmp/gmp-6.3.0 && ./configure --enable-fat --disable-static --libdir=/usr/lib64 --build="$(uname -m)-linux-gnu" && make -j4 install)
       - name: Try the wheel
         run: |
           pip install --no-index dist/*.whl
           quasiorder order 2^137-1
           quasiorder sweep 1e7 --out "$RUNNER_TEMP/trial"
           quasiorder verify "$RUNNER_TEMP/trial"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.runner }}
           path: dist
@@ -47,12 +52,12 @@ jobs:
   source:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: PyO3/maturin-action@v1
         with:
           command: sdist
           args: --out dist
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: source
           path: dist
