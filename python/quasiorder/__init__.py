@@ -14,6 +14,7 @@ from ._errors import ComputationError, DatasetError, Error, ExpressionError, Usa
 from ._native import VERSION as _VERSION
 from ._order import Order, order, orders
 from ._ranges import rows, sweep
+from ._report import Report
 from ._table import Table
 
 __version__: str = _VERSION
@@ -24,6 +25,7 @@ __all__ = [
     "Error",
     "ExpressionError",
     "Order",
+    "Report",
     "Table",
     "UsageError",
     "open",

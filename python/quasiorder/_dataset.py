@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
-from ._errors import exception
+from ._errors import UsageError, exception
 from ._progress import displayed, warn
+from ._report import Report
 from ._table import Table
-from ._values import Number, optional_word, switch
+from ._values import Number, optional_word, path, switch, text, thread_count
 
 MOST_PROBLEMS_SHOWN = 20
 
@@ -39,10 +40,21 @@ class Dataset:
             warn(f"{self.path} is unfinished, so its statistics are those of the ranges in 'covered'")
         return stats
 
+    def report(self, out: str | os.PathLike[str] | None = None) -> Report:
+        """Its statistics and groups with plots, for a notebook to show. `out` names an HTML file to write them to."""
+        file = None if out is None else Path(path(out, "out"))
+        if file and file.suffix.lower() not in ("", ".html", ".htm"):
+            raise UsageError(f"out would hold HTML, so its name should end in .html, not {file.suffix}")
+        with displayed() as display:
+            page = self._native.report(display)
+        if file:
+            file.write_text(page, encoding="utf-8")
+        return Report(page)
+
     def rows(self) -> Table:
         """The stored rows, which are read from the files each time."""
         with displayed() as display:
-            return Table(self._native.rows(display), self._native.describe())
+            return Table(self._native.rows(display), self._native.describe(), remake=self.rows)
 
     def groups(self, *, records: bool = False, cumulative: bool = False) -> Table:
         """The groups of a sweep with `group_by`, sorted by their keys. If it is unfinished, a warning says so.
@@ -77,7 +89,7 @@ class Dataset:
         `sample` and `walk_limit` are those of `quasiorder verify`. `primes_counted` is 0 where no count was made.
         """
         limits = optional_word(sample, "sample"), optional_word(walk_limit, "walk_limit")
-        effort = switch(full, "full"), switch(recompute, "recompute"), shard, *limits
+        effort = switch(full, "full"), switch(recompute, "recompute"), text(shard, "shard", "1/2"), *limits
         with displayed(progress) as display:
             verdict = json.loads(self._native.verify(effort, switch(repair, "repair"), switch(force, "force"), display))
         remedies = ["Repair"] if verdict.pop("calls_for_repair") else []
@@ -98,7 +110,7 @@ class Dataset:
 
 def open(folder: str | os.PathLike[str], *, recover: bool = False, threads: Number | None = None) -> Dataset:
     """The dataset in a folder. `recover` takes the spare copy of a damaged manifest, for `verify(repair=True)`."""
-    path = Path(folder).expanduser().absolute()
-    if not path.exists():
-        raise FileNotFoundError(errno.ENOENT, "there is no such dataset", str(path))
-    return Dataset(_native.Dataset(path, switch(recover, "recover"), optional_word(threads, "threads")))
+    root = Path(path(folder, "folder")).absolute()
+    if not root.exists():
+        raise FileNotFoundError(errno.ENOENT, "there is no such dataset", str(root))
+    return Dataset(_native.Dataset(root, switch(recover, "recover"), thread_count(threads)))

@@ -1,5 +1,8 @@
 """The exceptions, and the engine's remedies in Python's words."""
 
+import sys
+from typing import NoReturn
+
 
 class Error(Exception):
     """The base of this package's exceptions."""
@@ -7,6 +10,16 @@ class Error(Exception):
 
 class UsageError(Error, ValueError):
     """The request cannot be served as it stands."""
+
+
+class WrongType(UsageError, TypeError):
+    """A value is a null, or of a type that cannot serve."""
+
+
+class NoColumn(UsageError, KeyError):
+    """A table has no column of some name."""
+
+    __str__ = UsageError.__str__
 
 
 class DatasetError(Error, OSError):
@@ -45,3 +58,22 @@ def exception(kind: str, cause: str, remedies: list[str]) -> Error:
     """For an error of the engine, whose kind and remedies have their names in Rust."""
     advice = [ADVICE[remedy] for remedy in remedies if remedy in ADVICE]
     return CLASSES.get(kind.partition("(")[0], ComputationError)("; ".join([cause, *advice]))
+
+
+def null_item(position: int) -> Error:
+    return WrongType(f'item {position} is a null; errors="coerce" gives a row of nulls for it')
+
+
+def raise_through_reader(raised: BaseException) -> None:
+    """Called from within a library that is reading one of our tables, when a signal's handler has raised this.
+
+    A stream can only hand that library a message, from which it makes an ordinary exception. What a trace function
+    raises replaces the exception that is on its way, and ends the tracing. So the library's caller gets `raised`.
+    """
+
+    def replace(*_: object) -> NoReturn:
+        raise raised from None
+
+    if caller := sys._getframe().f_back:
+        caller.f_trace = replace
+        sys.settrace(lambda *_: None)

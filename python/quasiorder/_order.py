@@ -1,19 +1,22 @@
 """The orders of numbers that are given one by one."""
 
-from array import array
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from decimal import Decimal
+from numbers import Real
+from typing import Any, Literal
 
-from ._errors import UsageError
+from ._columns import as_words, pandas_index
+from ._errors import UsageError, WrongType
 from ._native import OrderFinder
 from ._progress import Display, displayed
 from ._table import Table
-from ._values import Number, integer, optional_word, signed_word
+from ._values import Number, Texts, integer, signed_word, texts, thread_count
 
 LONGEST_BUDGET = 1e9
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, repr=False)
 class Order:
     """A row of the table `orders`."""
 
@@ -36,6 +39,12 @@ class Order:
         """phi / mult_order. For a prime, 1 means that the base is a primitive root."""
         return self.phi // self.mult_order
 
+    def __repr__(self) -> str:
+        # Python refuses to print an int of over 4,300 digits, but not a Decimal.
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        shown = (f"{name}={value if isinstance(value, bool) else Decimal(value)}" for name, value in values.items())
+        return f"Order({', '.join(shown)})"
+
 
 def order(b: Number, *, base: Number = 2, factor: Number | Iterable[Number] = (), budget: float | None = None) -> Order:
     """The row of one b >= 3 that is coprime to the base, and has up to 20,000 bits.
@@ -48,9 +57,12 @@ def order(b: Number, *, base: Number = 2, factor: Number | Iterable[Number] = ()
     """
     number = integer(b, "b")
     hints = factor if isinstance(factor, Iterable) and not isinstance(factor, str) else [factor]
+    if not isinstance(budget, Real | Decimal | None):
+        raise WrongType(f"budget must be a number of seconds, not {budget!r}")
     if budget is not None and not 0 <= budget <= LONGEST_BUDGET:
         raise UsageError(f"budget must be from 0 to {LONGEST_BUDGET:.0f} seconds, not {budget}")
-    finder = OrderFinder(signed_word(base, "base"), [hex(integer(hint, "factor")) for hint in hints], budget, None)
+    factors = [hex(integer(hint, "factor")) for hint in hints]
+    finder = OrderFinder(signed_word(base, "base"), factors=factors, budget=budget)
     integers, is_prime, sign, probable = finder.row(hex(number), Display())
     phi, mult_order, quasi_order, coach_count = (int(digits, 16) for digits in integers)
     return Order(
@@ -66,33 +78,30 @@ def order(b: Number, *, base: Number = 2, factor: Number | Iterable[Number] = ()
 
 
 def orders(
-    numbers: Iterable[Number], *, base: Number = 2, threads: Number | None = None, progress: bool | None = None
+    numbers: Any,
+    *,
+    base: Number = 2,
+    column: object = None,
+    columns: Texts | None = None,
+    errors: Literal["raise", "coerce"] = "raise",
+    threads: Number | None = None,
+    progress: bool | None = None,
 ) -> Table:
-    """The rows of many b below 2^63, in their order, from all cores.
+    """The rows of many b below 2^63, in their order, from all cores. For a range, `rows` is far faster.
 
-    `numbers` may be any iterable, or a column of NumPy, Arrow, Polars or pandas. For a range, `rows` is far faster.
+    numbers: any iterable, or a column or a frame of NumPy, Arrow, Polars, pandas or DuckDB. pandas' index is kept.
+    column:  the column of a frame that has them; by default its only one, or `b`.
+    columns: only these columns or expressions, as in `rows`.
+    errors:  "coerce" gives a row of nulls for a null, and for a number without an order, such as 2.
 
-    >>> orders([65, 1_000_003]).to_dict()["coach_count"]
-    [4, 1]
+    >>> orders([2, 65, 1_000_003], errors="coerce")["coach_count"]
+    [None, 4, 1]
     """
-    finder = OrderFinder(signed_word(base, "base"), [], None, optional_word(threads, "threads"))
-    words = as_words(numbers)
+    if errors not in ("raise", "coerce"):
+        raise UsageError(f'errors must be "raise" or "coerce", not {errors!r}')
+    wanted = None if columns is None else texts(columns, "columns")
+    finder = OrderFinder(signed_word(base, "base"), threads=thread_count(threads), columns=wanted)
+    words = as_words(numbers, column)
     with displayed(progress) as display:
-        return Table(finder.table(words.tobytes(), display), f"orders in base {integer(base, 'base')}")
-
-
-def as_words(numbers: Iterable[Number]) -> "array[int]":
-    if isinstance(numbers, str | bytes) or not isinstance(numbers, Iterable):
-        raise TypeError("orders takes a list of numbers; for a single one, use order")
-    # A list would no longer show that they were short floats, which have lost digits from 2^24 on.
-    kind = str(getattr(numbers, "dtype", getattr(numbers, "type", ""))).lower()
-    if kind in ("float", "halffloat") or kind.startswith(("float16", "float32", "float[", "halffloat[")):
-        raise TypeError(f"a column of {kind} may have lost digits; convert it to integers if it is exact")
-    to_list = next(
-        (getattr(numbers, name) for name in ("to_pylist", "to_list", "tolist") if hasattr(numbers, name)), None
-    )
-    values = to_list() if to_list else list(numbers)
-    try:
-        return array("q", values)
-    except (TypeError, OverflowError):
-        return array("q", [signed_word(value, f"item {at}") for at, value in enumerate(values)])
+        native = finder.table(words, errors == "coerce", display)
+    return Table(native, f"orders in base {integer(base, 'base')}", index=pandas_index(numbers))

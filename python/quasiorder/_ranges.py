@@ -2,14 +2,15 @@
 
 import json
 import os
+from functools import partial
 from typing import Any, Literal, TypedDict, Unpack, overload
 
 from . import _native
 from ._dataset import Dataset
 from ._errors import UsageError
-from ._progress import displayed
+from ._progress import displayed, warn
 from ._table import Table
-from ._values import Number, Texts, optional_word, signed_word, switch, texts, word
+from ._values import Number, Texts, optional_word, path, signed_word, switch, text, texts, thread_count, word
 
 
 class SweepOptions(TypedDict, total=False):
@@ -32,7 +33,7 @@ class SweepOptions(TypedDict, total=False):
     progress: bool | None
 
 
-def make_query(
+def query_options(
     first: Number,
     last: Number | None,
     table: str,
@@ -45,23 +46,29 @@ def make_query(
     threads: Number | None,
     kernel: str,
     method: str,
-) -> _native.Query:
-    return _native.Query(
-        {
-            "first": 3 if last is None else word(first, "FROM"),
-            "last": word(first if last is None else last, "TO"),
-            "table": table,
-            "primes": switch(primes, "primes"),
-            "base": signed_word(base, "base"),
-            "conditions": texts(where, "where"),
-            "columns": None if columns is None else texts(columns, "columns"),
-            "keys": texts(group_by, "group_by"),
-            "sums": texts(sums, "sum"),
-            "threads": optional_word(threads, "threads"),
-            "kernel": kernel,
-            "method": method,
-        }
-    )
+) -> dict[str, Any]:
+    return {
+        "first": 3 if last is None else word(first, "FROM"),
+        "last": word(first if last is None else last, "TO"),
+        "table": text(table, "table", "tours"),
+        "primes": switch(primes, "primes"),
+        "base": signed_word(base, "base"),
+        "conditions": texts(where, "where"),
+        "columns": None if columns is None else texts(columns, "columns"),
+        "keys": texts(group_by, "group_by"),
+        "sums": texts(sums, "sum"),
+        "threads": thread_count(threads),
+        "kernel": text(kernel, "kernel", "avx2"),
+        "method": text(method, "method", "walk"),
+    }
+
+
+def lazy_table(options: dict[str, Any], limit: int | None) -> Table:
+    query = _native.Query(options)
+    for warning in query.warnings():
+        warn(warning)
+    title = query.describe() + ("" if limit is None else f", limit {limit}")
+    return Table(query.table(limit), title, remake=partial(lazy_table, options, limit))
 
 
 def rows(
@@ -76,6 +83,7 @@ def rows(
     columns: Texts | None = None,
     group_by: Texts | None = None,
     sum: Texts | None = None,
+    limit: Number | None = None,
     threads: Number | None = None,
     kernel: str = "auto",
     method: str = "auto",
@@ -89,13 +97,14 @@ def rows(
     columns:  only these columns or expressions, as a list or as "b, index, order(3, b) as order_3".
     group_by: in place of the rows, a count for each value of these keys, as in "b % 8, index as i".
     sum:      with group_by, exact totals of these expressions.
+    limit:    end after this many rows.
     threads, kernel and method are those of the command line, and change no row.
 
     >>> rows(10, columns="b,quasi_order").to_dict()
     {'b': [3, 5, 7, 9], 'quasi_order': [1, 2, 3, 3]}
     """
-    query = make_query(first, last, table, primes, base, where, columns, group_by, sum, threads, kernel, method)
-    return Table(query.table(), query.describe())
+    options = query_options(first, last, table, primes, base, where, columns, group_by, sum, threads, kernel, method)
+    return lazy_table(options, optional_word(limit, "limit"))
 
 
 @overload
@@ -141,12 +150,16 @@ def sweep(
     dry_run:      write nothing, and return the expected `rows`, `seconds` and `bytes`.
     progress:     whether to show it; by default, in a terminal or a notebook.
     """
-    query = make_query(first, last, table, primes, base, where, columns, group_by, sum, threads, kernel, method)
+    options = query_options(first, last, table, primes, base, where, columns, group_by, sum, threads, kernel, method)
     if switch(summary_only, "summary_only") and (group_by or columns is not None):
         raise UsageError("summary_only keeps neither groups nor columns")
-    folder = None if out is None else os.path.expanduser(out)
-    job = query.sweep(
-        folder, bool(summary_only), switch(no_summary, "no_summary"), encoding, shard, switch(force, "force")
+    job = _native.Query(options).sweep(
+        None if out is None else path(out, "out"),
+        bool(summary_only),
+        switch(no_summary, "no_summary"),
+        text(encoding, "encoding", "plain"),
+        text(shard, "shard", "1/2"),
+        switch(force, "force"),
     )
     with displayed(progress) as display:
         return dict(json.loads(job.estimate(display))) if switch(dry_run, "dry_run") else Dataset(job.run(display))

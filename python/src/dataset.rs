@@ -1,19 +1,27 @@
 //! A dataset on disk.
 
 use crate::{
-    errors::exception,
-    table::{Source, Table},
+    errors::{blaming, exception, failure},
+    source::Source,
+    table::Table,
     watch::watch,
 };
-use pyo3::{exceptions::PyRuntimeError, prelude::*};
-use quasiorder::Verification;
+use pyo3::prelude::*;
+use quasiorder::{Error, Monitor, Verification};
 use std::path::{Path, PathBuf};
 
 #[pyclass(frozen, module = "quasiorder._native")]
 pub struct Dataset(pub quasiorder::Dataset);
 
-fn unwritable(cause: serde_json::Error) -> PyErr {
-    PyRuntimeError::new_err(cause.to_string())
+impl Dataset {
+    fn watch<T: Send + 'static>(
+        &self,
+        display: &Bound<PyAny>,
+        job: impl FnOnce(&quasiorder::Dataset, &Monitor) -> Result<T, Error> + Send + 'static,
+    ) -> PyResult<T> {
+        let dataset = self.0.clone();
+        watch(display, move |monitor| job(&dataset, monitor))
+    }
 }
 
 #[pymethods]
@@ -34,11 +42,15 @@ impl Dataset {
     }
 
     fn status(&self, display: &Bound<PyAny>) -> PyResult<String> {
-        serde_json::to_string(&watch(display, |monitor| self.0.status(monitor))?).map_err(unwritable)
+        serde_json::to_string(&self.watch(display, quasiorder::Dataset::status)?).map_err(failure)
     }
 
     fn statistics(&self, display: &Bound<PyAny>) -> PyResult<String> {
-        serde_json::to_string(&watch(display, |monitor| self.0.statistics(monitor))?).map_err(unwritable)
+        serde_json::to_string(&self.watch(display, quasiorder::Dataset::statistics)?).map_err(failure)
+    }
+
+    fn report(&self, display: &Bound<PyAny>) -> PyResult<String> {
+        self.watch(display, quasiorder::Dataset::report)
     }
 
     fn verify(
@@ -52,12 +64,12 @@ impl Dataset {
         let mut effort = Verification::default();
         effort.full = full;
         effort.recompute = recompute;
-        effort.shard = shard.parse().map_err(exception)?;
+        effort.shard = shard.parse().map_err(blaming("shard"))?;
         effort.sample = sample.unwrap_or(effort.sample);
         effort.walk_limit = walk_limit.unwrap_or(effort.walk_limit);
-        let verdict = watch(display, |monitor| match self.0.verify(effort, monitor)? {
+        let verdict = self.watch(display, move |dataset, monitor| match dataset.verify(effort, monitor)? {
             verdict if repair && verdict.calls_for_repair => {
-                self.0.repair(&verdict, force, monitor)?.dataset.verify(effort, monitor)
+                dataset.repair(&verdict, force, monitor)?.dataset.verify(effort, monitor)
             }
             verdict => Ok(verdict),
         })?;
@@ -77,8 +89,8 @@ impl Dataset {
 
     /// Also whether they are totals.
     fn groups(&self, records: bool, cumulative: bool, display: &Bound<PyAny>) -> PyResult<(Table, bool)> {
-        watch(display, |monitor| {
-            let mut groups = self.0.groups(monitor)?;
+        self.watch(display, move |dataset, monitor| {
+            let mut groups = dataset.groups(monitor)?;
             if records {
                 groups = groups.records()?;
             }
@@ -91,7 +103,7 @@ impl Dataset {
 
     fn rows(&self, display: &Bound<PyAny>) -> PyResult<Table> {
         // For its errors and warnings, which a reader of the stream would not get to hear.
-        watch(display, |monitor| self.0.batches(monitor).map(drop))?;
+        self.watch(display, |dataset, monitor| dataset.batches(monitor).map(drop))?;
         Ok(Table { source: Source::Stored(Box::new(self.0.clone())), schema: self.0.query().schema() })
     }
 }

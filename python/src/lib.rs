@@ -3,11 +3,13 @@
 //! The Python half turns Python's values into plain ones, and puts errors and progress into words.
 //! Big integers cross as hexadecimal text, and records as JSON.
 
+mod capsules;
 mod dataset;
 mod errors;
 mod fork;
 mod numbers;
 mod query;
+mod source;
 mod stream;
 mod table;
 mod watch;
@@ -16,6 +18,7 @@ mod watch;
 mod _native {
     #[pymodule_export]
     use crate::{
+        capsules::{field_count, words_of},
         dataset::Dataset,
         numbers::{OrderFinder, parse_integer},
         query::{Query, Sweep},
@@ -24,6 +27,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const NULL: i64 = crate::capsules::NULL;
 
     #[pyo3::pyfunction]
     fn run_command(arguments: Vec<std::ffi::OsString>) -> u8 {

@@ -1,9 +1,23 @@
 //! Numbers that are given one by one.
 
-use crate::{errors::exception, fork::refuse_if_forked, table::Table, watch::watch};
-use pyo3::{exceptions::PyValueError, prelude::*};
-use quasiorder::{Integer, Monitor};
-use std::time::Duration;
+use crate::{
+    capsules::NULL,
+    errors::{blaming, exception, failure},
+    fork::refuse_if_forked,
+    table::Table,
+    watch::{watch, watch_without_waiting},
+};
+use pyo3::prelude::*;
+use quasiorder::{
+    Integer, Monitor,
+    arrow::{
+        array::{ArrayRef, RecordBatch, make_array, new_null_array},
+        buffer::NullBuffer,
+        datatypes::{FieldRef, Schema},
+        error::ArrowError,
+    },
+};
+use std::{sync::Arc, time::Duration};
 
 fn integer(text: &str) -> PyResult<Integer> {
     text.parse().map_err(exception)
@@ -16,23 +30,31 @@ pub fn parse_integer(text: &str) -> PyResult<String> {
 }
 
 #[pyclass(frozen, module = "quasiorder._native")]
-pub struct OrderFinder(quasiorder::OrderFinder);
+pub struct OrderFinder {
+    finder: quasiorder::OrderFinder,
+    base: i64,
+}
 
 #[pymethods]
 impl OrderFinder {
     #[new]
-    fn new(base: i64, factors: Vec<String>, budget: Option<f64>, threads: Option<usize>) -> PyResult<Self> {
+    #[pyo3(signature = (base, *, factors = Vec::new(), budget = None, threads = None, columns = None))]
+    fn new(
+        base: i64,
+        factors: Vec<String>,
+        budget: Option<f64>,
+        threads: Option<usize>,
+        columns: Option<Vec<String>>,
+    ) -> PyResult<Self> {
         let factors: Vec<_> = factors.iter().map(|text| integer(text)).collect::<PyResult<_>>()?;
-        let mut finder = quasiorder::OrderFinder::new(base).map_err(exception)?.known_factors(factors);
+        let mut finder = quasiorder::OrderFinder::new(base).map_err(blaming("base"))?.known_factors(factors);
         if let Some(seconds) = budget {
-            finder = finder.budget(
-                Duration::try_from_secs_f64(seconds).map_err(|cause| PyValueError::new_err(cause.to_string()))?,
-            );
+            finder = finder.budget(Duration::try_from_secs_f64(seconds).map_err(failure)?);
         }
-        if let Some(threads) = threads {
-            finder = finder.threads(threads).map_err(exception)?;
-        }
-        Ok(Self(finder))
+        finder = threads.into_iter().try_fold(finder, |finder, count| finder.threads(count)).map_err(exception)?;
+        finder =
+            columns.into_iter().try_fold(finder, |finder, names| finder.columns(names)).map_err(blaming("columns"))?;
+        Ok(Self { finder, base })
     }
 
     /// φ, the order, the quasi-order and the coach count; then `is_prime`, `sign` and `probable`.
@@ -41,16 +63,66 @@ impl OrderFinder {
         let b = integer(b)?;
         let row = match b.to_u64() {
             // A thread would take longer to start.
-            Some(_) => self.0.row(&b, &Monitor::new()).map_err(exception)?,
-            None => watch(display, |monitor| self.0.row(&b, monitor))?,
+            Some(_) => self.finder.row(&b, &Monitor::new()).map_err(exception)?,
+            None => {
+                // GMP cannot be stopped within a power, which may take seconds.
+                let finder = self.finder.clone();
+                watch_without_waiting(display, move |monitor| finder.row(&b, monitor))?
+            }
         };
         let integers = [row.phi, row.mult_order, row.quasi_order, row.coach_count].map(|n| format!("{n:x}"));
         Ok((integers.into(), row.is_prime, row.sign, row.probable))
     }
 
-    /// `words` are 64-bit integers, in the machine's order of bytes.
-    fn table(&self, words: &[u8], display: &Bound<PyAny>) -> PyResult<Table> {
+    /// `words` are 64-bit integers, in the machine's order of bytes. With `coerce`, those without a row get nulls.
+    fn table(&self, words: &[u8], coerce: bool, display: &Bound<PyAny>) -> PyResult<Table> {
         let numbers: Vec<i64> = words.as_chunks().0.iter().copied().map(i64::from_ne_bytes).collect();
-        Ok(Table::in_memory(watch(display, |monitor| self.0.batches(&numbers, monitor))?, self.0.schema()))
+        let finder = self.finder.clone();
+        if coerce {
+            return self.with_nulls(&numbers, display);
+        } else if let Some(at) = numbers.iter().position(|&b| b == NULL) {
+            return Err(PyErr::from_value(
+                display.py().import("quasiorder._errors")?.call_method1("null_item", (at,))?,
+            ));
+        }
+        Ok(Table::in_memory(watch(display, move |monitor| finder.batches(&numbers, monitor))?, self.finder.schema()))
+    }
+}
+
+impl OrderFinder {
+    fn has_row(&self, b: i64) -> bool {
+        let steps = std::iter::successors(Some((b, self.base.abs())), |&(a, b)| (b != 0).then(|| (b, a % b)));
+        b >= 3 && steps.last() == Some((1, 0))
+    }
+
+    /// One number that has a row stands in for all that have none, and its values are masked there.
+    fn with_nulls(&self, numbers: &[i64], display: &Bound<PyAny>) -> PyResult<Table> {
+        let nullable = |field: &FieldRef| field.as_ref().clone().with_nullable(true);
+        let schema = Arc::new(Schema::new(self.finder.schema().fields().iter().map(nullable).collect::<Vec<_>>()));
+        let valid: NullBuffer = numbers.iter().map(|&b| self.has_row(b)).collect();
+        let parts: Vec<Vec<ArrayRef>> = match valid.valid_indices().next() {
+            Some(first) => {
+                let finder = self.finder.clone();
+                let stand_in = |(&b, is_valid)| if is_valid { b } else { numbers[first] };
+                let filled: Vec<i64> = numbers.iter().zip(&valid).map(stand_in).collect();
+                let batches = watch(display, move |monitor| finder.batches(&filled, monitor))?;
+                batches.into_iter().map(|batch| batch.into_parts().1).collect()
+            }
+            None => {
+                vec![schema.fields().iter().map(|field| new_null_array(field.data_type(), numbers.len())).collect()]
+            }
+        };
+        let mut done = 0;
+        let masked = |columns: Vec<ArrayRef>| {
+            let count = columns[0].len();
+            let start = done;
+            done += count;
+            let mask = |array: &ArrayRef| {
+                array.to_data().into_builder().nulls(Some(valid.slice(start, count))).build().map(make_array)
+            };
+            RecordBatch::try_new(schema.clone(), columns.iter().map(mask).collect::<Result<_, _>>()?)
+        };
+        let batches = parts.into_iter().map(masked).collect::<Result<_, ArrowError>>().map_err(failure)?;
+        Ok(Table::in_memory(batches, schema))
     }
 }

@@ -2,13 +2,14 @@
 
 use crate::{
     dataset::Dataset,
-    errors::exception,
-    table::{Source, Table},
+    errors::{blaming, exception},
+    source::Source,
+    table::Table,
     watch::watch,
 };
 use pyo3::prelude::*;
-use quasiorder::Error;
-use std::path::PathBuf;
+use quasiorder::{Monitor, Notice};
+use std::{path::PathBuf, sync::mpsc};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -28,19 +29,20 @@ struct QueryOptions {
 }
 
 impl QueryOptions {
-    fn query(&self) -> Result<quasiorder::Query, Error> {
-        let mut query = quasiorder::Query::new(self.table.parse()?, self.first, self.last)?
-            .base(self.base)?
-            .kernel(self.kernel.parse()?)?
-            .method(self.method.parse()?)?;
+    fn query(&self) -> PyResult<quasiorder::Query> {
+        let table = self.table.parse().map_err(blaming("table"))?;
+        let mut query = quasiorder::Query::new(table, self.first, self.last).map_err(exception)?;
+        query = query.base(self.base).map_err(blaming("base"))?;
+        query = self.kernel.parse().and_then(|kernel| query.kernel(kernel)).map_err(blaming("kernel"))?;
+        query = self.method.parse().and_then(|method| query.method(method)).map_err(blaming("method"))?;
         if self.primes {
             query = query.primes_only();
         }
-        query = self.conditions.iter().try_fold(query, |query, text| query.filter(text))?;
-        query = self.columns.iter().try_fold(query, |query, names| query.columns(names))?;
-        query = self.keys.iter().try_fold(query, |query, text| query.group_by(text))?;
-        query = self.sums.iter().try_fold(query, |query, text| query.sum(text))?;
-        self.threads.into_iter().try_fold(query, quasiorder::Query::threads)
+        query = self.conditions.iter().try_fold(query, |query, text| query.filter(text)).map_err(blaming("where"))?;
+        query = self.columns.iter().try_fold(query, |query, names| query.columns(names)).map_err(blaming("columns"))?;
+        query = self.keys.iter().try_fold(query, |query, text| query.group_by(text)).map_err(blaming("group_by"))?;
+        query = self.sums.iter().try_fold(query, |query, text| query.sum(text)).map_err(blaming("sum"))?;
+        self.threads.into_iter().try_fold(query, quasiorder::Query::threads).map_err(exception)
     }
 }
 
@@ -51,15 +53,26 @@ pub struct Query(quasiorder::Query);
 impl Query {
     #[new]
     fn new(options: QueryOptions) -> PyResult<Self> {
-        options.query().map(Self).map_err(exception)
+        options.query().map(Self)
     }
 
     fn describe(&self) -> String {
         self.0.to_string()
     }
 
-    fn table(&self) -> Table {
-        Table { source: Source::Computed(Box::new(self.0.clone())), schema: self.0.schema() }
+    /// The warnings of a reading, which another library that reads would not get to hear.
+    fn warnings(&self) -> Vec<String> {
+        let (notify, notices) = mpsc::channel();
+        drop(self.0.monitored_batches(&Monitor::with_listener(move |notice| _ = notify.send(notice.clone()))));
+        notices
+            .try_iter()
+            .filter(|notice| matches!(notice, Notice::Warning(_)))
+            .map(|notice| notice.to_string())
+            .collect()
+    }
+
+    fn table(&self, limit: Option<usize>) -> Table {
+        Table { source: Source::Computed(Box::new(self.0.clone())).limited(limit), schema: self.0.schema() }
     }
 
     fn sweep(
@@ -72,8 +85,8 @@ impl Query {
         force: bool,
     ) -> PyResult<Sweep> {
         let mut sweep = quasiorder::Sweep::new(self.0.clone())
-            .encoding(encoding.parse().map_err(exception)?)
-            .shard(shard.parse().map_err(exception)?)
+            .encoding(encoding.parse().map_err(blaming("encoding"))?)
+            .shard(shard.parse().map_err(blaming("shard"))?)
             .force(force);
         if summary_only {
             sweep = sweep.summary_only();
@@ -93,11 +106,13 @@ pub struct Sweep(quasiorder::Sweep);
 #[pymethods]
 impl Sweep {
     fn run(&self, display: &Bound<PyAny>) -> PyResult<Dataset> {
-        Ok(Dataset(watch(display, |monitor| self.0.run(monitor))?.dataset))
+        let sweep = self.0.clone();
+        Ok(Dataset(watch(display, move |monitor| sweep.run(monitor))?.dataset))
     }
 
     fn estimate(&self, display: &Bound<PyAny>) -> PyResult<String> {
-        let estimate = watch(display, |monitor| self.0.estimate(monitor))?;
+        let sweep = self.0.clone();
+        let estimate = watch(display, move |monitor| sweep.estimate(monitor))?;
         let record = serde_json::json!({
             "rows": estimate.rows,
             "seconds": estimate.seconds,

@@ -6,7 +6,7 @@
 
 use crate::{
     fork::{FORKED, Running, refuse_if_forked},
-    table::Source,
+    source::Source,
     watch::PAUSE,
 };
 use pyo3::prelude::*;
@@ -85,13 +85,12 @@ impl Stream {
     }
 }
 
-/// The reader will raise an error of its own. Ctrl-C is set again, so that a `KeyboardInterrupt` follows that.
+/// The reader will raise an error of its own, and `_errors.py` puts what a signal's handler has raised in its place.
 fn check_signals(py: Python) -> Result<(), ArrowError> {
     py.check_signals().map_err(|raised| {
-        if raised.is_instance_of::<pyo3::exceptions::PyKeyboardInterrupt>(py) {
-            py.import("_thread").and_then(|module| module.call_method0("interrupt_main")).ok();
-        }
-        external(raised)
+        let error = external(&raised);
+        py.import("quasiorder._errors").and_then(|module| module.call_method1("raise_through_reader", (raised,))).ok();
+        error
     })
 }
 

@@ -1,33 +1,23 @@
 //! A table that can be read any number of times.
 
-use crate::{errors::exception, stream::Stream, watch::watch};
+use crate::{
+    errors::{exception, failure},
+    source::Source,
+    stream::Stream,
+    watch::watch,
+};
 use pyo3::{IntoPyObjectExt, prelude::*, types::PyCapsule};
 use quasiorder::{
-    Dataset, Error, Monitor, Query,
+    Monitor,
     arrow::{
         array::{ArrayRef, AsArray, RecordBatch, RecordBatchIterator},
-        datatypes::{DataType, Decimal128Type, Int8Type, Int64Type, SchemaRef},
+        datatypes::{DataType, Decimal128Type, Int8Type, Int64Type, Schema, SchemaRef},
+        error::ArrowError,
         ffi_stream::FFI_ArrowArrayStream,
+        ipc::{reader::StreamReader, writer::StreamWriter},
     },
 };
 use std::sync::Arc;
-
-#[derive(Clone)]
-pub enum Source {
-    Computed(Box<Query>),
-    Stored(Box<Dataset>),
-    InMemory(Arc<[RecordBatch]>),
-}
-
-impl Source {
-    pub fn batches(&self, monitor: &Monitor) -> Result<Box<dyn Iterator<Item = Result<RecordBatch, Error>>>, Error> {
-        Ok(match self.clone() {
-            Self::Computed(query) => Box::new(query.monitored_batches(monitor)),
-            Self::Stored(dataset) => Box::new(dataset.batches(monitor)?),
-            Self::InMemory(batches) => Box::new((0..batches.len()).map(move |at| Ok(batches[at].clone()))),
-        })
-    }
-}
 
 #[pyclass(frozen, module = "quasiorder._native")]
 pub struct Table {
@@ -39,12 +29,36 @@ impl Table {
     pub fn in_memory(batches: Vec<RecordBatch>, schema: SchemaRef) -> Self {
         Self { source: Source::InMemory(batches.into()), schema }
     }
+
+    /// Of a table in memory.
+    fn batches(&self) -> PyResult<Vec<RecordBatch>> {
+        self.source.batches(&Monitor::new()).and_then(Iterator::collect).map_err(exception)
+    }
 }
 
 #[pymethods]
 impl Table {
+    /// From what `to_bytes` has made.
+    #[new]
+    fn new(bytes: &[u8]) -> PyResult<Self> {
+        let reader = StreamReader::try_new(bytes, None).map_err(failure)?;
+        let schema = reader.schema();
+        Ok(Self::in_memory(reader.collect::<Result<_, _>>().map_err(failure)?, schema))
+    }
+
+    /// A table in memory, as an Arrow IPC stream.
+    fn to_bytes(&self) -> PyResult<Vec<u8>> {
+        let mut writer = StreamWriter::try_new(Vec::new(), &self.schema).map_err(failure)?;
+        self.batches()?.iter().try_for_each(|batch| writer.write(batch)).map_err(failure)?;
+        writer.into_inner().map_err(failure)
+    }
+
     fn names(&self) -> Vec<&str> {
         self.schema.fields().iter().map(|field| field.name().as_str()).collect()
+    }
+
+    fn is_nullable(&self) -> bool {
+        self.schema.fields().iter().any(|field| field.is_nullable())
     }
 
     /// `None` unless it is in memory.
@@ -60,39 +74,44 @@ impl Table {
 
     /// The first rows, in memory.
     fn collect(&self, limit: Option<usize>, display: &Bound<PyAny>) -> PyResult<Self> {
-        let batches = watch(display, |monitor| {
-            let mut missing = limit.unwrap_or(usize::MAX);
-            let mut batches = self.source.batches(monitor)?;
-            let mut kept = Vec::new();
-            while missing > 0
-                && let Some(batch) = batches.next().transpose()?
-            {
-                let count = batch.num_rows().min(missing);
-                missing -= count;
-                kept.push(batch.slice(0, count));
-            }
-            Ok(kept)
-        })?;
-        Ok(Self::in_memory(batches, self.schema.clone()))
+        let source = self.source.clone().limited(limit);
+        Ok(Self::in_memory(watch(display, move |monitor| source.batches(monitor)?.collect())?, self.schema.clone()))
     }
 
-    /// Each column as a list, of a table in memory.
-    fn lists(&self, py: Python) -> PyResult<Vec<Vec<Py<PyAny>>>> {
-        let mut lists: Vec<_> = self.schema.fields().iter().map(|_| Vec::new()).collect();
-        for batch in self.source.batches(&Monitor::new()).map_err(exception)? {
+    /// A column of a table in memory.
+    fn values(&self, py: Python, column: usize) -> PyResult<Vec<Py<PyAny>>> {
+        let mut list = Vec::new();
+        for batch in self.batches()? {
             py.check_signals()?;
-            for (list, array) in lists.iter_mut().zip(batch.map_err(exception)?.columns()) {
-                for row in 0..array.len() {
-                    list.push(value(py, array, row)?);
-                }
+            for row in 0..batch.num_rows() {
+                list.push(value(py, batch.column(column), row)?);
             }
         }
-        Ok(lists)
+        Ok(list)
+    }
+
+    /// A table in memory, with int64 for each decimal column whose values all fit.
+    fn narrowed(&self) -> PyResult<Self> {
+        let mut batches: Vec<Vec<ArrayRef>> = self.batches()?.iter().map(|batch| batch.columns().to_vec()).collect();
+        let mut fields: Vec<_> = self.schema.fields().iter().map(|field| field.as_ref().clone()).collect();
+        for (at, field) in fields.iter_mut().enumerate().filter(|(_, field)| field.data_type().is_decimal()) {
+            let narrow = |columns: &Vec<ArrayRef>| {
+                columns[at].as_primitive::<Decimal128Type>().try_unary::<_, Int64Type, _>(i64::try_from)
+            };
+            if let Ok(arrays) = batches.iter().map(narrow).collect::<Result<Vec<_>, _>>() {
+                batches.iter_mut().zip(arrays).for_each(|(columns, array)| columns[at] = Arc::new(array));
+                field.set_data_type(DataType::Int64);
+            }
+        }
+        let schema = Arc::new(Schema::new(fields));
+        let batches = batches.into_iter().map(|columns| RecordBatch::try_new(schema.clone(), columns));
+        Ok(Self::in_memory(batches.collect::<Result<_, ArrowError>>().map_err(failure)?, schema))
     }
 }
 
 fn value(py: Python, array: &ArrayRef, row: usize) -> PyResult<Py<PyAny>> {
     match array.data_type() {
+        _ if array.is_null(row) => Ok(py.None()),
         DataType::Boolean => array.as_boolean().value(row).into_py_any(py),
         DataType::Int8 => array.as_primitive::<Int8Type>().value(row).into_py_any(py),
         DataType::Int64 => array.as_primitive::<Int64Type>().value(row).into_py_any(py),

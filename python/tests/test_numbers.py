@@ -2,6 +2,7 @@ import doctest
 import pickle
 from decimal import Decimal
 
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -98,3 +99,117 @@ def test_a_long_list_equals_the_sieve():
 def test_a_bad_list_names_its_item(numbers, error, cause):
     with pytest.raises(error, match=cause):
         qo.orders(numbers)
+
+
+def test_the_index_of_pandas_is_kept():
+    frame = pd.DataFrame({"p": [31, 7, 65, 11, 73]}).sort_values("p").query("p != 11")
+    for numbers in [frame.p, frame]:
+        frame["k"] = qo.orders(numbers, column="p" if numbers is frame else None).to_pandas()["mult_order"]
+        assert list(frame["k"]) == [3, 5, 12, 9]
+    table = pickle.loads(pickle.dumps(qo.orders(frame.p)))
+    assert list(table.head(2).narrow().to_pandas().index) == [1, 0]
+    assert list(qo.orders(frame.set_index("p").index).to_pandas().index) == [7, 31, 65, 73]
+
+
+def relation(columns):
+    return duckdb.from_arrow(pa.table(columns))
+
+
+def reader(columns):
+    return pa.table(columns).to_reader()
+
+
+@pytest.mark.parametrize("kind", [pd.DataFrame, pl.DataFrame, pa.table, pa.record_batch, relation, reader])
+def test_the_column_of_a_frame(kind):
+    assert qo.orders(kind({"3": [7, 65]}))["b"] == [7, 65]
+    assert qo.orders(kind({"n": ["x", "y"], "b": [7, 65]}))["b"] == [7, 65]
+    assert qo.orders(kind({"my p": [9, 11], "b": [7, 65]}), column="my p")["b"] == [9, 11]
+    with pytest.raises(qo.UsageError, match="column="):
+        qo.orders(kind({"3": [7], "5": [9]}))
+    with pytest.raises(KeyError, match="'q'"):
+        qo.orders(kind({"p": [7]}), column="q")
+
+
+def test_other_things_with_columns():
+    assert qo.orders(qo.rows(9), base=11)["b"] == [3, 5, 7, 9]
+    assert qo.orders({"b": [7]})["b"] == qo.orders({7: "x"})["b"] == [7]
+    assert qo.orders(duckdb.sql("SELECT 7::HUGEINT"))["b"] == qo.orders(duckdb.sql("SELECT 7::DOUBLE"))["b"] == [7]
+    for numbers, cause in [(duckdb.sql("SELECT 7::FLOAT"), "lost"), (pl.LazyFrame({"b": [7]}), "collect")]:
+        with pytest.raises(TypeError, match=cause):
+            qo.orders(numbers)
+
+
+INTEGER_COLUMNS = [
+    np.array([9, 7, 9, 65], dtype=">i2")[1::2],
+    np.array([7, 65], dtype="uint64"),
+    pd.Series([7, 65], dtype="Int8"),
+    pd.Series([7, 65], dtype="uint32[pyarrow]"),
+    pl.Series([7, 65], dtype=pl.UInt8),
+    pa.chunked_array([pa.array([3, 7], pa.int16())[1:], pa.array([65], pa.int16())]),
+]
+
+
+@pytest.mark.parametrize("numbers", INTEGER_COLUMNS)
+def test_a_column_of_integers_goes_through_no_list(numbers, monkeypatch):
+    monkeypatch.setattr(qo._columns, "array", None)
+    assert qo.orders(numbers)["mult_order"] == [3, 12]
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Series, pl.Series, pa.array])
+def test_an_unsigned_number_past_63_bits_is_refused(kind):
+    with pytest.raises(ValueError, match="item 1"):
+        qo.orders(kind(np.array([7, 2**64 - 59], dtype="uint64")), errors="coerce")
+
+
+@pytest.mark.parametrize(
+    "kind", [list, pa.array, pl.Series, lambda x: pd.Series(x, dtype="Int64"), lambda x: relation({"b": x})]
+)
+def test_nulls_and_numbers_without_an_order(kind):
+    numbers = [2, None, 2**61 - 1, -7, 65] * 2000
+    table = qo.orders(kind(numbers), errors="coerce", columns="b, is_prime, sign, order(3, b) as three, b^2")
+    assert table["three"][-5:] == [None, None, sympy.n_order(3, 2**61 - 1), None, 12]
+    assert (
+        list(table.to_pandas()["b"].dropna()) == table.to_polars()["b"].drop_nulls().to_list() == [2**61 - 1, 65] * 2000
+    )
+    assert table.to_arrow().to_pydict()["is_prime"] == [None, None, True, None, False] * 2000
+    with pytest.raises(TypeError, match="item 1 is a null") as caught:
+        qo.orders(kind(numbers))
+    assert isinstance(caught.value, qo.Error)
+
+
+def test_nulls_of_every_spelling_and_nothing_else():
+    assert qo.orders([float("nan"), pd.NA, None, 10], base=5, errors="coerce")["phi"] == [None] * 4
+    assert qo.orders(pd.Series([7, None]), errors="coerce")["phi"] == [6, None]
+    assert len(qo.orders([], errors="coerce")) == 0
+
+
+def test_nulls_stay_exact_in_pandas_without_pyarrow(monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    assert int(qo.orders([2, 2**61 - 1], errors="coerce").to_pandas()["b"][1]) == 2**61 - 1
+
+
+def test_a_row_of_any_length_can_be_shown():
+    assert repr(qo.order(7)) == (
+        "Order(b=7, is_prime=True, phi=6, mult_order=3, quasi_order=3, sign=1, coach_count=1, probable=False)"
+    )
+    assert len(repr(qo.order(3**10000))) > 4 * 4771
+
+
+@pytest.mark.parametrize(
+    ("call", "keyword", "value"),
+    [
+        *[(qo.sweep, name, (1, 2)) for name in ["shard", "table", "kernel", "method", "encoding", "out", "where"]],
+        *[(qo.sweep, name, "x(") for name in ["shard", "base", "threads", "columns", "group_by", "where", "force"]],
+        *[(call, "threads", count) for call in [qo.rows, qo.orders] for count in [-1, 0, 5000]],
+        (qo.rows, "limit", -1),
+        (qo.order, "budget", "long"),
+        (qo.order, "base", 1),
+        (qo.order, "factor", None),
+        (qo.orders, "errors", "ignore"),
+        (qo.orders, "columns", "q"),
+        (qo.orders, "column", "p"),
+    ],
+)
+def test_an_error_names_its_keyword(call, keyword, value):
+    with pytest.raises(qo.UsageError, match=f"^{keyword}"):
+        call([65] if call is qo.orders else 65, **{keyword: value})

@@ -36,8 +36,36 @@ def test_ctrl_c_ends_a_long_call_while_other_threads_run(call):
         # Polars may hold the GIL while it reads.
         timer = "subprocess.Popen(['/bin/sh', '-c', f'sleep 1; kill -INT {os.getpid()}'])"
     done = python(f"import os, polars, pyarrow, signal, subprocess, threading\n{timer}\n{call}")
-    assert done.returncode != 0
-    assert "KeyboardInterrupt" in done.stderr
+    assert done.returncode == -signal.SIGINT
+    assert done.stderr.endswith("\nKeyboardInterrupt\n")
+
+
+@pytest.mark.parametrize("reader", ["pyarrow.table", "polars.DataFrame", "pandas.DataFrame.from_arrow"])
+def test_what_a_handler_raises_comes_through_a_reader(reader):
+    done = python(f"""
+import signal, sys, {reader.partition(".")[0]}
+signal.signal(signal.SIGALRM, lambda *_: sys.exit(7))
+signal.setitimer(signal.ITIMER_REAL, 1)
+try:
+    {reader}({SILENT})
+except Exception:
+    print("lost")
+""")
+    assert (done.returncode, done.stdout, done.stderr) == (7, "", "")
+
+
+def test_ctrl_c_does_not_wait_for_a_test_of_primality():
+    # While the abandoned test runs, a fork is refused. That shows it without a clock.
+    done = python("""
+import os, signal
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.3)
+try:
+    qo.order(2**19937 - 1)
+except KeyboardInterrupt:
+    os.wait() if os.fork() else qo.order(7)
+""")
+    assert "forked while" in done.stderr
 
 
 def test_an_interrupted_sweep_shows_progress_and_resumes():
@@ -78,6 +106,26 @@ def test_a_fork_after_work_works():
 def test_a_fork_during_work_raises():
     done = python(WORKER + "reader = pyarrow.RecordBatchReader.from_stream(qo.rows(1e12)); next(reader); in_forks()")
     assert "RuntimeError: this process was forked" in done.stderr
+
+
+def test_a_fork_while_a_sweep_starts_keeps_no_lock():
+    done = python("""
+import os, threading
+gate, opener = os.pipe()
+def sweeps():
+    for _ in range(100):
+        qo.sweep(99, out="d")
+thread = threading.Thread(target=sweeps)
+thread.start()
+for _ in range(300):
+    if not os.fork():
+        os.close(opener)
+        os.read(gate, 1)
+        os._exit(0)
+thread.join()
+print("done")
+""")
+    assert done.stdout == "done\n", done.stderr
 
 
 def test_the_command_has_its_exit_codes():

@@ -1,4 +1,7 @@
+import copy
 import io
+import multiprocessing
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -119,3 +122,63 @@ def test_verify_counts_the_primes_and_recomputes(tmp_path):
     checked = qo.sweep(10**6, primes=True, summary_only=True, out=tmp_path).verify(recompute=True, shard="1/1")
     assert checked["primes_counted"] == 78_497
     assert checked["chunks_recomputed"] == checked["chunks"]
+
+
+def test_a_collected_table_behaves_like_a_frame():
+    table = qo.rows(10**6, limit=100, columns="b, b < 5").collect()
+    assert (len(table), table["b"][-1], table.head()["b"], table.columns) == (100, 201, [3, 5, 7, 9, 11], ["b", "b<5"])
+    assert table and "b" in table and not table.head(0)
+    page = table._repr_html_()
+    assert "<th>b&lt;5</th>" in page and "<td>21</td>" in page and "<td>23</td>" not in page
+    with pytest.raises(KeyError, match="choose from b"):
+        table["phi"]
+
+
+def test_a_lazy_table_computes_nothing_to_be_shown_or_tested():
+    endless = qo.rows("2^63-1", where="phi = 1 and b < 2^62")
+    assert endless and "b&lt;" in endless._repr_html_()
+    for look in [len, list, lambda table: table["b"]]:
+        with pytest.raises(TypeError):
+            look(endless)
+    assert pa.table(qo.rows("2^63-1", limit=20_000)).num_rows == 20_000
+
+
+def test_tables_are_pickled_and_copied():
+    assert len(pickle.dumps(qo.rows(10**12))) < 1000
+    lazy = qo.rows(10**12, primes=True, where=iter(["index > 2"]), limit=9)
+    stored = qo.sweep(1000, out="d").rows()
+    for table in [lazy, lazy.collect(), stored, qo.rows(99, group_by="sign", sum="b").collect(), lazy.head(0)]:
+        for twin in [pickle.loads(pickle.dumps(table)), copy.copy(table), copy.deepcopy(table)]:
+            assert (repr(twin), twin.to_arrow()) == (repr(table), table.to_arrow())
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(qo.Table.collect, [lazy]).to_dict() == lazy.to_dict()
+
+
+def test_a_requested_schema_must_have_as_many_fields():
+    table = qo.rows(9, columns="b, phi")
+    assert pa.RecordBatchReader.from_stream(table, schema=table.to_arrow().schema).read_all().num_rows == 4
+    with pytest.raises(ValueError, match="1 fields"):
+        table.__arrow_c_stream__(pa.schema({"b": pa.int64()}).__arrow_c_schema__())
+
+
+def test_sums_become_integers_where_they_fit():
+    groups = qo.rows(100, primes=True, group_by="1", sum="phi, b^15 as large")
+    frame = groups.narrow().to_pandas()
+    assert (list(frame["sum_phi"] * 0.5), frame["sum_phi"].dtype) == ([517.0], "int64")
+    assert groups.narrow().to_dict() == groups.to_dict()
+    assert "prime 2 is left out" in repr(groups.collect())
+
+
+def test_a_report_shows_itself_and_is_written():
+    dataset = qo.sweep(10**4, group_by="b < 99", out="d")
+    shown = dataset.report(out="r.html")._repr_html_()
+    command("report", "d", "--out", "same.html")
+    assert Path("r.html").read_text() == Path("same.html").read_text() == dataset.report().html
+    assert "<svg" in shown and "<style" not in shown and "b<99" not in shown
+    with pytest.raises(ValueError, match="html"):
+        dataset.report(out="d/manifest.json")
+
+
+def test_a_remainder_that_is_compared_with_a_negative_number_warns():
+    with pytest.warns(match="write 7"):
+        qo.rows(99, where="b % 8 = -1")

@@ -1,0 +1,55 @@
+//! What other libraries hand over by the Arrow PyCapsule interface. Only this file has unsafe code.
+
+use crate::errors::failure;
+use pyo3::{prelude::*, types::PyCapsule};
+use quasiorder::arrow::{
+    array::{Array, ArrayRef, AsArray, RecordBatchReader, downcast_integer_array},
+    datatypes::{DataType, Decimal128Type},
+    ffi::FFI_ArrowSchema,
+    ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader},
+};
+
+/// Stands for a null among the words. It is no b.
+pub const NULL: i64 = i64::MIN;
+
+#[pyfunction]
+pub fn field_count(schema: &Bound<PyCapsule>) -> PyResult<usize> {
+    let pointer = schema.pointer_checked(Some(c"arrow_schema"))?.cast::<FFI_ArrowSchema>();
+    // SAFETY: a capsule of this name holds such a struct, and lives while it is borrowed.
+    Ok(unsafe { pointer.as_ref() }.children().count())
+}
+
+/// A column of a stream of batches as 64-bit words, unless it has other values than integers that fit.
+#[pyfunction]
+pub fn words_of(stream: &Bound<PyCapsule>, name: &str) -> PyResult<Option<Vec<u8>>> {
+    let pointer = stream.pointer_checked(Some(c"arrow_array_stream"))?;
+    // SAFETY: a capsule of this name holds such a struct. `from_raw` moves it out, and marks the original as released.
+    let owned = unsafe { FFI_ArrowArrayStream::from_raw(pointer.cast().as_ptr()) };
+    // The producer's threads may need the GIL.
+    let words = stream.py().detach(|| {
+        let Ok(reader) = RecordBatchStreamReader::try_new(owned) else { return Ok(None) };
+        let column = reader.schema().index_of(name)?;
+        let mut words = Vec::new();
+        for batch in reader {
+            if append(batch?.column(column), &mut words).is_none() {
+                return Ok(None);
+            }
+        }
+        Ok::<_, quasiorder::arrow::error::ArrowError>(Some(words))
+    });
+    words.map_err(failure)
+}
+
+fn append(array: &ArrayRef, words: &mut Vec<u8>) -> Option<()> {
+    fn extend<T: TryInto<i64>>(values: impl Iterator<Item = Option<T>>, words: &mut Vec<u8>) -> Option<()> {
+        for value in values {
+            words.extend(value.map_or(Some(NULL), |value| value.try_into().ok())?.to_ne_bytes());
+        }
+        Some(())
+    }
+    downcast_integer_array!(
+        array => extend(array.iter(), words),
+        DataType::Decimal128(_, 0) => extend(array.as_primitive::<Decimal128Type>().iter(), words),
+        _ => None
+    )
+}
