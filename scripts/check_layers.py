@@ -4,7 +4,7 @@
 
 - A module of `src` uses only those that `lib.rs` declares before it.
 - No file imports another that imports it back, directly or by way of others. A re-export counts as
-  an import of the file behind it.
+  an import of the file behind it. This holds for both halves of `python` too.
 - Nothing outside `cli` knows clap, prints, or names a flag.
 
 Test code is exempt.
@@ -16,14 +16,14 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-SOURCE = Path(__file__).resolve().parent.parent / "src"
+ROOT = Path(__file__).resolve().parent.parent
 FRONT_END_ONLY = re.compile(r"\b(clap|indicatif)\b|\be?print(ln)?!|(?<![\w-])--[a-z]{2,}")
 
 Module = tuple[str, ...]
 
 
-def module_of(path: Path) -> Module:
-    parts = path.relative_to(SOURCE).with_suffix("").parts
+def module_of(path: Path, source: Path) -> Module:
+    parts = path.relative_to(source).with_suffix("").parts
     return parts[:-1] if parts[-1] in ("mod", "lib") else parts
 
 
@@ -92,18 +92,32 @@ def faults(codes: dict[Module, str]) -> Iterator[str]:
                 yield f"{name} uses {'::'.join(other)}, which lies above it"
         if module[:1] != ("cli",) and (found := FRONT_END_ONLY.search(codes[module])):
             yield f"{name} has {found[0]!r}, which belongs in cli"
+    yield from circles(graph)
+
+
+def circles(graph: dict[Module, set[Module]]) -> Iterator[str]:
     try:
         graphlib.TopologicalSorter(graph).prepare()
     except graphlib.CycleError as error:
         yield "a circle of imports: " + " <- ".join("::".join(module) for module in error.args[1])
 
 
+def rust_codes(source: Path) -> dict[Module, str]:
+    paths = (path for path in source.rglob("*.rs") if not path.stem.endswith(("tests", "testing", "main")))
+    return {module_of(path, source): code_of(path) for path in paths}
+
+
+def python_imports(package: Path) -> dict[Module, set[Module]]:
+    relative = re.compile(r"^\s*from \.(?: import )?(\w+)", re.MULTILINE)
+    return {(path.stem,): {(name,) for name in relative.findall(path.read_text())} for path in package.glob("*.py*")}
+
+
 def main() -> None:
-    exempt = ("tests", "testing", "main")
-    codes = {module_of(path): code_of(path) for path in SOURCE.rglob("*.rs") if not path.stem.endswith(exempt)}
-    if found := list(faults(codes)):
+    codes = rust_codes(ROOT / "src")
+    graphs = [imports(rust_codes(ROOT / "python/src")), python_imports(ROOT / "python/quasiorder")]
+    if found := [*faults(codes), *(circle for graph in graphs for circle in circles(graph))]:
         sys.exit("\n".join(found))
-    print(f"the imports of {len(codes)} files run one way")
+    print(f"the imports of {len(codes) + sum(map(len, graphs))} files run one way")
 
 
 if __name__ == "__main__":
