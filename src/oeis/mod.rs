@@ -54,12 +54,17 @@ fn has_several(row: &Orders) -> bool {
 pub(crate) const SEQUENCES: &[Sequence] = &[
     sequence("A002326", 0, &[1], "the order of 2 mod b = 2n+1", |sink| odd_rows(sink, |row| Some(row.mult_order))),
     sequence("A003558", 0, &[1], "the quasi-order k of b = 2n+1", |sink| odd_rows(sink, |row| Some(row.quasi_order))),
+    sequence("A014657", 1, &[1, 2], "the divisors of some 2^k + 1", |sink| odd_rows(sink, |row| (row.sign < 0).then_some(row.b))),
+    sequence("A014659", 1, &[], "the odd b that divide no 2^k + 1", |sink| odd_rows(sink, |row| (row.sign > 0).then_some(row.b))),
     sequence("A023022", 2, &[], "the size of RRS*(n)", |sink| sink.rows(2, |n| Ok([StarGroup::new(n)?.order()]))),
+    sequence("A054639", 1, &[], "the Queneau numbers: (p - 1)/2 for the odd primes with one coach",
+        |sink| prime_rows(sink, |row| (!has_several(row)).then_some(row.b / 2))),
     sequence("A055034", 1, &[], "the degree of 2cos(pi/n)", |sink| sink.rows(1, |n| Ok([StarGroup::new(2 * n)?.order()]))),
     sequence("A082654", 1, &[0], "the order of 4 mod the n-th prime", |sink| prime_rows(sink, |row| Some(row.quasi_order))),
     #[cfg(feature = "gmp")]
     polynomials("A127672", 0, "the coefficients of the Chebyshev polynomials R", |sink| sink.rows(0, crate::algebra::chebyshev_r)),
     sequence("A135303", 1, &[], "the coach count c of b = 2n+1", |sink| odd_rows(sink, |row| Some(row.coach_count))),
+    sequence("A179480", 2, &[], "the coach length for seed 1 of b = 2n-1", |sink| cycles(sink, 1, |cycle| Some(cycle.coach_length))),
     #[cfg(feature = "gmp")]
     polynomials("A187360", 1, "the coefficients of the minimal polynomials of 2cos(pi/m)",
         |sink| sink.rows(1, crate::algebra::rho_minimal_polynomial)),
@@ -88,6 +93,9 @@ pub(crate) const SEQUENCES: &[Sequence] = &[
         |sink| odd_rows(sink, |row| has_several(row).then_some(row.coach_count))),
     sequence("A333854", 1, &[], "the odd b with one coach", |sink| odd_rows(sink, |row| (!has_several(row)).then_some(row.b))),
     sequence("A333855", 1, &[], "the odd b with several coaches", |sink| odd_rows(sink, |row| has_several(row).then_some(row.b))),
+    sequence("A333856", 1, &[], "the rows RRS*(n)", |sink| sink.rows(1, |n| Ok(StarGroup::new(n)?.rrs_star()))),
+    sequence("A333857", 1, &[1], "the odd b with 4 | phi(b) whose RRS*(b) is not half odd",
+        |sink| odd_rows(sink, |row| (row.phi % 4 == 0 && Sums::totals(row).coach_length != row.phi / 4).then_some(row.b))),
     sequence("A334430", 1, &[], "the MDS cycles of b = 3, 5, 7, ...",
         |sink| sink.rows(1, |n| Ok(Modulus::new(2 * n + 1)?.cycles()?.flat_map(|cycle| cycle.mds())))),
     Sequence { most_terms: 10_000, ..sequence("A372797", 1, &[], "the least prime with n coaches", least_primes) },
