@@ -1,6 +1,7 @@
 """A list, a column or a frame of any library, as the 64-bit words that the engine takes. No library is imported."""
 
 import math
+import re
 import sys
 from array import array
 from collections.abc import Iterable, Mapping
@@ -8,6 +9,7 @@ from typing import Any
 
 from ._errors import NoColumn, UsageError, WrongType
 from ._native import NULL, words_of
+from ._table import Table
 from ._values import signed_word
 
 
@@ -15,20 +17,14 @@ def is_a(value: object, library: str, *classes: str) -> bool:
     return library in sys.modules and isinstance(value, tuple(getattr(sys.modules[library], name) for name in classes))
 
 
-def pandas_index(numbers: Any) -> Any:
-    """The labels by which pandas will match the results with these numbers, if any."""
-    if is_a(numbers, "pandas", "Series", "DataFrame"):
-        return numbers.index
-    return numbers if is_a(numbers, "pandas", "Index") else None
-
-
-def as_words(numbers: Any, column: object) -> bytes:
-    """A null becomes `NULL`."""
+def words_and_index(numbers: Any, column: object) -> tuple[bytes, Any]:
+    """A null becomes `NULL`. The index, if any, is that by which pandas will match results with these numbers."""
     names = column_names(numbers, column)
     if names is None:
         if column is not None:
             raise WrongType(f"column picks from a frame or a table, but this is a {type(numbers).__name__}")
-        return words_of_column(numbers)
+        index = numbers.index if is_a(numbers, "pandas", "Series") else numbers
+        return words_of_column(numbers), index if is_a(index, "pandas", "Index") else None
     if column is None and len(names) != 1 and "b" not in names:
         raise UsageError(f"the frame has no column b, so choose one of {names} with column=")
     name = column if column is not None else "b" if "b" in names else names[0]
@@ -36,13 +32,15 @@ def as_words(numbers: Any, column: object) -> bytes:
         raise NoColumn(f"column must name just one of {names}, not {name!r}")
     is_frame = is_a(numbers, "pandas", "DataFrame") or is_a(numbers, "polars", "DataFrame")
     if is_frame or is_a(numbers, "pyarrow", "Table", "RecordBatch") or isinstance(numbers, Mapping):
-        return words_of_column(numbers[name])
-    if (words := words_of(numbers.__arrow_c_stream__(), str(name))) is not None:
-        return words
+        return words_and_index(numbers[name], None)
+    # Through a stream, the errors of a lazy table would lose their classes.
+    source, index = (numbers.collect(), numbers._index) if isinstance(numbers, Table) else (numbers, None)
+    if (words := words_of(source.__arrow_c_stream__(), str(name))) is not None:
+        return words, index
     if not hasattr(numbers, "fetchall"):
-        raise WrongType(f"the column {name} must hold integers below 2^63")
+        raise WrongType(f"in a stream, the column {name} must have an integer type, and values below 2^63")
     refuse_short_floats(numbers.types[names.index(name)])
-    return words_of_column([row[names.index(name)] for row in numbers.fetchall()])
+    return words_of_column([row[names.index(name)] for row in numbers.fetchall()]), None
 
 
 def column_names(numbers: Any, column: object) -> list[Any] | None:
@@ -59,8 +57,8 @@ def column_names(numbers: Any, column: object) -> list[Any] | None:
 
 def refuse_short_floats(dtype: object) -> None:
     """A list would no longer show that they were short floats, which have lost digits from 2^24 on."""
-    kind = str(dtype).lower()
-    if kind in ("float", "halffloat") or kind.startswith(("float16", "float32", "float[", "halffloat[")):
+    kind = str(getattr(getattr(dtype, "categories", None), "dtype", dtype)).lower()
+    if re.search(r"\b(halffloat|float|float16|float32)\b", kind):
         raise WrongType(f"a column of {kind} may have lost digits; convert it to integers if it is exact")
 
 
@@ -82,8 +80,13 @@ def words_of_column(numbers: Any) -> bytes:
 
 
 def is_null(value: object) -> bool:
+    markers = [
+        None,
+        getattr(sys.modules.get("pandas"), "NA", None),
+        getattr(sys.modules.get("numpy.ma"), "masked", None),
+    ]
     is_nan = isinstance(value, float) and math.isnan(value)
-    return is_nan or value is None or value is getattr(sys.modules.get("pandas"), "NA", None)
+    return is_nan or any(value is marker for marker in markers) or getattr(value, "is_valid", None) is False
 
 
 def words_of_integers(numbers: Any) -> bytes | None:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, Literal
 
-from ._columns import as_words, pandas_index
+from ._columns import words_and_index
 from ._errors import UsageError, WrongType
 from ._native import OrderFinder
 from ._progress import Display, displayed
@@ -101,7 +101,7 @@ def orders(
         raise UsageError(f'errors must be "raise" or "coerce", not {errors!r}')
     wanted = None if columns is None else texts(columns, "columns")
     finder = OrderFinder(signed_word(base, "base"), threads=thread_count(threads), columns=wanted)
-    words = as_words(numbers, column)
+    words, index = words_and_index(numbers, column)
     with displayed(progress) as display:
         native = finder.table(words, errors == "coerce", display)
-    return Table(native, f"orders in base {integer(base, 'base')}", index=pandas_index(numbers))
+    return Table(native, f"orders in base {integer(base, 'base')}", index=index)

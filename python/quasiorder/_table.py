@@ -23,9 +23,6 @@ class Table:
     `collect`, has a `len` and gives a column by its name.
     """
 
-    # Without this, Python would iterate by `table[0]`, `table[1]`, ...
-    __iter__ = None
-
     def __init__(
         self, native: _native.Table, title: str, *, index: Any = None, remake: Callable[[], "Table"] | None = None
     ) -> None:
@@ -89,7 +86,10 @@ class Table:
                 types_mapper=lambda kind: nullable.get(str(kind)) if is_nullable else None
             )
         else:
-            frame = pandas.DataFrame(self.to_dict(), dtype=object if is_nullable else None)
+            columns = self.to_dict()
+            frame = pandas.DataFrame(
+                {name: masked(pandas, columns[name]) for name in columns} if is_nullable else columns
+            )
         return frame if self._index is None else frame.set_axis(self._index)
 
     def __len__(self) -> int:
@@ -145,6 +145,14 @@ class Table:
         header = "".join(f"<th>{html.escape(name)}</th>" for name in names)
         body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
         return f"<p>{html.escape(heading)}</p><table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def masked(pandas: Any, values: list[Any]) -> Any:
+    """A nullable array. Given the nulls at once, pandas would take the integers through floats."""
+    stand_in = next((value for value in values if value is not None), 0)
+    column = pandas.array([stand_in if value is None else value for value in values])
+    column[[at for at, value in enumerate(values) if value is None]] = None
+    return column
 
 
 def unpickled(stream: bytes, title: str, index: Any) -> Table:

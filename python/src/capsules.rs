@@ -16,7 +16,9 @@ pub const NULL: i64 = i64::MIN;
 pub fn field_count(schema: &Bound<PyCapsule>) -> PyResult<usize> {
     let pointer = schema.pointer_checked(Some(c"arrow_schema"))?.cast::<FFI_ArrowSchema>();
     // SAFETY: a capsule of this name holds such a struct, and lives while it is borrowed.
-    Ok(unsafe { pointer.as_ref() }.children().count())
+    let schema = unsafe { pointer.as_ref() };
+    // Its children are gone once it is released.
+    schema.release().map(|_| schema.children().count()).ok_or_else(|| failure("requested_schema was consumed before"))
 }
 
 /// A column of a stream of batches as 64-bit words, unless it has other values than integers that fit.
@@ -26,18 +28,22 @@ pub fn words_of(stream: &Bound<PyCapsule>, name: &str) -> PyResult<Option<Vec<u8
     // SAFETY: a capsule of this name holds such a struct. `from_raw` moves it out, and marks the original as released.
     let owned = unsafe { FFI_ArrowArrayStream::from_raw(pointer.cast().as_ptr()) };
     // The producer's threads may need the GIL.
-    let words = stream.py().detach(|| {
-        let Ok(reader) = RecordBatchStreamReader::try_new(owned) else { return Ok(None) };
-        let column = reader.schema().index_of(name)?;
-        let mut words = Vec::new();
-        for batch in reader {
-            if append(batch?.column(column), &mut words).is_none() {
-                return Ok(None);
+    let py = stream.py();
+    let Ok(mut reader) = py.detach(|| RecordBatchStreamReader::try_new(owned)) else { return Ok(None) };
+    let mut words = Vec::new();
+    let mut read = || {
+        let column = reader.schema().index_of(name).map_err(failure)?;
+        while let Some(batch) = py.detach(|| reader.next()) {
+            py.check_signals()?;
+            if append(batch.map_err(failure)?.column(column), &mut words).is_none() {
+                return Ok(false);
             }
         }
-        Ok::<_, quasiorder::arrow::error::ArrowError>(Some(words))
-    });
-    words.map_err(failure)
+        Ok(true)
+    };
+    let outcome = read();
+    py.detach(|| drop(reader));
+    outcome.map(|is_whole| is_whole.then_some(words))
 }
 
 fn append(array: &ArrayRef, words: &mut Vec<u8>) -> Option<()> {

@@ -23,6 +23,11 @@ fn integer(text: &str) -> PyResult<Integer> {
     text.parse().map_err(exception)
 }
 
+fn has_row(b: i64, base: i64) -> bool {
+    let euclid = std::iter::successors(Some((b, base.abs())), |&(a, b)| (b != 0).then(|| (b, a % b)));
+    b >= 3 && euclid.last() == Some((1, 0))
+}
+
 /// Numbers cross in hexadecimal, since Python limits their length in decimal.
 #[pyfunction]
 pub fn parse_integer(text: &str) -> PyResult<String> {
@@ -90,16 +95,13 @@ impl OrderFinder {
 }
 
 impl OrderFinder {
-    fn has_row(&self, b: i64) -> bool {
-        let steps = std::iter::successors(Some((b, self.base.abs())), |&(a, b)| (b != 0).then(|| (b, a % b)));
-        b >= 3 && steps.last() == Some((1, 0))
-    }
-
     /// One number that has a row stands in for all that have none, and its values are masked there.
     fn with_nulls(&self, numbers: &[i64], display: &Bound<PyAny>) -> PyResult<Table> {
         let nullable = |field: &FieldRef| field.as_ref().clone().with_nullable(true);
         let schema = Arc::new(Schema::new(self.finder.schema().fields().iter().map(nullable).collect::<Vec<_>>()));
-        let valid: NullBuffer = numbers.iter().map(|&b| self.has_row(b)).collect();
+        let (base, given) = (self.base, numbers.to_vec());
+        let valid: NullBuffer =
+            watch_without_waiting(display, move |_| Ok(given.iter().map(|&b| has_row(b, base)).collect()))?;
         let parts: Vec<Vec<ArrayRef>> = match valid.valid_indices().next() {
             Some(first) => {
                 let finder = self.finder.clone();

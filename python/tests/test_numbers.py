@@ -92,6 +92,9 @@ def test_a_long_list_equals_the_sieve():
         (np.array([2**24 + 1], dtype="float32"), TypeError, "lost"),
         (pl.Series([3], dtype=pl.Float32), TypeError, "lost"),
         (pa.array([3], pa.float32()), TypeError, "lost"),
+        (pd.Series([3], dtype="float32").astype("category"), TypeError, "lost"),
+        (pa.array([3], pa.float32()).dictionary_encode(), TypeError, "lost"),
+        (qo.rows(99, where="1 // (b - 7) = 0"), ArithmeticError, "b = 7"),
         ("357", TypeError, "list"),
         (65, TypeError, "single"),
     ],
@@ -106,6 +109,8 @@ def test_the_index_of_pandas_is_kept():
     for numbers in [frame.p, frame]:
         frame["k"] = qo.orders(numbers, column="p" if numbers is frame else None).to_pandas()["mult_order"]
         assert list(frame["k"]) == [3, 5, 12, 9]
+    for numbers in [qo.orders(frame.p), {"b": frame.p}]:
+        assert list(qo.orders(numbers, base=3).to_pandas().index) == [1, 0, 2, 4]
     table = pickle.loads(pickle.dumps(qo.orders(frame.p)))
     assert list(table.head(2).narrow().to_pandas().index) == [1, 0]
     assert list(qo.orders(frame.set_index("p").index).to_pandas().index) == [7, 31, 65, 73]
@@ -178,14 +183,21 @@ def test_nulls_and_numbers_without_an_order(kind):
 
 
 def test_nulls_of_every_spelling_and_nothing_else():
-    assert qo.orders([float("nan"), pd.NA, None, 10], base=5, errors="coerce")["phi"] == [None] * 4
+    nulls = [float("nan"), pd.NA, None, np.ma.masked, pa.scalar(None, pa.int64()), 10]
+    assert qo.orders(nulls, base=5, errors="coerce")["phi"] == [None] * 6
     assert qo.orders(pd.Series([7, None]), errors="coerce")["phi"] == [6, None]
     assert len(qo.orders([], errors="coerce")) == 0
 
 
 def test_nulls_stay_exact_in_pandas_without_pyarrow(monkeypatch):
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
-    assert int(qo.orders([2, 2**61 - 1], errors="coerce").to_pandas()["b"][1]) == 2**61 - 1
+    frame = qo.orders([2, 2**61 - 1, 9], errors="coerce", columns="b, is_prime, b^2 as square").to_pandas()
+    assert (int(frame.b[1]), frame.square[1], list(frame.b.isna())) == (
+        2**61 - 1,
+        (2**61 - 1) ** 2,
+        [True, False, False],
+    )
+    assert (~frame.is_prime).sum() == 1
 
 
 def test_a_row_of_any_length_can_be_shown():

@@ -27,6 +27,7 @@ def python(script):
         f"{SILENT}.to_dict()",
         f"pyarrow.table({SILENT})",
         f"polars.DataFrame({SILENT})",
+        "qo.orders(pyarrow.RecordBatchReader.from_stream(qo.rows(1e15, primes=True, where='index = 9')))",
         "qo.sweep(1e13, summary_only=True, primes=True)",
     ],
 )

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -128,6 +129,7 @@ def test_a_collected_table_behaves_like_a_frame():
     table = qo.rows(10**6, limit=100, columns="b, b < 5").collect()
     assert (len(table), table["b"][-1], table.head()["b"], table.columns) == (100, 201, [3, 5, 7, 9, 11], ["b", "b<5"])
     assert table and "b" in table and not table.head(0)
+    assert np.array([table, table], dtype=object).shape == (2,)
     page = table._repr_html_()
     assert "<th>b&lt;5</th>" in page and "<td>21</td>" in page and "<td>23</td>" not in page
     with pytest.raises(KeyError, match="choose from b"):
@@ -137,7 +139,7 @@ def test_a_collected_table_behaves_like_a_frame():
 def test_a_lazy_table_computes_nothing_to_be_shown_or_tested():
     endless = qo.rows("2^63-1", where="phi = 1 and b < 2^62")
     assert endless and "b&lt;" in endless._repr_html_()
-    for look in [len, list, lambda table: table["b"]]:
+    for look in [len, lambda table: table["b"]]:
         with pytest.raises(TypeError):
             look(endless)
     assert pa.table(qo.rows("2^63-1", limit=20_000)).num_rows == 20_000
@@ -159,6 +161,10 @@ def test_a_requested_schema_must_have_as_many_fields():
     assert pa.RecordBatchReader.from_stream(table, schema=table.to_arrow().schema).read_all().num_rows == 4
     with pytest.raises(ValueError, match="1 fields"):
         table.__arrow_c_stream__(pa.schema({"b": pa.int64()}).__arrow_c_schema__())
+    consumed = table.to_arrow().schema.__arrow_c_schema__()
+    pa.Schema._import_from_c_capsule(consumed)
+    with pytest.raises(qo.Error, match="consumed"):
+        table.__arrow_c_stream__(consumed)
 
 
 def test_sums_become_integers_where_they_fit():
