@@ -3,6 +3,7 @@
 use super::{list::without_comment, paths::config_path};
 use crate::{
     error::{Error, Result},
+    expr::parse_integer,
     text::{decoded, quoted},
 };
 use clap::{Arg, ArgAction, ArgMatches, Command, error::ContextKind};
@@ -97,7 +98,8 @@ fn parse_toml(text: &str) -> Result<toml::Table> {
 fn quote_number(line: &str) -> String {
     if let Some((key, rest)) = line.split_once('=')
         && ["from", "to", "base", "threads", "shard"].contains(&key.trim().trim_matches(['"', '\'']))
-        && let value = without_comment(rest).unwrap_or(rest.split('#').next().unwrap_or_default()).trim()
+        && let primorial = without_comment(rest).ok().filter(|number| parse_integer(number).is_ok())
+        && let value = primorial.or(rest.split('#').next()).unwrap_or_default().trim()
         && !value.is_empty()
         && !value.contains(['"', '\'', '[', '{'])
     {

@@ -35,7 +35,7 @@ fn its_numbers_are_exact_in_every_spelling() {
 #[test]
 fn a_primorial_is_no_comment() {
     let sandbox = Sandbox::new();
-    fs::write(sandbox.path("c.toml"), "from = 30029# a comment\nto = 13#+1 # another\nout = 'd'").unwrap();
+    fs::write(sandbox.path("c.toml"), "from = 30029# (a comment)\nto = 13#+1 # another\nout = 'd'").unwrap();
     sandbox.ok("sweep --config c.toml --columns b");
     assert_eq!(sandbox.rows("d/orders"), [[30_029], [30_031]]);
 }

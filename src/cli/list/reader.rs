@@ -71,7 +71,7 @@ impl ListReader {
     pub fn finish(&self) -> Result<()> {
         Err(Error::usage(match (&self.pick, &self.table) {
             _ if !self.wrapped.is_empty() => "the last number ends in a backslash".into(),
-            (_, Some(table)) if table.is_within_quotes() => "a quote is not closed by the end of the input".into(),
+            (_, Some(table)) if table.owes_a_cell() => "the last quote is not closed".into(),
             (Pick::Name(name), None) if self.terms.is_none() => format!("no line has a column called {}", quoted(name)),
             (Pick::Position(at), None) if self.line > 1 => format!("no line has a number in column {}", at + 1),
             _ => return Ok(()),
@@ -81,7 +81,7 @@ impl ListReader {
     /// An error means that nothing more can be read, and withdraws the entries that are still there.
     pub fn read(&mut self, line: &str) -> Result<()> {
         self.line += 1;
-        if let Some(digits) = line.strip_suffix('\\').filter(|text| text.ends_with(|c: char| c.is_ascii_digit())) {
+        if let Some(digits) = line.strip_suffix('\\').filter(|text| text.bytes().all(|byte| byte.is_ascii_digit())) {
             self.wrapped += digits;
             return Ok(());
         }
@@ -106,8 +106,10 @@ impl ListReader {
             return Ok(());
         }
         match (&mut self.table, &mut self.terms, text) {
-            (Some(table), ..) if table.is_within_quotes() || !(is_blank || is_comment) || table.claims(line) => {
-                entries.extend(table.read(line));
+            (Some(table), ..) if table.is_within_quotes() || !(is_blank || is_comment) => table.read(line, entries),
+            (Some(table), ..) if table.is_like_a_row(line) => {
+                entries.push(Entry::Note(format!("{} is taken for a row; a comment starts with \"# \"", quoted(line))));
+                table.read(line, entries);
             }
             _ if is_blank || is_comment => {}
             (.., Err(cause)) => entries.push(Entry::Bad(cause.into())),
@@ -125,11 +127,13 @@ impl ListReader {
     /// Settles the shape if this line shows it. Returns whether the line holds data.
     fn settle(&mut self, line: &str, is_comment: bool, entries: &mut Vec<Entry>) -> bool {
         let name = if let Pick::Name(name) = &self.pick { name.clone() } else { "b".into() };
-        let is_own_row = matches!(self.pick, Pick::Position(column) if Table::like(line, column).claims(line));
+        let is_own_row = matches!(self.pick, Pick::Position(column) if Table::like(line, column).is_like_a_row(line));
         if is_comment && !is_own_row {
             // `# n,b` and `#,b` are headers, but a sentence is none.
             let text = trimmed(line).trim_start_matches('#').trim_start_matches(' ');
-            let is_header = !text.contains(' ') || Table::under(text, &name).is_some();
+            let names = split(text, delimiter_of(text));
+            let is_list = delimiter_of(text) != ' ' && are_words(&names) && !names.concat().contains(' ');
+            let is_header = is_list || Table::under(text, &name).is_some();
             self.heading = if is_header { text.into() } else { std::mem::take(&mut self.heading) };
             return false;
         }

@@ -54,20 +54,31 @@ impl Table {
         Self::fields(line, self.delimiter).len() == self.width
     }
 
-    /// Whether a line that starts like a comment is a row, such as `#1,7`.
-    pub fn claims(&self, line: &str) -> bool {
-        let has_number = || parse_integer(split(line, self.delimiter)[self.column]).is_ok();
-        self.delimiter != ' ' && !line.starts_with("# ") && self.column < self.width && self.fits(line) && has_number()
+    /// Whether it would be a row if neither quotes nor comments counted.
+    pub fn is_like_a_row(&self, line: &str) -> bool {
+        let fields: Vec<&str> = line.split(self.delimiter).collect();
+        let has_number = fields.get(self.column).is_some_and(|field| parse_integer(unquoted(field)).is_ok());
+        self.delimiter != ' ' && !line.starts_with("# ") && fields.len() == self.width && has_number
     }
 
     pub fn is_within_quotes(&self) -> bool {
         !self.text.is_empty()
     }
 
-    /// The wanted cell, unless the row goes on in the next line.
-    pub fn read(&mut self, line: &str) -> Option<Entry> {
+    /// Whether a row has begun whose wanted cell is still to come.
+    pub fn owes_a_cell(&self) -> bool {
+        self.is_within_quotes() && self.ends.len() <= self.column
+    }
+
+    /// Gives the wanted cell as soon as it is whole, though its row may go on in the next line.
+    pub fn read(&mut self, line: &str, entries: &mut Vec<Entry>) {
         if self.delimiter == ' ' {
-            return Some(self.cell(line, &Self::fields(line, ' ')));
+            return entries.push(self.cell(line, &Self::fields(line, ' ')));
+        }
+        if self.is_within_quotes() && self.is_like_a_row(line) && !(self.owes_a_cell() && line.contains('"')) {
+            let cause = format!("the quote in {} is taken for a stray one, as a row follows", quoted(&self.text));
+            entries.push(if self.owes_a_cell() { Entry::Bad(cause) } else { Entry::Note(cause) });
+            self.end_row();
         }
         let (start, used, ended) = (self.text.len(), self.bytes.len(), self.ends.len());
         self.text.extend([line, "\n"]);
@@ -77,20 +88,24 @@ impl Table {
             self.records.read_record(&self.text.as_bytes()[start..], &mut self.bytes[used..], &mut self.ends[ended..]);
         self.bytes.truncate(used + more_bytes);
         self.ends.truncate(ended + more_ends);
-        if outcome != csv_core::ReadRecordResult::Record {
-            return None;
+        let has_ended = outcome == csv_core::ReadRecordResult::Record;
+        if ended <= self.column && (has_ended || !self.owes_a_cell()) {
+            let starts = [0].into_iter().chain(self.ends.iter().copied());
+            let field = |(start, &end)| unquoted(str::from_utf8(&self.bytes[start..end]).unwrap_or_default());
+            let fields: Vec<&str> = starts.zip(&self.ends).map(field).collect();
+            let row = self.text.trim_end_matches('\n');
+            // PARI/GP writes a vector into a row without quotes.
+            let is_bracketed = fields.len() > self.width && self.fits(row);
+            entries.push(self.cell(row, &if is_bracketed { split(row, self.delimiter) } else { fields }));
         }
-        let starts = [0].into_iter().chain(self.ends.iter().copied());
-        let field = |(start, &end)| unquoted(str::from_utf8(&self.bytes[start..end]).unwrap_or_default());
-        let fields: Vec<&str> = starts.zip(&self.ends).map(field).collect();
-        // PARI/GP writes a vector into a row without quotes.
-        let is_bracketed = fields.len() > self.width && self.fits(&self.text);
-        let row = self.text.trim_end_matches('\n');
-        let cell = self.cell(row, &if is_bracketed { split(row, self.delimiter) } else { fields });
-        self.text.clear();
-        self.bytes.clear();
-        self.ends.clear();
-        Some(cell)
+        if has_ended {
+            self.end_row();
+        }
+    }
+
+    fn end_row(&mut self) {
+        self.records.reset();
+        (self.text, self.bytes, self.ends) = Default::default();
     }
 
     fn cell(&self, row: &str, fields: &[&str]) -> Entry {

@@ -102,9 +102,10 @@ impl Terms {
                 return None;
             }
             [true, false] => Role::Thousands,
-            [false, true] => Role::Separator,
-            _ if mark == ' ' || self.is_vouched_for => {
-                entries.push(Entry::Note(format!("{text} is taken for several numbers; write one number with _")));
+            [false, is_shown] if is_shown || mark == ' ' || self.is_vouched_for => {
+                if !self.relied_on.contains(&(mark, Role::Separator)) {
+                    entries.push(Entry::Note(format!("{text} is taken for several numbers; write one number with _")));
+                }
                 Role::Separator
             }
             _ => {
