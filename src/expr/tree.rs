@@ -64,10 +64,11 @@ impl Expr {
     /// What to write instead, if some part compares a remainder with a negative number, which it never equals.
     pub fn remark(&self) -> Option<String> {
         let Self::Apply(op, operands) = self else { return None };
+        let is_positive = |part: &Self| matches!(part, Self::Number(1..) | Self::Variable(Variable { bits: 2.., .. }));
         let residue = operands.iter().find(|part| matches!(part, Self::Apply(Op::Remainder | Op::Powmod, _)));
         if matches!(op, Op::Equal | Op::Unequal | Op::In)
             && let Some(residue @ Self::Apply(_, parts)) = residue
-            && let Some(modulus) = parts.last().filter(|modulus| modulus.level() != Level::Sign)
+            && let Some(modulus) = parts.last().filter(|modulus| parts.len() == 3 || is_positive(modulus))
             && let Some(&Self::Number(negative)) = operands.iter().find(|part| matches!(part, Self::Number(..0)))
         {
             let meant = match modulus {
@@ -108,6 +109,15 @@ impl Expr {
     /// Its size is below 2 to this power, on every row.
     pub fn bits(&self) -> u32 {
         self.bits_given(&|variable| variable.bits)
+    }
+
+    /// It has about 2 to this power of values at most.
+    pub fn variety(&self) -> u32 {
+        match self {
+            Self::Apply(_, operands) => operands.iter().map(Self::variety).sum::<u32>().min(self.bits()),
+            Self::Variable(variable) => variable.bits,
+            _ => 0,
+        }
     }
 
     /// `bits`, on the rows whose variables have no more than these.

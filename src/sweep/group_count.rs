@@ -25,20 +25,22 @@ impl Strata {
         &self.top_rows[..self.top_rows.len().min(1 << 12)]
     }
 
-    /// A key such as b, if it would make a group of nearly each of very many rows.
-    pub fn too_fine_key<'a>(&self, query: &'a Query, forecast: Forecast) -> Option<&'a Named> {
-        let settings = &query.settings;
-        let sample = self.sample();
-        // `b % 1e6` too has another value on each row of a sample, but it has too few bits to keep that up.
-        let is_too_fine = |key: &&Named| {
+    /// The keys that have another value on nearly every row of the sample, each with the most values that it can have.
+    fn fine_keys<'a>(&self, query: &'a Query) -> impl Iterator<Item = (&'a Named, f64)> {
+        let is_fine = move |key: &&Named| {
+            let is_distinct =
+                || distinct(self.sample(), std::slice::from_ref(key)) > 0.9 * self.sample().len().max(32) as f64;
             key.as_column().is_some_and(Column::is_quadratic)
-                || (settings.table != Table::Cycles
-                    && f64::from(key.expr.bits()) > forecast.rows.log2() + 1.0
-                    && distinct(sample, std::slice::from_ref(key)) > 0.9 * sample.len().max(32) as f64)
+                || (query.settings.table != Table::Cycles && is_distinct())
         };
         // A later condition may drop any share of the rows.
-        let has_many_rows = forecast.rows > MANY_GROUPS && settings.filter.last_stage() == Stage::Orders;
-        settings.grouping.keys.iter().filter(|_| has_many_rows).find(is_too_fine)
+        let keys = query.settings.grouping.keys.iter().filter(|_| query.settings.filter.last_stage() == Stage::Orders);
+        keys.filter(is_fine).map(|key| (key, f64::from(key.expr.variety()).exp2()))
+    }
+
+    /// A key such as b, if it would make a group of nearly each of very many rows.
+    pub fn too_fine_key<'a>(&self, query: &'a Query, Forecast { rows, .. }: Forecast) -> Option<&'a Named> {
+        self.fine_keys(query).find(|&(_, values)| rows > MANY_GROUPS && values > 2.0 * rows).map(|(key, _)| key)
     }
 
     /// The disk space for the groups of `chunks` chunks. Their number is taken to grow like a power of the rows, which
@@ -52,9 +54,9 @@ impl Strata {
         let [half, all] = [&sample[..sample.len() / 2], sample].map(|rows| distinct(rows, &grouping.keys));
         let rows_in_chunk = forecast.rows / chunks.max(1) as f64;
         let guess = all * (rows_in_chunk / sample.len().max(1) as f64).powf((all / half).log2().min(1.0));
-        let room = grouping.keys.iter().map(|key| f64::from(key.expr.bits())).sum::<f64>().exp2();
-        let groups =
-            self.too_fine_key(query, forecast).map_or(guess.min(room).min(MANY_GROUPS / 2.0), |_| rows_in_chunk);
+        let room = f64::from(grouping.keys.iter().map(|key| key.expr.variety()).sum::<u32>()).exp2();
+        let fine = self.fine_keys(query).map(|(_, values)| values.min(rows_in_chunk));
+        let groups = fine.fold(guess.min(room).min(MANY_GROUPS / 2.0), f64::max);
         let bytes_of_b = f64::from(query.range.last.ilog2() / 7 + 1);
         chunks as f64
             * groups

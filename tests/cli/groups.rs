@@ -140,9 +140,10 @@ fn a_bad_grouping_is_refused_before_anything_is_written() {
         sandbox.fails(&format!("sweep {options}"), 2, cause);
     }
     assert!(sandbox.list("").is_empty());
-    for keys in ["b%1e5", "b%3.9e6", "b%1e5,index", "b//20"] {
-        assert!(!sandbox.run(&format!("sweep 1e8 --group-by {keys} --dry-run")).stderr.contains("every row"), "{keys}");
+    for keys in ["b%1e5", "b%3.9e6", "b%1e5,index", "b//20", "(b%1e5)^2"] {
+        assert!(sandbox.json(&format!("sweep 1e8 --group-by {keys} --dry-run"))["objection"].is_null(), "{keys}");
     }
+    assert!(sandbox.json("sweep 1e12 1e12+1e10 --group-by b%1e9 --dry-run")["bytes"].as_f64().unwrap() > 5e10);
 }
 
 #[test]
