@@ -148,7 +148,7 @@ impl Checker<'_> {
         let mut batches = file.map(StoredFile::batches).transpose()?.into_iter().flatten();
         let mut stored = RecordBatch::new_empty(schema.clone());
         let mut compared = 0;
-        let mut groups = GroupTable::new(&settings.grouping);
+        let mut groups = GroupTable::new(&settings.grouping, control);
         while let Some(rows) = next_rows(&mut audit)? {
             self.control.add_rows(rows.len());
             audit.failure.clone()?;

@@ -71,7 +71,7 @@ impl Piece {
             stream: Some(engine.stream(range)),
             schema: query.settings.schema(),
             encoder: RowGroupEncoder::new(&query.settings, range.last, query.kernel)?,
-            groups: (!grouping.is_empty()).then(|| GroupTable::new(grouping)),
+            groups: (!grouping.is_empty()).then(|| GroupTable::new(grouping, control)),
             watcher,
         })
     }

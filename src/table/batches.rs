@@ -31,11 +31,12 @@ impl Query {
     }
 
     fn groups(&self, monitor: &Monitor) -> Run {
-        self.remark_on_two().map(|remark| Control::new(monitor).notify(Notice::Info(remark.into())));
+        let control = Control::new(monitor);
+        self.remark_on_two().map(|remark| control.notify(Notice::Info(remark.into())));
         let grouping = self.settings.grouping.clone();
-        let mut table = GroupTable::new(&grouping);
+        let mut table = GroupTable::new(&grouping, &control);
         let mut parts = Ordered::new(self, monitor, move |rows| {
-            let mut part = GroupTable::new(&grouping);
+            let mut part = GroupTable::new(&grouping, &control);
             part.add_rows(&rows)?;
             Ok((part.bytes(), part))
         });

@@ -7,6 +7,7 @@ use super::{
     group_runs::{Run, merge_runs, read_run, write_run},
 };
 use crate::{
+    control::Control,
     error::{Error, Result},
     expr::Values,
 };
@@ -51,6 +52,8 @@ pub(crate) struct GroupTable {
     recent: Vec<(u64, u32)>,
     /// Each with its size, which is less than half of the one before.
     spills: Vec<(File, u64)>,
+    /// Merging those may take long.
+    control: Control,
 }
 
 fn spill_failure(cause: io::Error) -> Error {
@@ -78,8 +81,13 @@ impl Members {
 }
 
 impl GroupTable {
-    pub fn new(grouping: &Grouping) -> Self {
-        Self { key_count: grouping.keys.len(), sum_count: grouping.sums.len(), ..Self::default() }
+    pub fn new(grouping: &Grouping, control: &Control) -> Self {
+        Self {
+            key_count: grouping.keys.len(),
+            sum_count: grouping.sums.len(),
+            control: control.clone(),
+            ..Self::default()
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -113,15 +121,17 @@ impl GroupTable {
     }
 
     fn read(&self, (file, _): (File, u64)) -> Run {
-        read_run(BufReader::new(file), self.key_count + 3 + self.sum_count, spill_failure)
+        let control = self.control.clone();
+        let run = read_run(BufReader::new(file), self.key_count + 3 + self.sum_count, spill_failure);
+        Box::new(run.map(move |group| control.check().and(group)))
     }
 
     fn spill_if_full(&mut self) -> Result<()> {
         if self.bytes() <= MOST_BYTES {
             return Ok(());
         }
-        let spills = std::mem::take(&mut self.spills);
-        let empty = Self { key_count: self.key_count, sum_count: self.sum_count, spills, ..Self::default() };
+        let (spills, control) = (std::mem::take(&mut self.spills), self.control.clone());
+        let empty = Self { key_count: self.key_count, sum_count: self.sum_count, spills, control, ..Self::default() };
         let full = std::mem::replace(self, empty);
         self.keep(write_spill(full.into_run())?)
     }
