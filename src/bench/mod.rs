@@ -19,15 +19,10 @@ const TIMING: f64 = 4e7;
 const HOPELESS: f64 = 3e8;
 const MOST_NUMBERS: f64 = (1 << 20) as f64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Input {
-    Primes,
-    Odd,
-    Sums,
-}
-
-choices! { Input, "input":
+choices! {
+    #[derive(Serialize)]
+    #[serde(rename_all = "snake_case")]
+    pub(crate) enum Input, "input":
     Primes "primes" "The quasi-order of consecutive primes",
     Odd "odd" "The quasi-order of consecutive odd b",
     Sums "sums" "All cycle sums of consecutive primes with two coaches",
@@ -95,12 +90,8 @@ pub(crate) fn compare(
             times.push(started.elapsed().as_nanos() as f64 / window.numbers.len().max(1) as f64);
             *count += results.len();
             if results.len() != window.numbers.len() {
-                return Err(Error::failed(format!(
-                    "{} gave {} results for {} numbers",
-                    algorithm.name,
-                    results.len(),
-                    window.numbers.len()
-                )));
+                let (found, asked) = (results.len(), window.numbers.len());
+                return Err(Error::failed(format!("{} gave {found} results for {asked} numbers", algorithm.name)));
             }
             if let Some(at) = results.iter().zip(&agreed).position(|(ours, theirs)| ours != theirs) {
                 return Err(Error::failed(format!("{} and {witness} disagree at b = {}", algorithm.name, numbers[at])));

@@ -14,7 +14,7 @@ use crate::{
     expr::parse_u64,
     order::Algorithm,
     render::bench_plot,
-    text::{Choice, quoted, units::duration},
+    text::{Choice, quoted, suggestion, units::duration},
 };
 use clap::value_parser;
 use std::path::PathBuf;
@@ -63,9 +63,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
     if let Some(unknown) = args.algorithms.iter().find(|name| all().all(|algorithm| algorithm.name != *name)) {
         let names: Vec<_> = all().map(|algorithm| algorithm.name).collect();
         return Err(Error::usage(format!(
-            "there is no algorithm {}; choose from {}",
+            "there is no algorithm {}; {}",
             quoted(unknown),
-            names.join(", ")
+            suggestion(unknown, &names)
         )));
     }
     for (path, format) in [(&args.csv, "csv"), (&args.plot, "svg")] {
@@ -135,20 +135,8 @@ fn text(out: &mut Out, timings: &[Timing], skipped: &[Skipped]) -> Result<()> {
 }
 
 fn csv(timings: &[Timing]) -> String {
-    let line = |t: &Timing| {
-        format!(
-            "{},{},{},{},{:.1},{:.1},{:.1}\n",
-            t.input.name(),
-            t.bits,
-            t.algorithm,
-            t.count,
-            t.median_ns,
-            t.min_ns,
-            t.max_ns
-        )
+    let line = |Timing { input, bits, algorithm, count, median_ns, min_ns, max_ns }: &Timing| {
+        format!("{input},{bits},{algorithm},{count},{median_ns:.1},{min_ns:.1},{max_ns:.1}\n")
     };
-    timings
-        .iter()
-        .map(line)
-        .fold("input,bits,algorithm,count,median_ns,min_ns,max_ns\n".into(), |text, line| text + &line)
+    "input,bits,algorithm,count,median_ns,min_ns,max_ns\n".to_string() + &timings.iter().map(line).collect::<String>()
 }

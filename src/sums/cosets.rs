@@ -100,13 +100,7 @@ impl Cosets {
     #[cfg(test)]
     pub fn swap_labels(&mut self, a: u32, b: u32) {
         for label in self.components.iter_mut().flat_map(|component| component.roots.values_mut()) {
-            *label = if *label == a {
-                b
-            } else if *label == b {
-                a
-            } else {
-                *label
-            };
+            *label ^= if [a, b].contains(label) { a ^ b } else { 0 };
         }
     }
 

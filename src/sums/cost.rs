@@ -14,24 +14,12 @@
 use super::{Selection, cosets::MOST_COSETS, series, walk::step_cost};
 use crate::{arith::factor, order::Orders, text::choices};
 
-/// How the sums of a b with several coaches are found. One coach always takes the closed form.
-/// No method changes a row.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// The cheapest for each b.
-    #[default]
-    Auto,
-    /// Walk the cycles.
-    Walk,
-    /// The L-series, for b up to 2·10^15. A b with more than 131,072 coaches is walked.
-    Series,
-    /// The closed form, and an error at a b with several coaches.
-    Closed,
-}
-
-choices! { Method, "method":
-    Auto "auto" "The cheapest for each b",
+choices! {
+    /// How the sums of a b with several coaches are found. One coach always takes the closed form. No method changes a row.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub enum Method, "method":
+    #[default] Auto "auto" "The cheapest for each b",
     Walk "walk" "Walk the cycles",
     Series "series" "The L-series, for b up to 2e15 with at most 131072 coaches; others are walked",
     Closed "closed" "The closed form, and an error at a b with several coaches",

@@ -8,20 +8,15 @@ use crate::{
 use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
 
-/// Which table to compute.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Table {
-    /// A row for each b: `b`, `is_prime`, `phi`, `mult_order`, `quasi_order`, `sign`, `coach_count`.
-    #[default]
-    Orders,
-    /// A row for each b: those of `Orders`, then `coach_length`, `cycle_sum`, `sum_gcd` and
-    /// `tour_length` for the cycle of seed 1.
-    Tours,
-    /// A row for each cycle: `b`, `cycle`, `seed`, `quasi_order`, `coach_length`, `cycle_sum`,
-    /// `sum_gcd`, `tour_length`.
-    Cycles,
+choices! {
+    /// Which table to compute. `docs/tables.md` has the columns of each.
+    #[derive(Default, Hash, Serialize, Deserialize)]
+    #[serde(rename_all = "snake_case")]
+    #[non_exhaustive]
+    pub enum Table, "table":
+    #[default] Orders "orders" "A row for each b, with its orders and its number of coaches",
+    Tours "tours" "The same, and the sums of the cycle of seed 1",
+    Cycles "cycles" "A row for each cycle, with its sums",
 }
 
 macro_rules! columns {
@@ -51,12 +46,6 @@ columns! {
 }
 
 use Column::*;
-
-choices! { Table, "table":
-    Orders "orders" "A row for each b, with its orders and its number of coaches",
-    Tours "tours" "The same, and the sums of the cycle of seed 1",
-    Cycles "cycles" "A row for each cycle, with its sums",
-}
 
 impl Table {
     pub(crate) fn columns(self) -> &'static [Column] {

@@ -16,20 +16,13 @@ const LAST_WITH_INT64_SUMS: u64 = 3_000_000_000;
 /// The type of an expression is chosen for b of at least this many bits, so that a range can mostly grow and keep it.
 const LEAST_PLANNED_BITS: u32 = 48;
 
-/// How the integers of a Parquet file are laid out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Encoding {
-    /// As differences, in about a third of the space.
-    #[default]
-    Compact,
-    /// In eight bytes each, for readers that misread Parquet's delta encoding.
-    Plain,
-}
-
-choices! { Encoding, "encoding":
-    Compact "compact" "Delta encoding, in about a third of the space",
+choices! {
+    /// How the integers of a Parquet file are laid out.
+    #[derive(Default, Serialize, Deserialize)]
+    #[serde(rename_all = "snake_case")]
+    #[non_exhaustive]
+    pub enum Encoding, "encoding":
+    #[default] Compact "compact" "Delta encoding, in about a third of the space",
     Plain "plain" "For fastparquet and nanoparquet, which misread delta encoding",
 }
 

@@ -22,14 +22,14 @@ pub(crate) trait Choice: Copy + PartialEq + Send + Sync + 'static {
     }
 }
 
-/// Implements `Choice` for an enum, and by it `Display` and `FromStr`. After the word `enum`, it declares that too.
+/// Declares an enum whose variants each have a name and a line of help. That gives it `Choice`, `Display` and `FromStr`.
 macro_rules! choices {
-    ($visible:vis enum $type:ident, $noun:literal: $($variant:ident $name:literal $about:literal,)+) => {
-        #[derive(Clone, Copy, PartialEq, Eq)]
-        $visible enum $type { $($variant,)+ }
-        choices! { $type, $noun: $($variant $name $about,)+ }
-    };
-    ($type:ident, $noun:literal: $($variant:ident $name:literal $about:literal,)+) => {
+    ($(#[$outer:meta])* $visible:vis enum $type:ident, $noun:literal:
+        $($(#[$inner:meta])* $variant:ident $name:literal $about:literal,)+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        $(#[$outer])*
+        $visible enum $type { $(#[doc = $about] $(#[$inner])* $variant,)+ }
+
         impl $crate::text::Choice for $type {
             const NOUN: &str = $noun;
             const ALL: &[(Self, &str, &str)] = &[$((Self::$variant, $name, $about)),+];

@@ -10,28 +10,15 @@ use fearless_simd::Neon;
 #[cfg(target_arch = "x86_64")]
 use fearless_simd::{Avx2, Avx512};
 
-/// The instruction set to compute with. No kernel changes a row.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum KernelName {
-    /// The fastest that the CPU has.
-    #[default]
-    Auto,
-    /// No SIMD.
-    Scalar,
-    /// x86-64 with AVX2 and FMA.
-    Avx2,
-    /// x86-64 with AVX-512, as from Ice Lake and Zen 4 on.
-    Avx512,
-    /// 64-bit ARM.
-    Neon,
-}
-
-choices! { KernelName, "kernel":
-    Auto "auto" "The fastest that this CPU has",
+choices! {
+    /// The instruction set to compute with. No kernel changes a row.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub enum KernelName, "kernel":
+    #[default] Auto "auto" "The fastest that this CPU has",
     Scalar "scalar" "No SIMD",
     Avx2 "avx2" "x86-64 with AVX2 and FMA",
-    Avx512 "avx512" "x86-64 with AVX-512",
+    Avx512 "avx512" "x86-64 with AVX-512, as from Ice Lake and Zen 4 on",
     Neon "neon" "64-bit ARM",
 }
 
