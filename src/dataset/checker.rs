@@ -2,7 +2,7 @@
 
 use super::{
     Dataset, group_file,
-    reader::{StoredFile, check_digest, value},
+    reader::{StoredFile, check_digest, rows_stand_alone, value},
     receipt::{Digest, Receipt},
     survey::Damage,
 };
@@ -49,39 +49,27 @@ impl Checker<'_> {
             self.summary(&summary, receipt).map_err(bad_receipt)?;
         }
 
-        let mut file = None;
-        if let Some(record) = &receipt.file {
-            check_digest(&data_path, record).map_err(bad_file)?;
-            file = settings
-                .stores_rows()
-                .then(|| StoredFile::open(&data_path, settings, receipt))
-                .transpose()
-                .map_err(bad_file)?;
+        receipt.file.iter().try_for_each(|record| check_digest(&data_path, record)).map_err(bad_file)?;
+        let has_rows = receipt.file.is_some() && settings.stores_rows();
+        let open = || has_rows.then(|| StoredFile::open(&data_path, settings, receipt)).transpose().map_err(bad_file);
+        // Rows that are stored are proved there, however few of those that are computed they are.
+        let is_sampled = !self.full && has_rows && rows_stand_alone(settings);
+        if let Some(file) = open()?.filter(|_| is_sampled) {
+            file.prove_sample(self.share, self.prover).map_err(bad_file)?;
         }
-        match (engine, file) {
-            (Some(engine), file) => {
-                let blame = if receipt.file.is_some() { &data_path } else { &receipt_path };
-                let whole = self.recompute(engine, receipt, file).map_err(|cause| Damage {
-                    chunk,
-                    path: blame.clone(),
-                    cause,
-                })?;
-                if settings.no_summary {
-                    return Ok(());
-                }
-                let mut firsts = locked(&self.firsts);
-                for (sought, b) in Sought::all().filter_map(|sought| Some((sought, whole.least(sought)?))) {
-                    let entry = (b, summary.leans_on_earlier_chunks() && summary.least(sought).is_none());
-                    firsts.entry(sought).and_modify(|first| *first = entry.min(*first)).or_insert(entry);
-                }
-                summary
-                    .abridges(&whole)
-                    .then_some(())
-                    .ok_or_else(|| bad_receipt("its summary is not that of its rows".into()))
-            }
-            (None, Some(file)) => file.prove_sample(self.share, self.prover).map_err(bad_file),
-            (None, None) => Ok(()),
+        let Some(engine) = engine else { return Ok(()) };
+        let uncounted = Prover::quick(settings.base);
+        let whole = self.recompute(engine, receipt, open()?, if is_sampled { &uncounted } else { self.prover });
+        let whole = whole.map_err(|cause| if receipt.file.is_some() { bad_file(cause) } else { bad_receipt(cause) })?;
+        if settings.no_summary {
+            return Ok(());
         }
+        let mut firsts = locked(&self.firsts);
+        for (sought, b) in Sought::all().filter_map(|sought| Some((sought, whole.least(sought)?))) {
+            let entry = (b, summary.leans_on_earlier_chunks() && summary.least(sought).is_none());
+            firsts.entry(sought).and_modify(|first| *first = entry.min(*first)).or_insert(entry);
+        }
+        summary.abridges(&whole).then_some(()).ok_or_else(|| bad_receipt("its summary is not that of its rows".into()))
     }
 
     /// Once all of `gapless`, the chunks from the start of the range on, were computed again: those of
@@ -122,7 +110,13 @@ impl Checker<'_> {
     }
 
     /// Computes the chunk again, compares it with the file value by value, and returns its summary.
-    fn recompute(&self, engine: &Arc<Engine>, receipt: &Receipt, file: Option<StoredFile>) -> Result<Summary, String> {
+    fn recompute(
+        &self,
+        engine: &Arc<Engine>,
+        receipt: &Receipt,
+        file: Option<StoredFile>,
+        prover: &Prover,
+    ) -> Result<Summary, String> {
         let settings = &self.dataset.manifest.settings;
         let schema = settings.schema();
         // A first part of any length moves the ends of all blocks.
@@ -141,7 +135,7 @@ impl Checker<'_> {
         };
         let mut audit = Audit {
             tally: (!settings.no_summary).then(|| Tally::new(self.kernel)),
-            prover: self.prover,
+            prover,
             full: self.full,
             failure: Ok(()),
         };

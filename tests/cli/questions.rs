@@ -147,6 +147,8 @@ fn without_a_summary_the_rows_and_groups_are_the_same() {
         sandbox.fails(&format!("stats {name}"), 2, "has no statistics");
         sandbox.fails(&format!("sweep {options} --out {name}"), 2, "no-summary is yes there and no here");
     }
+    sandbox.ok("sweep 1e9 --primes --no-summary --where b%2^24=1 --out rare");
+    assert!(sandbox.ok("verify rare --recompute").contains("proved   3 orders rows"));
     sandbox.ok("report masked --out r.html");
     assert!(std::fs::read_to_string(sandbox.path("r.html")).unwrap().contains("<svg"));
     sandbox.fails("sweep 99 --no-summary --summary-only --out nothing", 2, "would keep nothing");
