@@ -62,12 +62,8 @@ impl Config {
                     words.extend(texts(value, arg).map_err(wrong_type)?.iter().map(|text| format!("--{name}={text}")))
                 }
                 (_, None) => {
-                    let names: Vec<&str> = keys().map(|(name, _)| name).collect();
-                    return Err(Error::usage(format!(
-                        "unknown key {}; the keys are from, to, {}",
-                        quoted(key),
-                        names.join(", ")
-                    )));
+                    let names = keys().map(|(name, _)| name).collect::<Vec<_>>().join(", ");
+                    return Err(Error::usage(format!("unknown key {}; the keys are from, to, {names}", quoted(key))));
                 }
             }
         }

@@ -177,10 +177,8 @@ impl Printer {
                 if !answer.is_probable {
                     return Ok(());
                 }
-                (
-                    "note",
-                    format!("the row of {} rests on a probable prime past 64 bits (Baillie-PSW test)", quoted(text)),
-                )
+                let cause = "rests on a probable prime past 64 bits (Baillie-PSW test)";
+                ("note", format!("the row of {} {cause}", quoted(text)))
             }
             (Some(Err(error)), _) => {
                 self.failures += 1;

@@ -191,12 +191,8 @@ fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Resu
     if !outcome.complete {
         writeln!(out, "shard {shard} is done; for the others see: quasiorder status {root}")?;
     } else if outcome.chunks_before > 0 {
-        writeln!(
-            out,
-            "the dataset is complete: {}, {}",
-            counted(outcome.rows, "stored row"),
-            bytes(outcome.bytes as f64)
-        )?;
+        let rows = counted(outcome.rows, "stored row");
+        writeln!(out, "the dataset is complete: {rows}, {}", bytes(outcome.bytes as f64))?;
     }
     if let Some(table) = table {
         let folder = table.to_string_lossy().into_owned();

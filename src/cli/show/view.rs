@@ -73,11 +73,8 @@ impl View {
             notes.push(format!("each cycle is cut after {most_terms} terms; --all streams them whole"));
         }
         let longest_tours = u128::from(last - first + 1) * u128::from(orders.quasi_order) * u128::from(2 * orders.b);
-        let most_vertices = args.vertices.then_some(if args.all || longest_tours <= u128::from(WHOLE_JSON) {
-            usize::MAX
-        } else {
-            1000
-        });
+        let lists_whole_tours = args.all || longest_tours <= u128::from(WHOLE_JSON);
+        let most_vertices = args.vertices.then_some(if lists_whole_tours { usize::MAX } else { 1000 });
         if most_vertices == Some(1000) {
             notes.push("each tour is cut after 1000 vertices; --all streams them whole".into());
         }
