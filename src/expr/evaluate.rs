@@ -126,16 +126,16 @@ impl Expr {
     }
 }
 
-/// `all` less `some`, both in order.
+/// `all` less `some`, which is a part of it. Marks spare the wait for each comparison that a merge would have.
 fn without(all: &[u32], some: &[u32]) -> Vec<u32> {
+    let (Some(&first), Some(&last), [_, ..]) = (all.first(), all.last(), some) else { return all.to_vec() };
+    let mut stays = vec![true; (last - first) as usize + 1];
+    some.iter().for_each(|&pick| stays[(pick - first) as usize] = false);
     let mut rest = vec![0; all.len()];
     let mut kept = 0;
-    let mut skipped = 0;
     for &pick in all {
         rest[kept] = pick;
-        let is_dropped = some.get(skipped) == Some(&pick);
-        skipped += usize::from(is_dropped);
-        kept += usize::from(!is_dropped);
+        kept += usize::from(stays[(pick - first) as usize]);
     }
     rest.truncate(kept);
     rest
