@@ -185,6 +185,22 @@ fn an_extension_that_fails_can_be_taken_back() {
     sandbox.ok("verify t --full");
 }
 
+/// The first b takes hours, so no chunk is finished meanwhile.
+#[test]
+fn the_end_goes_back_only_when_no_other_run_is_at_work() {
+    let (sandbox, b) = (Sandbox::new(), 1139410705724735489u64);
+    let sweep = |to: u64, shard: &str| format!("sweep {b} {to} --table tours --force --shard {shard} --out d");
+    let mut other = sandbox.command(&sweep(b + 4, "1/9")).spawn().unwrap();
+    let mut lines = BufReader::new(other.stderr.take().unwrap()).lines();
+    assert!(lines.next().unwrap().unwrap().starts_with("sweeping"));
+    let refused = sandbox.run(&sweep(b + 2, "9/9"));
+    other.kill().and_then(|()| other.wait()).unwrap();
+    assert!(refused.code == Some(2) && refused.stderr.contains("another run is sweeping"), "{}", refused.stderr);
+    assert_eq!(sandbox.json("status d")["to"], b + 4);
+    sandbox.ok(&sweep(b + 2, "9/9"));
+    assert_eq!(sandbox.json("status d")["to"], b + 2);
+}
+
 #[test]
 fn no_flag_changes_the_grid() {
     let sandbox = Sandbox::new();
