@@ -2,18 +2,24 @@
 
 mod base;
 mod congruence;
+mod descent;
 mod factoring;
 mod integer;
 mod lanes;
 mod montgomery;
 mod odd_table;
+mod picks;
 mod primality;
+mod question;
 mod range;
 mod sieve;
 mod wide;
 
 pub(crate) use base::Base;
 pub(crate) use congruence::Congruence;
+pub(crate) use descent::{
+    descend, is_primitive_root, least_primitive_root, order_modulo, order_or_one, prime_power_order,
+};
 #[cfg(feature = "gmp")]
 pub(crate) use factoring::{BigFactoring, Unsplit};
 pub(crate) use factoring::{Factors, factor, factor_in_lanes};
@@ -28,7 +34,9 @@ pub(crate) use lanes::{
 };
 pub(crate) use montgomery::Montgomery;
 pub(crate) use odd_table::OddTable;
+pub(crate) use picks::picked;
 pub(crate) use primality::{is_prime, jacobi};
+pub(crate) use question::Question;
 pub(crate) use range::{MAX_SWEEP_B, OddRange};
 pub(crate) use sieve::{
     Bit, FirstMembers, Member, OFF_WHEEL, PART_BYTES, Pattern, PrimeBitmap, PrimeList, Ranks, first_multiple,

@@ -9,7 +9,7 @@ use super::{
     in_words, one_row,
     values::{Operand, Values},
 };
-use crate::{arith::Kernel, order::Question};
+use crate::arith::{Kernel, Question};
 
 /// The most values that the operands of one operation hold at a time. A list after `in` may have thousands.
 const MOST_HELD: usize = 1 << 20;

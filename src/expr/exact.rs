@@ -3,10 +3,7 @@
 //! Constants take this way, and so do the rare values of a row that `one_row.rs` leaves.
 
 use super::{Expr, Op};
-use crate::{
-    arith::is_prime,
-    order::{is_primitive_root, least_primitive_root, order_modulo},
-};
+use crate::arith::{is_prime, is_primitive_root, least_primitive_root, order_modulo};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 

@@ -4,10 +4,7 @@ use super::{
     Op,
     exact::{Cause, apply_in_128_bits},
 };
-use crate::{
-    arith::{Montgomery, gcd, is_prime, jacobi, wide_pow},
-    order::order_modulo,
-};
+use crate::arith::{Montgomery, gcd, is_prime, jacobi, order_modulo, wide_pow};
 
 #[inline(always)]
 pub(super) fn apply(op: Op, operands: &[i128]) -> Result<i128, Cause> {

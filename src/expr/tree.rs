@@ -1,7 +1,7 @@
 //! An expression over the values of a row, and its one stored spelling.
 
 use super::{Op, operation::Level};
-use crate::{arith::Base, order::Question};
+use crate::arith::{Base, Question};
 use std::{fmt, ops::RangeInclusive};
 
 /// A name that an expression may use.

@@ -1,6 +1,7 @@
 //! The rows that a sieve hands out at a time.
 
-use super::{Orders, PrimeBatch, Question, odd::OddWindow};
+use super::{Orders, PrimeBatch, odd::OddWindow};
+use crate::arith::Question;
 
 /// In order of b.
 #[derive(Clone, Copy)]

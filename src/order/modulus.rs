@@ -1,8 +1,8 @@
 //! The values of one b, by descent from each prime power.
 
-use super::{Orders, descent::prime_power_order};
+use super::Orders;
 use crate::{
-    arith::{Base, factor, lcm},
+    arith::{Base, factor, lcm, prime_power_order},
     error::{Error, Result},
 };
 

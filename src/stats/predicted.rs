@@ -178,7 +178,7 @@ mod tests {
         {
             let mut counts = [0.0; 25];
             for &p in &primes {
-                let index = (p - 1) / crate::order::order_modulo(Base::new(base).unwrap().residue(p), p);
+                let index = (p - 1) / crate::arith::order_modulo(Base::new(base).unwrap().residue(p), p);
                 counts[if index < 25 { index as usize } else { 0 }] += 1.0;
             }
             for (index, count) in (0..).zip(counts).skip(1) {

@@ -2,10 +2,10 @@
 
 use super::Column;
 use crate::{
-    arith::{Kernel, short_quotient, with_lanes},
+    arith::{Kernel, Question, picked, short_quotient, with_lanes},
     error::{Error, ErrorKind},
     expr::{Expr, Failure, Source, Values},
-    order::{Orders, OrdersBatch, PrimeBatch, Question, picked},
+    order::{Orders, OrdersBatch, PrimeBatch},
     sums::CycleRow,
 };
 

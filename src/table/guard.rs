@@ -10,9 +10,9 @@
 
 use super::{Output, Rows, Screen, Settings, Stage, Table, compare_outputs};
 use crate::{
-    arith::{Base, OddRange, factor},
+    arith::{Base, OddRange, Question, factor},
     error::{Error, Result},
-    order::{Orders, OrdersBatch, PrimeBatch, Question},
+    order::{Orders, OrdersBatch, PrimeBatch},
     proof::{self, planted_base, prove_cycle, prove_orders},
     sums::CycleRow,
 };

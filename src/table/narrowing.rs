@@ -5,9 +5,9 @@
 
 use super::{Column, Settings};
 use crate::{
-    arith::{Base, Congruence, Kernel, OddRange, gcd, jacobi},
+    arith::{Base, Congruence, Kernel, OddRange, Question, gcd, jacobi},
     expr::{Expr, Source, Values},
-    order::{Demand, Question, Sifter},
+    order::{Demand, Sifter},
 };
 use std::sync::Arc;
 

@@ -2,12 +2,10 @@
 
 use super::window::{OddWindow, PrimePower};
 use crate::{
-    arith::{Base, Kernel, exact_quotient, lcm},
+    arith::{Base, Kernel, Question, exact_quotient, lcm, least_primitive_root, prime_power_order},
     order::{
         Orders,
-        descent::{least_primitive_root, prime_power_order},
         primes::{Factored, KnownIndices, PrimeBatch, indices_of_scattered},
-        question::Question,
         tuning::SMALL_BOUND,
     },
 };

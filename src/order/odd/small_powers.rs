@@ -1,8 +1,8 @@
 //! The powers of the small primes, each with a table that replaces its gcds.
 
 use crate::{
-    arith::{Base, gcd, is_prime},
-    order::{descent::order_or_one, tuning::SMALL_BOUND},
+    arith::{Base, gcd, is_prime, order_or_one},
+    order::tuning::SMALL_BOUND,
 };
 
 /// A prime power p^j, and what it brings to each of its multiples.

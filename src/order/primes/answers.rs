@@ -3,10 +3,7 @@
 //! Once p − 1 is factored, another base costs only its powers, and only on the primes that are *picked*.
 
 use super::{factored::Factored, indices::find_indices, squares::non_squares};
-use crate::{
-    arith::{Base, Kernel, exact_quotient},
-    order::{picks::picked, question::Question},
-};
+use crate::arith::{Base, Kernel, Question, exact_quotient, picked};
 use std::cell::{OnceCell, RefCell};
 
 /// So many other bases are remembered, as a question may name one twice.

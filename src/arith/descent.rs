@@ -30,12 +30,12 @@ pub(crate) fn least_primitive_root(m: u64) -> u64 {
 
 /// The order of the base modulo p^`exponent`, or 1 if p divides the base. The multiples of such a p
 /// pass through the sieve like any b, and are dropped at its end.
-pub(super) fn order_or_one(base: Base, p: u64, exponent: u32) -> u64 {
+pub(crate) fn order_or_one(base: Base, p: u64, exponent: u32) -> u64 {
     if base.residue(p) == 0 { 1 } else { prime_power_order(base.residue(p.pow(exponent)), p, exponent) }
 }
 
 /// The order of a unit modulo p^`exponent`.
-pub(super) fn prime_power_order(unit: u64, p: u64, exponent: u32) -> u64 {
+pub(crate) fn prime_power_order(unit: u64, p: u64, exponent: u32) -> u64 {
     if p == 2 {
         let squares = std::iter::successors(Some(unit), |power| Some(power.wrapping_mul(*power)));
         return 1 << squares.take_while(|power| (power - 1).trailing_zeros() < exponent).count();
@@ -54,7 +54,7 @@ pub(super) fn prime_power_order(unit: u64, p: u64, exponent: u32) -> u64 {
 }
 
 /// The order of a unit, given a multiple of it and that multiple's factors.
-pub(super) fn descend(ring: Montgomery, unit: u64, multiple: u64, factors: &Factors) -> u64 {
+pub(crate) fn descend(ring: Montgomery, unit: u64, multiple: u64, factors: &Factors) -> u64 {
     let unit = ring.encode(unit);
     let mut order = multiple;
     for prime in factors.primes() {
