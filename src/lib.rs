@@ -39,7 +39,11 @@ pub mod systems;
 
 mod proof;
 
-mod table;
+mod query;
+
+mod groups;
+
+mod engine;
 
 mod stats;
 
@@ -63,16 +67,17 @@ pub use arith::KernelName;
 pub use arrow;
 pub use control::{Monitor, Notice, Progress};
 pub use dataset::{Dataset, Groups, Shard, Status, Verdict, Verification};
+pub use engine::{Batches, OrderFinder, OrderRow};
 pub use error::{Error, ErrorKind, Remedy};
 pub use expr::Integer;
 pub use order::Modulus;
+pub use query::{Encoding, Query, Table};
 /// The big integers of the [`algebra`] module.
 #[cfg(feature = "gmp")]
 pub use rug;
 pub use stats::Statistics;
 pub use sums::Method;
 pub use sweep::{Estimate, Outcome, Sweep};
-pub use table::{Batches, Encoding, OrderFinder, OrderRow, Query, Table};
 
 /// For this package's own binary, benchmarks and Python module. It is no part of the API.
 #[doc(hidden)]

@@ -6,8 +6,8 @@ use crate::{
     dataset::RowGroupEncoder,
     error::{Error, Result},
     order::{Orders, Sieve},
+    query::{Query, Settings, Table},
     sums::{Method, Selection, Solver},
-    table::{Query, Settings, Table},
 };
 use parquet::{arrow::ArrowWriter, basic::Encoding, file::properties::WriterProperties};
 use std::hint::black_box;

@@ -11,7 +11,7 @@ use crate::{
     Dataset, Error, Groups,
     error::Result,
     expr::parse_i64,
-    table::Wide,
+    groups::Wide,
     text::{Choice, choices, quoted, suggestion},
 };
 use arrow::{

@@ -12,9 +12,9 @@ use crate::{
     Monitor, OrderFinder,
     arith::Base,
     control::Threads,
+    engine::BUDGET_SECONDS,
     error::{Error, ErrorKind, Result},
     expr::{Integer, parse_integer, parse_u64},
-    table::BUDGET_SECONDS,
     text::{decoded, quoted, units::counted},
 };
 use rayon::{ThreadPool, prelude::*};

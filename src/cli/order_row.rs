@@ -1,7 +1,7 @@
 //! The line that `order` prints for one b.
 
 use super::json::Exact;
-use crate::{Error, Integer, Monitor, OrderFinder, Table, error::Result, table::Column};
+use crate::{Error, Integer, Monitor, OrderFinder, Table, error::Result, query::Column};
 use serde::Serializer;
 
 pub(super) struct Calculator {

@@ -9,9 +9,9 @@ use super::{
 };
 use crate::{
     Error, ErrorKind, Monitor, Query,
+    engine::Ordered,
     error::Result,
     expr::{parse_i64, parse_u64},
-    table::Ordered,
     text::choices,
 };
 use arrow::{array::RecordBatch, error::ArrowError, ipc::writer::StreamWriter};

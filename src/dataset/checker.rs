@@ -9,11 +9,12 @@ use super::{
 use crate::{
     arith::{Kernel, OddRange},
     control::{Control, locked},
+    engine::{Engine, Observer},
+    groups::GroupTable,
     order::{Orders, OrdersBatch},
     proof::Prover,
     stats::{Sought, Summary, Tally},
     sums::CycleRow,
-    table::{Engine, GroupTable, Observer},
 };
 use arrow::array::RecordBatch;
 use rayon::prelude::*;

@@ -13,9 +13,9 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
+    groups::GroupTable,
     proof::Prover,
     stats::Summary,
-    table::GroupTable,
 };
 use parquet::{
     errors::ParquetError,

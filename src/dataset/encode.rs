@@ -6,7 +6,7 @@ use super::pages;
 use crate::{
     arith::{Kernel, with_lanes},
     error::{Error, Result},
-    table::{self, Column, Named, Settings},
+    query::{self, Column, Named, Settings},
 };
 use arrow::{
     array::{ArrayRef, AsArray, RecordBatch},
@@ -81,7 +81,7 @@ impl RowGroupEncoder {
                 DataType::Boolean => Values::Flags(vec![]),
                 DataType::Int8 => Values::Signs(vec![]),
                 DataType::Decimal128(..) => Values::Decimals(vec![]),
-                _ if settings.encoding == table::Encoding::Plain => Values::Plain(vec![]),
+                _ if settings.encoding == query::Encoding::Plain => Values::Plain(vec![]),
                 _ if has_short_deltas => Values::Deltas(vec![]),
                 _ => Values::Plain(vec![]),
             };
@@ -301,7 +301,7 @@ impl ColumnEncoder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::table::Table;
+    use crate::query::Table;
     use arrow::array::{BooleanArray, Decimal128Array, Int8Array, Int64Array};
     use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
     use std::sync::Arc;

@@ -11,7 +11,7 @@ use crate::{
     arith::OddRange,
     control::{Control, Threads},
     error::{Error, Remedy, Result},
-    table::Query,
+    query::Query,
     text::{Choice, quoted},
 };
 use std::path::{Path, PathBuf};

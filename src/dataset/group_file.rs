@@ -6,7 +6,7 @@ use super::{Dataset, disk, reader::check_digest, receipt::Receipt};
 use crate::{
     control::Control,
     error::{Error, Remedy, Result},
-    table::{GroupTable, Run, merge_runs, read_run, write_run},
+    groups::{GroupTable, Run, merge_runs, read_run, write_run},
 };
 use std::{
     io::{self, BufReader, Read, Seek, SeekFrom},

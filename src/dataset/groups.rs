@@ -3,9 +3,11 @@
 use super::{Dataset, receipt::Receipt};
 use crate::{
     control::{Control, Monitor, Notice},
+    engine::Batches,
     error::{Error, Result},
+    groups::{Run, Wide, batches_of, deferred},
+    query::Grouping,
     stats::Coverage,
-    table::{Batches, Grouping, Run, Wide, batches_of, deferred},
 };
 use arrow::datatypes::{SchemaRef, i256};
 

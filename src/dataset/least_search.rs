@@ -8,10 +8,11 @@ use super::{Dataset, Survey, receipt::Receipt};
 use crate::{
     arith::OddRange,
     control::Monitor,
+    engine::Ordered,
     error::{Error, Result},
     order::Tuning,
+    query::Query,
     stats::Sought,
-    table::{Ordered, Query},
 };
 use std::collections::BTreeSet;
 

@@ -4,7 +4,7 @@ use super::{Grid, sealed};
 use crate::{
     arith::Base,
     error::{Error, Result},
-    table::{Encoding, Named, Settings},
+    query::{Encoding, Named, Settings},
 };
 use serde::{Deserialize, Serialize};
 use std::{fs, io::ErrorKind, path::Path};

@@ -8,10 +8,11 @@ use super::{
 };
 use crate::{
     arith::OddRange,
+    engine::compare_outputs,
     order::Orders,
     proof::Prover,
+    query::{Column, Settings, Table},
     sums::CycleRow,
-    table::{Column, Settings, Table, compare_outputs},
 };
 use arrow::{
     array::{ArrayRef, AsArray, RecordBatch},

@@ -4,7 +4,7 @@ use super::Dataset;
 use crate::{
     control::{Control, Monitor},
     error::Result,
-    table::Settings,
+    query::Settings,
 };
 use serde::Serialize;
 

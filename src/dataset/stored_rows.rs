@@ -7,8 +7,8 @@ use super::{
 };
 use crate::{
     control::{Control, Monitor, Notice},
+    engine::Batches,
     error::{Error, Remedy, Result},
-    table::Batches,
 };
 use arrow::array::RecordBatch;
 

@@ -6,10 +6,10 @@ use super::{
 use crate::{
     arith::{Kernel, OddRange},
     control::{Control, Monitor},
+    engine::Engine,
     error::Result,
     order::Tuning,
     proof::{Prover, count_odd_primes, counting_cost},
-    table::Engine,
 };
 use rayon::prelude::*;
 use std::sync::atomic::Ordering::Relaxed;

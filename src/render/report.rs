@@ -9,8 +9,8 @@ use crate::{
     control::Monitor,
     dataset::Dataset,
     error::Result,
+    query::Query,
     stats::{Checkpoint, GroupOverview, Share, Statistics},
-    table::Query,
     text::units::grouped,
 };
 

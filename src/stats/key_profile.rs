@@ -1,6 +1,6 @@
 //! The groups of a dataset, added up by each key alone, for plots.
 
-use crate::{error::Result, table::Grouping};
+use crate::{error::Result, query::Grouping};
 use arrow::datatypes::i256;
 use std::collections::BTreeMap;
 

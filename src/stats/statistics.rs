@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     arith::Base,
-    table::{Settings, Table},
+    query::{Settings, Table},
 };
 use serde::Serialize;
 use std::collections::BTreeSet;

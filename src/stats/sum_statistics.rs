@@ -1,7 +1,7 @@
 //! The statistics of the cycle sums.
 
 use super::{Bin, Summary, bins::bins};
-use crate::table::{Settings, Stage};
+use crate::query::{Settings, Stage};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]

@@ -4,7 +4,7 @@ use super::{
     histogram::Histogram,
     least::{Listing, Sought, first_listed, is_perfect_power},
 };
-use crate::table::Table;
+use crate::query::Table;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -3,9 +3,9 @@
 use super::{Summary, least::LAST_WITH_LEAST, summary::Class};
 use crate::{
     arith::{Kernel, short_quotient, with_lanes},
+    engine::Observer,
     order::{Orders, OrdersBatch},
     sums::CycleRow,
-    table::Observer,
 };
 
 /// A row of counters for each coach count up to `LAST_WITH_LEAST`, then one for each doubling.

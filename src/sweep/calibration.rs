@@ -4,10 +4,11 @@ use super::{Forecast, estimate::Strata, sample::CYCLE_ROW};
 use crate::{
     arith::{Kernel, OddRange},
     control::{Control, Threads},
+    engine::Batch,
     error::Result,
     order::Sieve,
+    query::{Query, Table},
     sums::{Selection, Solver},
-    table::{Batch, Query, Table},
 };
 use std::time::Instant;
 

@@ -1,7 +1,7 @@
 //! Rows, work and disk space over a sweep's whole range, from a sample at each height.
 
 use super::{Forecast, sample::Sample};
-use crate::{arith::OddRange, control::Control, error::Result, order::Orders, table::Query};
+use crate::{arith::OddRange, control::Control, error::Result, order::Orders, query::Query};
 use rayon::prelude::*;
 
 /// The parts of `range` between powers of ten.

@@ -3,8 +3,9 @@
 use super::{Forecast, estimate::Strata};
 use crate::{
     arith::Kernel,
+    engine::Batch,
     order::{Orders, OrdersBatch},
-    table::{Batch, Column, Named, Query, Stage, Table},
+    query::{Column, Named, Query, Stage, Table},
 };
 use std::collections::HashSet;
 

@@ -12,7 +12,7 @@ use crate::{
     control::{Control, Notice, Threads, caught},
     dataset::{Chunk, Damage, Dataset, Manifest, Shard, Survey, Workshop},
     error::{Error, ErrorKind, Remedy, Result},
-    table::{Query, Table},
+    query::{Query, Table},
     text::units::{bytes, counted, duration, grouped, roughly},
 };
 use rayon::ThreadPool;

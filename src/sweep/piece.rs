@@ -5,11 +5,13 @@ use crate::{
     arith::OddRange,
     control::Control,
     dataset::{RowGroup, RowGroupEncoder},
+    engine::{Engine, Observer, TableStream},
     error::Result,
+    groups::GroupTable,
     order::OrdersBatch,
+    query::Query,
     stats::{Summary, Tally},
     sums::CycleRow,
-    table::{Engine, GroupTable, Observer, Query, TableStream},
 };
 use arrow::datatypes::SchemaRef;
 use std::sync::Arc;

@@ -11,7 +11,7 @@ use crate::{
     dataset::{Dataset, Grid, Manifest, Span},
     error::{Error, Remedy, Result},
     order::Demand,
-    table::{Encoding, Query, Settings},
+    query::{Encoding, Query, Settings},
 };
 
 /// The most modelled work in a chunk, which leaves room for a slower machine within a minute.

@@ -3,7 +3,7 @@
 use crate::{
     arith::Base,
     dataset::Shard,
-    table::{Encoding, Grouping, Named, Query},
+    query::{Encoding, Grouping, Named, Query},
     text::units::{compact, counted},
 };
 use std::{fmt, path::PathBuf};

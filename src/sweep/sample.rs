@@ -9,9 +9,10 @@ use super::{
 use crate::{
     arith::{Kernel, OddRange},
     control::Control,
+    engine::Batch,
     error::Result,
     order::{Demand, Orders, Sieve, Tuning},
-    table::{Batch, Named, Query, Settings, Stage, Table},
+    query::{Named, Query, Settings, Stage, Table},
 };
 
 /// Nanoseconds to finish, count and encode one row of `tours` or `cycles`.

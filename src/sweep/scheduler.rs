@@ -9,8 +9,9 @@ use crate::{
     arith::OddRange,
     control::{Control, Pipeline},
     dataset::{Chunk, ChunkFile, Dataset, Workshop},
+    engine::Engine,
     error::Result,
-    table::{Encoding, Engine, Query},
+    query::{Encoding, Query},
 };
 use rayon::ThreadPool;
 use std::sync::Arc;

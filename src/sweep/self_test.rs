@@ -5,12 +5,13 @@
 use crate::{
     arith::OddRange,
     control::Control,
+    engine::Observer,
     error::{Error, Result},
     order::{Demand, Orders, Sieve, Tuning},
     proof::{self, Prover, planted_base},
+    query::{Query, Table},
     stats::Tally,
     sums::{Method, Selection, Solver},
-    table::{Observer, Query, Table},
 };
 
 /// The sieve is complete up to 10^6 and shallow beyond. A third of the b near 10^6 have a cofactor past the table.

@@ -2,8 +2,9 @@
 
 use crate::{
     arith::Kernel,
+    engine::Batch,
     order::{Orders, OrdersBatch},
-    table::{Batch, Column, Encoding, Named, Settings, Stage},
+    query::{Column, Encoding, Named, Settings, Stage},
 };
 use arrow::datatypes::DataType;
 

@@ -3,11 +3,11 @@
 //! This only spares work. Every row that is computed still meets all conditions afterwards, and a b is dropped early only
 //! if one of them is false. So no row and no error depends on the route.
 
-use super::{Column, Settings};
 use crate::{
     arith::{Base, Congruence, Kernel, OddRange, Question, gcd, jacobi},
     expr::{Expr, Source, Values},
     order::{Demand, Sifter},
+    query::{Column, Settings},
 };
 use std::sync::Arc;
 

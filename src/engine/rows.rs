@@ -1,9 +1,10 @@
 //! What a query wants of its rows, column by column, and its way into Arrow.
 
-use super::{Batch, Column, Row, RowError};
+use super::{Batch, Row, RowError};
 use crate::{
     error::{Error, Result},
     expr::{Expr, Values},
+    query::Column,
 };
 use arrow::{
     array::{ArrayRef, BooleanArray, Decimal128Array, Int8Array, Int64Array, RecordBatch},

@@ -1,7 +1,7 @@
 //! A range in, the rows of a table out.
 
 use super::{
-    Batch, Column, Output, Query, RowError, Rows, Screen, Settings, Stage, Table,
+    Batch, Output, RowError, Rows, Screen,
     guard::{Guard, Slice},
 };
 use crate::{
@@ -9,6 +9,7 @@ use crate::{
     control::Control,
     error::Result,
     order::{Demand, Orders, OrdersBatch, OrdersStream, Sieve},
+    query::{Column, Query, Settings, Stage, Table},
     sums::{CycleRow, CycleStream, Solver},
 };
 use rayon::prelude::*;

@@ -1,9 +1,11 @@
 //! A table as Arrow batches.
 
-use super::{GroupTable, Ordered, Query, Run, batches_of, deferred};
+use super::Ordered;
 use crate::{
     control::{Control, Monitor, Notice},
     error::Result,
+    groups::{GroupTable, Run, batches_of, deferred},
+    query::Query,
 };
 use arrow::array::RecordBatch;
 use std::{fmt, sync::Mutex};

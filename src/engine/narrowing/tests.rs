@@ -3,8 +3,9 @@
 use crate::{
     arith::{Kernel, OddRange},
     control::Control,
+    engine::{Batch, Engine, Rows},
     order::{Orders, OrdersBatch},
-    table::{Batch, Engine, Query, Rows, Table},
+    query::{Query, Table},
     testing::plain,
 };
 

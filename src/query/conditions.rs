@@ -3,9 +3,10 @@
 //! `and` at the top cuts them into *conjuncts*, and each is tried at the first `Stage` that knows
 //! its columns. That is how a condition on b spares a walk.
 
-use super::{Batch, Column, Screen, Table};
+use super::{Column, Table};
 use crate::{
     arith::Kernel,
+    engine::{Batch, Screen},
     error::{Error, Result},
     expr::{Expr, Op, parse_condition},
     order::Orders,

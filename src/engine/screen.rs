@@ -11,7 +11,7 @@ use crate::expr::Expr;
 pub(crate) struct Screen {
     /// Each with whether it has run ahead of a conjunct of a later stage that may guard it. Where such a one has no
     /// value, the row passes, and meets it again after that guard.
-    pub(super) conjuncts: Vec<(Expr, bool)>,
+    pub(crate) conjuncts: Vec<(Expr, bool)>,
 }
 
 impl Screen {

@@ -1,8 +1,9 @@
 //! What decides a dataset's rows, apart from its range.
 
-use super::{Column, Filter, Grouping, Named, Output, Stage, Table};
+use super::{Column, Filter, Grouping, Named, Stage, Table};
 use crate::{
     arith::Base,
+    engine::Output,
     expr::Expr,
     sums::Selection,
     text::{choices, units::first_few},

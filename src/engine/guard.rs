@@ -8,12 +8,13 @@
 //!
 //! The work earns *credit*, which the checks spend. So their share of the time is the same on any machine and any question.
 
-use super::{Output, Rows, Screen, Settings, Stage, Table, compare_outputs};
+use super::{Output, Rows, Screen, compare_outputs};
 use crate::{
     arith::{Base, OddRange, Question, factor},
     error::{Error, Result},
     order::{Orders, OrdersBatch, PrimeBatch},
     proof::{self, planted_base, prove_cycle, prove_orders},
+    query::{Settings, Stage, Table},
     sums::CycleRow,
 };
 use std::{

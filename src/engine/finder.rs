@@ -1,12 +1,13 @@
 //! The `orders` rows of numbers that are given one by one.
 
-use super::{Batch, Query, Rows, Settings, Table};
+use super::{Batch, Rows};
 use crate::{
     arith::{Base, Kernel, MAX_SWEEP_B},
     control::{Control, Monitor, Threads},
     error::Result,
     expr::Integer,
     order::{Orders, OrdersBatch, require_modulus},
+    query::{Query, Settings, Table},
 };
 use arrow::{array::RecordBatch, datatypes::SchemaRef};
 use rayon::prelude::*;

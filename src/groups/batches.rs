@@ -1,7 +1,10 @@
 //! Groups as Arrow batches.
 
-use super::{Grouping, Named, Run};
-use crate::error::{Error, ErrorKind, Result};
+use super::Run;
+use crate::{
+    error::{Error, ErrorKind, Result},
+    query::{Grouping, Named},
+};
 use arrow::{
     array::{ArrayRef, BooleanArray, Decimal128Array, Decimal256Array, Int64Array, RecordBatch},
     datatypes::{DataType, Field, Schema, SchemaRef, i256},

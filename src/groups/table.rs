@@ -2,14 +2,13 @@
 //!
 //! A table that outgrows its share of memory *spills*: it writes its groups to a temporary file as a run, and starts afresh.
 
-use super::{
-    Grouping, Rows,
-    group_runs::{Run, merge_runs, read_run, write_run},
-};
+use super::runs::{Run, merge_runs, read_run, write_run};
 use crate::{
     control::Control,
+    engine::Rows,
     error::{Error, Result},
     expr::Values,
+    query::Grouping,
 };
 use arrow::datatypes::i256;
 use hashbrown::HashTable;

@@ -1,13 +1,14 @@
 //! What to compute, and with what.
 
 use super::{
-    Named, Settings, Table, Wide,
+    Named, Settings, Table,
     named::{parse_columns, require_distinct},
 };
 use crate::{
     arith::{Base, Kernel, KernelName, OddRange},
     control::{Control, Notice, Threads},
     error::{Error, Result},
+    groups::Wide,
     sums::{LARGEST_SERIES_B, Method},
     text::units::compact,
 };

@@ -1,11 +1,11 @@
 //! Rows as the engine holds them, and as expressions see them.
 
-use super::Column;
 use crate::{
     arith::{Kernel, Question, picked, short_quotient, with_lanes},
     error::{Error, ErrorKind},
     expr::{Expr, Failure, Source, Values},
     order::{Orders, OrdersBatch, PrimeBatch},
+    query::Column,
     sums::CycleRow,
 };
 

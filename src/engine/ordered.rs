@@ -4,12 +4,13 @@
 //! Both start small and grow with what has been handed out. So the first rows come at once, and a reader who stops early
 //! has wasted little. The workers turn their rows into items, such as Arrow batches or text.
 
-use super::{Engine, Query, Rows, Table, TableStream};
+use super::{Engine, Rows, TableStream};
 use crate::{
     arith::OddRange,
     control::{Control, Monitor, Pipeline, caught},
     error::Result,
     order::Demand,
+    query::{Query, Table},
 };
 use std::{
     sync::Arc,

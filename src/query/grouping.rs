@@ -1,10 +1,11 @@
 //! What to count and add up, in place of keeping rows.
 
 use super::{
-    Column, Named, Output, Stage, Table,
+    Column, Named, Stage, Table,
     named::{parse, require_distinct},
 };
 use crate::{
+    engine::Output,
     error::{Error, Result},
     expr::Expr,
 };

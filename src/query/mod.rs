@@ -1,0 +1,17 @@
+//! A question as it is asked and stored: the range, the table, the conditions, and what to keep.
+
+mod builder;
+mod conditions;
+mod grouping;
+mod named;
+mod schema;
+mod settings;
+
+pub use builder::Query;
+pub(crate) use conditions::{Filter, Stage};
+pub(crate) use grouping::Grouping;
+pub(crate) use named::Named;
+pub(crate) use schema::Column;
+pub use schema::Table;
+pub use settings::Encoding;
+pub(crate) use settings::Settings;
