@@ -47,6 +47,8 @@ mod engine;
 
 mod stats;
 
+mod estimate;
+
 mod dataset;
 
 mod sweep;

@@ -1,9 +1,8 @@
 //! One run of a sweep, from the request to the last committed chunk.
 
 use super::{
-    Forecast, Sweep,
-    estimate::Strata,
-    plan::manifest_for,
+    Sweep,
+    grid::manifest_for,
     scheduler::{Added, Scheduler},
     self_test::self_test,
 };
@@ -12,6 +11,7 @@ use crate::{
     control::{Control, Notice, Threads, caught},
     dataset::{Chunk, Damage, Dataset, Manifest, Shard, Survey, Workshop},
     error::{Error, ErrorKind, Remedy, Result},
+    estimate::{Forecast, Strata},
     query::{Query, Table},
     text::units::{bytes, counted, duration, grouped, roughly},
 };

@@ -1,12 +1,12 @@
 //! A thread's unit of work: a part of a chunk, computed, counted and encoded.
 
-use super::sample::CYCLE_ROW;
 use crate::{
     arith::OddRange,
     control::Control,
     dataset::{RowGroup, RowGroupEncoder},
     engine::{Engine, Observer, TableStream},
     error::Result,
+    estimate::CYCLE_ROW,
     groups::GroupTable,
     order::OrdersBatch,
     query::Query,

@@ -3,7 +3,7 @@
 //! Chunks of different grids may overlap, and then only one can stay. The choice that keeps the
 //! most finished work is that of weighted interval scheduling. The grid is then cut around it.
 
-use super::plan::spans;
+use super::grid::spans;
 use crate::{
     arith::OddRange,
     control::Control,

@@ -1,16 +1,14 @@
 //! Runs chunks on a pool of threads. Those compute and encode the pieces of a `Pipeline`. The calling thread appends
 //! them to their chunk's file, and commits that while they go on.
 
-use super::{
-    estimate::Strata,
-    piece::{Piece, Totals},
-};
+use super::piece::{Piece, Totals};
 use crate::{
     arith::OddRange,
     control::{Control, Pipeline},
     dataset::{Chunk, ChunkFile, Dataset, Workshop},
     engine::Engine,
     error::Result,
+    estimate::Strata,
     query::{Encoding, Query},
 };
 use rayon::ThreadPool;

@@ -177,7 +177,7 @@ fn a_plan_to_1e14_has_few_spans_and_balanced_shards() {
         Job::plan(sweep.clone().shard(shard.parse().unwrap()), 1e7, Control::default()).unwrap().forecast.work()
     };
     assert!(["1/7", "4/7", "7/7"].iter().all(|shard| (7.0 * work(shard) / work("1/1") - 1.0).abs() < 0.02));
-    let manifest = plan::manifest_for(&sweep, None, &Control::default()).unwrap();
+    let manifest = grid::manifest_for(&sweep, None, &Control::default()).unwrap();
     assert!(manifest.grid.0.len() <= 14 && manifest.grid.is_coherent());
 }
 

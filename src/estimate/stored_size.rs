@@ -9,7 +9,7 @@ use crate::{
 use arrow::datatypes::DataType;
 
 /// About how many bits a value of an expression takes, from some dozens of `sample`.
-pub(super) fn expression_bits(column: &Named, sample: &[Orders], settings: &Settings) -> f64 {
+pub(crate) fn expression_bits(column: &Named, sample: &[Orders], settings: &Settings) -> f64 {
     let batch = Batch::of_orders(OrdersBatch::of(&sample[..sample.len().min(32)]), Kernel::Scalar);
     match settings.data_type(column) {
         DataType::Boolean => 1.0,
@@ -23,7 +23,7 @@ pub(super) fn expression_bits(column: &Named, sample: &[Orders], settings: &Sett
 }
 
 /// About how many bits a value takes: those of its difference from the row before.
-pub(super) fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64, settings: &Settings) -> f64 {
+pub(crate) fn stored_bits(column: Column, row: &Orders, rows_of_b: f64, gap: f64, settings: &Settings) -> f64 {
     let b = libm::log2(row.b as f64);
     let k = libm::log2(row.quasi_order as f64);
     // In `cycles`, the large jumps come only where b changes, about once in a miniblock of 32.

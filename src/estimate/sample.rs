@@ -16,12 +16,12 @@ use crate::{
 };
 
 /// Nanoseconds to finish, count and encode one row of `tours` or `cycles`.
-pub(super) const CYCLE_ROW: f64 = 160.0;
+pub(crate) const CYCLE_ROW: f64 = 160.0;
 /// To store one value of `orders`, or to take it into a group.
 const OUTPUT: f64 = 4.0;
 
 /// The rows of a window that about `budget` nanoseconds buy.
-pub(super) struct Sample {
+pub(crate) struct Sample {
     window: OddRange,
     /// How much more of the stretch than of the window meets a condition such as `b % 1e8 < 1000`.
     weight: f64,

@@ -5,14 +5,14 @@ use crate::{arith::OddRange, control::Control, error::Result, order::Orders, que
 use rayon::prelude::*;
 
 /// The parts of `range` between powers of ten.
-pub(super) fn decades(range: OddRange) -> impl Iterator<Item = OddRange> {
+pub(crate) fn decades(range: OddRange) -> impl Iterator<Item = OddRange> {
     (range.first.ilog10()..=range.last.ilog10()).filter_map(move |digits| {
         OddRange::within(range.first.max(10u64.pow(digits)), range.last.min(10u64.pow(digits + 1)))
     })
 }
 
 /// Rates that hold over adjacent stretches of the range.
-pub(super) struct Strata {
+pub(crate) struct Strata {
     strata: Vec<(OddRange, Forecast)>,
     /// The sample of the highest stretch.
     pub top_rows: Vec<Orders>,

@@ -1,6 +1,6 @@
 //! From the cost model's machine to this one.
 
-use super::{Forecast, estimate::Strata, sample::CYCLE_ROW};
+use super::{Forecast, sample::CYCLE_ROW, strata::Strata};
 use crate::{
     arith::{Kernel, OddRange},
     control::{Control, Threads},

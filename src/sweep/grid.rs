@@ -4,12 +4,13 @@
 //! settings, and nothing of how they will be computed. The cost models take their logarithms from
 //! the `libm` crate, since the system's may round differently from one CPU to the next.
 
-use super::{Sweep, estimate::decades, sample::Sample};
+use super::Sweep;
 use crate::{
     arith::OddRange,
     control::Control,
     dataset::{Dataset, Grid, Manifest, Span},
     error::{Error, Remedy, Result},
+    estimate::{Sample, decades},
     order::Demand,
     query::{Encoding, Query, Settings},
 };

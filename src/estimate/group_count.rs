@@ -1,6 +1,6 @@
 //! How many groups a sweep will have, as far as the sample of its rows can tell.
 
-use super::{Forecast, estimate::Strata};
+use super::{Forecast, strata::Strata};
 use crate::{
     arith::Kernel,
     engine::Batch,
