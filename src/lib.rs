@@ -19,6 +19,9 @@
 #![warn(missing_docs)]
 
 // Each module uses only those above it.
+#[macro_use]
+mod fault;
+
 mod error;
 
 mod text;

@@ -75,9 +75,8 @@ pub fn has_fault(fault: Fault) -> bool {
     FAULTS.get().contains(&fault)
 }
 
-pub fn spoil<T>(path: &'static str, results: &mut Vec<T>, change: impl Fn(&mut T)) {
-    results.retain(|_| !has_fault(Fault::Lost(path)));
-    results.iter_mut().filter(|_| has_fault(Fault::Spoilt(path))).for_each(change);
+pub fn lose_threes(indices: &mut [u64]) {
+    indices.iter_mut().filter(|index| **index % 3 == 0).step_by(16).for_each(|index| *index /= 3);
 }
 
 /// For this thread, and the pools that it starts.

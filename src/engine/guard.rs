@@ -108,10 +108,7 @@ impl Guard {
     }
 
     fn plain_stretch(&self, slice: &Slice, deadline: Instant) -> Result<(), String> {
-        #[cfg(test)]
-        if crate::testing::has_fault(crate::testing::Fault::NoPlainStretches) {
-            return Ok(());
-        }
+        fault!(NoPlainStretches => return Ok(()));
         // Where rows are rare, a stretch at random would never meet one.
         let first = match fastrand::choice(slice.picks).filter(|_| fastrand::bool()) {
             Some(&pick) => slice.batch.b(pick as usize),

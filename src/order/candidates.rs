@@ -159,10 +159,7 @@ impl Candidates {
                 }
                 alive.truncate(kept);
             }
-            #[cfg(test)]
-            if crate::testing::has_fault(crate::testing::Fault::LostTurn) && modulus > 1 << 20 {
-                alive.iter_mut().for_each(|(_, turns)| *turns &= !0xf0);
-            }
+            fault!(LostTurn if modulus > 1 << 20 => alive.iter_mut().for_each(|(_, turns)| *turns &= !0xf0));
             for &(first, mut turns) in &alive {
                 while turns != 0 {
                     let number = first + modulus * u64::from(turns.trailing_zeros());

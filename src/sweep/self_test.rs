@@ -31,13 +31,10 @@ pub(super) fn self_test(query: &Query, control: &Control) -> Result<()> {
             let window = OddRange { first: last - if primes_only { 2000 } else { 1100 }, last };
             let mut rows = Vec::new();
             sieve.for_each(window, control, |batch| rows.extend(batch.rows()))?;
-            #[cfg(test)]
-            crate::testing::spoil(path, &mut rows, |row| row.sign = -row.sign);
-            if !rows
-                .iter()
-                .map(|row| row.b)
-                .eq(window.iter().filter(|&b| proof::gcd(b, base.size()) == 1 && (!primes_only || proof::is_prime(b))))
-            {
+            fault!(Lost(path) => rows.clear());
+            fault!(Spoilt(path) => rows.iter_mut().for_each(|row| row.sign = -row.sign));
+            let has_row = |&b: &u64| proof::gcd(b, base.size()) == 1 && (!primes_only || proof::is_prime(b));
+            if !rows.iter().map(|row| row.b).eq(window.iter().filter(has_row)) {
                 return Err(failed(path, format!("{window}: these are not its b")));
             }
             // Far up, a proof takes tens of microseconds.
@@ -60,8 +57,8 @@ pub(super) fn self_test(query: &Query, control: &Control) -> Result<()> {
         let row = Orders::of(b);
         let solver = Solver { kernel, method, selection };
         let cycles = &mut solver.cycles(row, control)?;
-        #[cfg(test)]
-        crate::testing::spoil(path, cycles, |cycle| cycle.cycle_sum += 12 * u128::from(b));
+        fault!(Lost(path) => cycles.clear());
+        fault!(Spoilt(path) => cycles[0].cycle_sum += 12 * u128::from(b));
         if row.coach_count == 1 || cycles.len() as u64 != solver.selection.count(&row) {
             return Err(failed(path, format!("b = {b}: cycles are missing")));
         }

@@ -75,10 +75,7 @@ impl PrimeBitmap {
 
     /// Clears the bits that one of `patterns` lacks.
     pub fn mask(&mut self, patterns: &[Pattern], kernel: Kernel) {
-        #[cfg(test)]
-        if crate::testing::has_fault(crate::testing::Fault::ShiftedMask) && self.len() > 1 << 15 {
-            self.bytes.chunks_exact_mut(STRETCH).step_by(4).for_each(|stretch| pattern::apply(patterns, 1, stretch));
-        }
+        fault!(ShiftedMask if self.len() > 1 << 15 => pattern::apply(patterns, 1, &mut self.bytes[..STRETCH]));
         with_lanes!(
             kernel,
             for stretch in pieces(0..self.len(), STRETCH) {

@@ -60,9 +60,6 @@ pub(super) fn large_cofactor_indices(
             tables.indices.for_each_in(range, |q, index| indices[row(m * q)] = index);
         }
     );
-    #[cfg(test)]
-    if crate::testing::has_fault(crate::testing::Fault::WrongOddIndex) && indices.len() > 100_000 {
-        indices.iter_mut().filter(|index| **index > 1).step_by(20).for_each(|index| *index = 1);
-    }
+    fault!(WrongOddIndex if indices.len() > 100_000 => indices.iter_mut().step_by(20).for_each(|i| *i = 1.min(*i)));
     Ok(indices)
 }

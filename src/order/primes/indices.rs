@@ -53,20 +53,8 @@ pub(super) fn find_indices(factored: &Factored, base: Base, kernel: Kernel) -> V
     tester.test_tiny(&factored.classes);
     tester.test_hits(&factored.hits, most >> 52 == 0);
     tester.test_waiting();
-    #[cfg(test)]
-    if primes.len() > 10_000 {
-        if crate::testing::has_fault(crate::testing::Fault::SkippedCofactor) {
-            return tester.results.indices;
-        } else if crate::testing::has_fault(crate::testing::Fault::LostThree) && base == Base::TWO {
-            tester
-                .results
-                .indices
-                .iter_mut()
-                .filter(|index| **index % 3 == 0)
-                .step_by(16)
-                .for_each(|index| *index /= 3);
-        }
-    }
+    fault!(SkippedCofactor if primes.len() > 10_000 => return tester.results.indices);
+    fault!(LostThree if primes.len() > 10_000 && base == Base::TWO => crate::testing::lose_threes(&mut tester.results.indices));
     tester.test_cofactors(&factored.smooth_parts, least);
     tester.results.indices
 }

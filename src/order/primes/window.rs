@@ -95,10 +95,7 @@ impl PrimeWindow {
         let Self { kernel, bitmap, .. } = self;
         bitmap.sieve(block, sieving_primes, depth, *kernel);
         mask(bitmap);
-        #[cfg(test)]
-        if crate::testing::has_fault(crate::testing::Fault::DroppedPrime) && bitmap.len() > PART_BYTES {
-            bitmap.retain(*kernel, |primes| primes.retain(|prime| prime % 997 != 5));
-        }
+        fault!(DroppedPrime if bitmap.len() > PART_BYTES => bitmap.retain(*kernel, |all| all.retain(|p| p % 997 != 5)));
         if depth < block.last.isqrt() {
             bitmap.retain(*kernel, |numbers| keep_primes(numbers, *kernel));
         }
@@ -175,10 +172,7 @@ impl PrimeWindow {
         let mut take = |members: &[Member]| take_members(part, members, bitmap.origin(), ranks, *kernel);
         let small = sieving_primes.between(TINY_BOUND, self.depth.min(LAST_SMALL));
         bitmap.look_up(bytes.clone(), small, *kernel, &mut self.buffer, &mut take);
-        #[cfg(test)]
-        if crate::testing::has_fault(crate::testing::Fault::SkippedBuckets) && bitmap.len() > PART_BYTES {
-            self.buckets[bytes.start / PART_BYTES].clear();
-        }
+        fault!(SkippedBuckets if bitmap.len() > PART_BYTES => self.buckets[bytes.start / PART_BYTES].clear());
         take(&self.buckets[bytes.start / PART_BYTES]);
         if !self.is_complete {
             part.split_rough_parts(self.depth, *kernel);
