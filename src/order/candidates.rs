@@ -9,7 +9,7 @@
 //! which of those turns meet it, by (k·M + r) mod P. So one look-up serves 64 numbers, and after about eight the word is
 //! nearly always 0. The few that are left of such a *window* are sorted.
 
-use crate::arith::{Congruence, OddRange, OddTable, lcm};
+use crate::arith::{Congruence, OddRange, OddTable, keep_if, lcm};
 
 const TURNS: u64 = u64::BITS as u64;
 const MOST_RESIDUES: f64 = (1 << 18) as f64;
@@ -150,14 +150,10 @@ impl Candidates {
             // Dropping the dead costs more than a look-up, so it is done after three.
             for three in tables.chunks(3) {
                 let [a, b, c] = [0, 1, 2].map(|at: usize| &three[at.min(three.len() - 1)].turns);
-                let mut kept = 0;
-                for at in 0..alive.len() {
-                    let (number, turns) = alive[at];
-                    let turns = turns & a.at(number) & b.at(number) & c.at(number);
-                    alive[kept] = (number, turns);
-                    kept += usize::from(turns != 0);
-                }
-                alive.truncate(kept);
+                keep_if(&mut alive, |_, (number, turns)| {
+                    *turns &= a.at(*number) & b.at(*number) & c.at(*number);
+                    *turns != 0
+                });
             }
             fault!(LostTurn if modulus > 1 << 20 => alive.iter_mut().for_each(|(_, turns)| *turns &= !0xf0));
             for &(first, mut turns) in &alive {

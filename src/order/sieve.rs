@@ -8,7 +8,7 @@ use super::{
     tuning::depth_for,
 };
 use crate::{
-    arith::{Base, Divisor, Kernel, OddRange, Pattern, PrimeBitmap, PrimeList},
+    arith::{Base, Divisor, Kernel, OddRange, Pattern, PrimeBitmap, PrimeList, keep_if},
     control::{Control, locked},
     error::{Error, Result},
 };
@@ -197,7 +197,7 @@ impl OrdersStream {
             self.odd = Some(OddWindow::new(window, tables, sieving_primes, self.sieve.kernel, control)?);
         }
         let reached = self.rows.last().map(|row| row.b);
-        self.sieve.excluded.iter().for_each(|&prime| drop_multiples(&mut self.rows, prime));
+        self.sieve.excluded.iter().for_each(|prime| keep_if(&mut self.rows, |_, row| prime.divide(row.b).is_none()));
         Ok(reached)
     }
 }
@@ -206,15 +206,6 @@ impl Drop for OrdersStream {
     fn drop(&mut self) {
         locked(&self.sieve.spare_windows).extend(self.primes.take().map(PrimeWindow::emptied));
     }
-}
-
-fn drop_multiples(rows: &mut Vec<Orders>, prime: Divisor) {
-    let mut kept = 0;
-    for at in 0..rows.len() {
-        rows[kept] = rows[at];
-        kept += usize::from(prime.divide(rows[at].b).is_none());
-    }
-    rows.truncate(kept);
 }
 
 #[cfg(test)]

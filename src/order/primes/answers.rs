@@ -3,7 +3,7 @@
 //! Once p − 1 is factored, another base costs only its powers, and only on the primes that are *picked*.
 
 use super::{factored::Factored, indices::find_indices, squares::non_squares};
-use crate::arith::{Base, Kernel, Question, exact_quotient, picked};
+use crate::arith::{Base, Kernel, Question, exact_quotient, keep_if, picked};
 use std::cell::{OnceCell, RefCell};
 
 /// So many other bases are remembered, as a question may name one twice.
@@ -99,14 +99,13 @@ impl<'a> PrimeBatch<'a> {
         for base in (2..).filter(|&n| !is_power(n)).flat_map(Base::new) {
             let fresh = KnownIndices::default();
             let batch = left.as_ref().map_or(self, |factored| PrimeBatch { factored, known: &fresh, ..self });
-            let mut kept = 0;
-            for (at, is_root) in batch.answer(Question::IsPrimitiveRoot(base), &slots).into_iter().enumerate() {
-                roots[places[at] as usize] = base.value();
-                (places[kept], slots[kept]) = (places[at], slots[at]);
-                kept += usize::from(is_root == 0);
-            }
-            places.truncate(kept);
-            slots.truncate(kept);
+            let is_root = batch.answer(Question::IsPrimitiveRoot(base), &slots);
+            keep_if(&mut places, |at, place| {
+                roots[*place as usize] = base.value();
+                is_root[at] == 0
+            });
+            keep_if(&mut slots, |at, _| is_root[at] == 0);
+            let kept = slots.len();
             if kept == 0 {
                 break;
             } else if 3 * kept < batch.primes().len() {

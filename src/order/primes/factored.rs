@@ -9,7 +9,7 @@
 //! | any other | in a *hit*, the pair of the slot and ℓ |
 
 use super::tiny_class::{TINY_BOUND, TinyClass, TinyDivisors, tiny_part};
-use crate::arith::{Bit, Kernel, factor_in_lanes, with_lanes};
+use crate::arith::{Bit, Kernel, factor_in_lanes, keep_if, with_lanes};
 use fearless_simd::prelude::*;
 use std::ops::RangeInclusive;
 
@@ -61,13 +61,11 @@ impl Factored {
         }
         let mut new_slots = vec![DROPPED; self.primes.len()];
         (0..).zip(slots).for_each(|(new, &slot)| new_slots[slot as usize] = new);
-        let mut hits = vec![Hit::default(); self.hits.len()];
-        let mut kept = 0;
-        for hit in &self.hits {
-            hits[kept] = Hit { slot: new_slots[hit.slot as usize], ..*hit };
-            kept += usize::from(hits[kept].slot != DROPPED);
-        }
-        hits.truncate(kept);
+        let mut hits = self.hits.clone();
+        keep_if(&mut hits, |_, hit| {
+            hit.slot = new_slots[hit.slot as usize];
+            hit.slot != DROPPED
+        });
         let classes = slots.iter().map(|&slot| self.classes[slot as usize]).collect();
         let smooth_parts = slots.iter().map(|&slot| self.smooth_parts[slot as usize]).collect();
         Self { sizes: self.sizes.clone(), primes, classes, smooth_parts, hits }

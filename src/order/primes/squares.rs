@@ -3,7 +3,7 @@
 //! By quadratic reciprocity the Jacobi symbol (a/p) depends only on p modulo 4|a|. So for a small base a
 //! table answers, and spares one power test for each prime.
 
-use crate::arith::{Base, OddTable, jacobi};
+use crate::arith::{Base, OddTable, jacobi, keep_if};
 
 /// The table of symbols, if there are at least this many primes for each entry.
 fn symbols(base: Base, primes: usize, least_for_an_entry: u64) -> Option<OddTable<i8>> {
@@ -32,13 +32,12 @@ pub(super) fn mark_squares(base: Base, primes: &[u64], indices: &mut [u64]) -> b
 /// The places of the primes modulo which the base is a unit and no square.
 pub(super) fn non_squares(base: Base, primes: &[u64]) -> Vec<u32> {
     let symbols = symbols(base, primes.len(), 1);
+    let symbol =
+        |prime| symbols.as_ref().map_or_else(|| jacobi(base.residue(prime), prime) as i8, |table| table.at(prime));
     let mut places = vec![0; primes.len()];
-    let mut count = 0;
-    for (place, &prime) in (0..).zip(primes) {
-        let symbol = symbols.as_ref().map_or_else(|| jacobi(base.residue(prime), prime) as i8, |table| table.at(prime));
-        places[count] = place;
-        count += usize::from(symbol == -1);
-    }
-    places.truncate(count);
+    keep_if(&mut places, |at, place| {
+        *place = at as u32;
+        symbol(primes[at]) == -1
+    });
     places
 }
