@@ -61,6 +61,17 @@ pub(crate) fn short_floor_quotient(n: u64, d: u64) -> u64 {
     double_to_word((word_to_double(n) / word_to_double(d)).floor())
 }
 
+/// `n / d` if that is whole, and otherwise within 1 of it, likewise, but for any n and d below 2^63.
+///
+/// A first estimate, shrunk by more than its error, gives a multiple of 2^12 that is less than 2^15 too small.
+#[inline(always)]
+pub(crate) fn long_quotient(n: u64, d: u64) -> u64 {
+    let rounded = |word: u64| word_to_double(word >> 32) * (1u64 << 32) as f64 + word_to_double(word & 0xffff_ffff);
+    let reciprocal = (1.0 - 4.0 * f64::EPSILON) / rounded(d);
+    let most = double_to_word((rounded(n) * reciprocal / 4096.0 - 0.5).max(0.0)) << 12;
+    most + double_to_word(rounded(n - most * d) * reciprocal)
+}
+
 /// `n / d` where `d` divides `n`.
 #[inline(always)]
 pub(crate) fn exact_quotient(n: u64, d: u64) -> u64 {
@@ -140,6 +151,9 @@ mod tests {
         #[test]
         fn exact_divisions_agree_with_the_operator(n in word(64), d in word(64)) {
             prop_assert_eq!(exact_quotient(n - n % d, d), n / d);
+            let (long, divisor) = (n >> 1, (d >> 1).max(1));
+            prop_assert_eq!(long_quotient(long - long % divisor, divisor), long / divisor);
+            prop_assert!((long / divisor..=long / divisor + 1).contains(&long_quotient(long, divisor)));
             let (short, divisor) = (n >> 12, (d >> 12).max(1));
             for n in [short, short - short % divisor, (short - short % divisor).saturating_sub(1)] {
                 prop_assert_eq!(short_floor_quotient(n, divisor), n / divisor);

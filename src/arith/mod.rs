@@ -24,8 +24,8 @@ pub(crate) use descent::{
 pub(crate) use factoring::{BigFactoring, Unsplit};
 pub(crate) use factoring::{Factors, factor, factor_in_lanes};
 pub(crate) use integer::{
-    Divisor, checked_lcm, exact_quotient, gcd, lcm, mul_mod, quotient_if_whole, short_floor_quotient, short_quotient,
-    word_inverse, word_to_double,
+    Divisor, checked_lcm, exact_quotient, gcd, lcm, long_quotient, mul_mod, quotient_if_whole, short_floor_quotient,
+    short_quotient, word_inverse, word_to_double,
 };
 pub use lanes::KernelName;
 pub(crate) use lanes::{

@@ -2,7 +2,7 @@
 
 use super::{Summary, least::LAST_WITH_LEAST, summary::Class};
 use crate::{
-    arith::{Kernel, short_quotient, with_lanes},
+    arith::{Kernel, long_quotient, short_quotient, with_lanes},
     engine::Observer,
     order::{Orders, OrdersBatch},
     sums::CycleRow,
@@ -39,22 +39,23 @@ impl Tally {
         }
     }
 
-    /// `count`, for primes below 2^52. All but the counting itself runs in lanes.
+    /// `count`, for primes. All but the counting itself runs in lanes.
     #[inline(always)]
-    fn count_primes(&mut self, primes: &[u64], indices: &[u64]) {
+    fn count_primes(&mut self, primes: &[u64], indices: &[u64], quotient: impl Fn(u64, u64) -> u64) {
         const STRETCH: usize = 256;
         let mut places = [0; STRETCH];
         for (primes, indices) in primes.chunks(STRETCH).zip(indices.chunks(STRETCH)) {
-            let mut coach_counts = 0;
-            let mut quasi_orders = 0;
+            // The coach counts and the quasi-orders, each in two halves that cannot overflow.
+            let mut sums = [[0; 2]; 2];
             let last_ordinary = self.record[1].min(LAST_WITH_LEAST);
             for ((place, &p), &index) in places.iter_mut().zip(primes).zip(indices) {
                 let count = Orders::coaches_of_prime(p, index);
                 let is_negative = Orders::sign_of_prime(p, index) < 0;
                 // No row has 0 coaches, so the first counter stays 0.
                 *place = if count <= last_ordinary { 16 * count + 8 + (p & 6) + u64::from(is_negative) } else { 0 };
-                coach_counts += count;
-                quasi_orders += short_quotient(p / 2, count);
+                for ([high, low], value) in sums.iter_mut().zip([count, quotient(p / 2, count)]) {
+                    (*high, *low) = (*high + (value >> 32), *low + (value & 0xffff_ffff));
+                }
             }
             for (at, &place) in places[..primes.len()].iter().enumerate() {
                 match &mut self.counters.as_flattened_mut().as_flattened_mut().as_flattened_mut()[place as usize] {
@@ -62,8 +63,9 @@ impl Tally {
                     counter => *counter += 1,
                 }
             }
-            self.summary.sum_coach_count += u128::from(coach_counts);
-            self.summary.sum_quasi_order += u128::from(quasi_orders);
+            let [coach_counts, quasi_orders] = sums.map(|[high, low]| (u128::from(high) << 32) + u128::from(low));
+            self.summary.sum_coach_count += coach_counts;
+            self.summary.sum_quasi_order += quasi_orders;
         }
     }
 
@@ -153,11 +155,13 @@ impl Observer for Tally {
             done = before_mark.end;
             match batch {
                 OrdersBatch::Rows(rows, _) => with_lanes!(self.kernel, self.count(rows[before_mark].iter().copied())),
-                OrdersBatch::Primes(batch) if self.mark >> 52 == 0 => {
-                    let (primes, indices) = (batch.primes(), batch.indices());
-                    with_lanes!(self.kernel, self.count_primes(&primes[before_mark.clone()], &indices[before_mark]));
+                OrdersBatch::Primes(batch) => {
+                    let (primes, indices) = (&batch.primes()[before_mark.clone()], &batch.indices()[before_mark]);
+                    match self.mark >> 52 {
+                        0 => with_lanes!(self.kernel, self.count_primes(primes, indices, short_quotient)),
+                        _ => with_lanes!(self.kernel, self.count_primes(primes, indices, long_quotient)),
+                    }
                 }
-                OrdersBatch::Primes(_) => self.count(before_mark.map(|at| batch.row(at))),
             }
         }
     }
@@ -207,7 +211,9 @@ mod tests {
 
     #[test]
     fn columns_of_primes_count_like_their_rows() {
-        for (first, base) in [(3, 2), (3, 4), (999_999_000_001, 2), ((1 << 52) - 999_999, 729)] {
+        for (first, base) in
+            [(3, 2), (3, 4), (999_999_000_001, 2), ((1 << 52) - 999_999, 729), ((1 << 61) - 999_999, 2)]
+        {
             let range = OddRange { first, last: first + 2_000_000 };
             for kernel in Kernel::available() {
                 let (mut tally, mut rows, control) = (Tally::new(kernel), Vec::new(), Default::default());

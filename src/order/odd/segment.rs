@@ -9,7 +9,7 @@
 
 use super::{OddTables, index_table::UNKNOWN};
 use crate::arith::{
-    GCD_BITS, GCD_GROUP, Kernel, OddRange, exact_quotient, factor_in_lanes, first_multiple, lcm, missing_factors,
+    GCD_BITS, GCD_GROUP, Kernel, OddRange, factor_in_lanes, first_multiple, lcm, long_quotient, missing_factors,
     short_quotient, with_lanes,
 };
 use crate::order::{Orders, primes::indices_of_scattered};
@@ -106,7 +106,10 @@ impl Segment {
                     #[inline(always)]
                     |(b, part)| *part = short_quotient(b, *part),
                 ),
-                _ => parts.for_each(|(b, part)| *part = b / *part),
+                _ => parts.for_each(
+                    #[inline(always)]
+                    |(b, part)| *part = long_quotient(b, *part),
+                ),
             }
             for &row in &self.irregular {
                 self.part[row] = 1;
@@ -150,7 +153,7 @@ impl Segment {
 
             match range.last >> 52 {
                 0 => self.take_known_cofactors(known.len(), short_quotient),
-                _ => self.take_known_cofactors(known.len(), exact_quotient),
+                _ => self.take_known_cofactors(known.len(), long_quotient),
             }
             let open = self.select_rows(known.len(), |cofactor, index| (index == UNKNOWN) & (cofactor > 1));
             let unknown: Vec<usize> = self.open_rows[..open].iter().map(|&row| row.into()).collect();

@@ -19,8 +19,8 @@ use super::{
     tiny_class::{TinyClass, TinyPower},
 };
 use crate::arith::{
-    Base, Divisor, GROUP, Kernel, LaneSet, PowerGroup, Target, exact_quotient, quotient_if_whole, short_quotient,
-    with_lanes,
+    Base, Divisor, GROUP, Kernel, LaneSet, PowerGroup, Target, exact_quotient, long_quotient, quotient_if_whole,
+    short_quotient, with_lanes,
 };
 use fearless_simd::prelude::*;
 
@@ -261,7 +261,7 @@ impl Tester<'_> {
                 let lanes = halves.iter_mut().zip(&*moduli);
                 match fits_doubles {
                     true => lanes.for_each(|(half, prime)| *half = short_quotient(prime / 2, *half)),
-                    false => lanes.for_each(|(half, prime)| *half = prime / 2 / *half),
+                    false => lanes.for_each(|(half, prime)| *half = long_quotient(prime / 2, *half)),
                 }
                 columns.run(hits.len(), group, Target::PlusOrMinusOne, |at| {
                     let Hit { slot, divisor } = hits[at];

@@ -23,8 +23,8 @@ use super::{
     tiny_class::TINY_BOUND,
 };
 use crate::arith::{
-    Base, Bit, Kernel, Member, OFF_WHEEL, OddRange, PART_BYTES, PrimeBitmap, PrimeList, Ranks, keep_primes, with_lanes,
-    word_to_double,
+    Base, Bit, Kernel, Member, OFF_WHEEL, OddRange, PART_BYTES, PrimeBitmap, PrimeList, Ranks, keep_primes,
+    long_quotient, with_lanes, word_to_double,
 };
 use std::ops::Range;
 
@@ -183,7 +183,7 @@ impl PrimeWindow {
 /// Turns members into hits, and multiplies the smooth parts by all the powers of their divisors.
 fn take_members(part: &mut Factored, members: &[Member], origin: u64, ranks: &Ranks, kernel: Kernel) {
     // Below 2^52 a quotient that is not whole is too far from a whole number to be rounded to one.
-    let fits_doubles = origin >> 51 == 0 && !kernel.is_scalar();
+    let fits_doubles = origin >> 51 == 0;
     let first = part.hits.len();
     part.hits.resize(first + members.len(), Hit::default());
     with_lanes!(kernel, {
@@ -199,11 +199,10 @@ fn take_members(part: &mut Factored, members: &[Member], origin: u64, ranks: &Ra
             for (at, member) in members.iter().enumerate() {
                 let even = origin + u64::from(member.bit().offset()) - 1;
                 let square = u64::from(member.divisor()).pow(2);
-                let has_square = if fits_doubles {
-                    let quotient = word_to_double(even) / word_to_double(square);
-                    quotient == quotient.floor()
-                } else {
-                    even.is_multiple_of(square)
+                let has_square = match kernel.is_scalar() {
+                    true => even.is_multiple_of(square),
+                    false if fits_doubles => (word_to_double(even) / word_to_double(square)).fract() == 0.0,
+                    false => long_quotient(even, square) * square == even,
                 };
                 squares |= u64::from(has_square) << at;
             }
