@@ -1,7 +1,7 @@
 //! The engine's inner parts as closures, for the Criterion benchmarks, which can reach nothing private.
 
 use crate::{
-    arith::{Base, GROUP, Kernel, OddRange, PowerGroup, Target},
+    arith::{Base, GROUP, Kernel, OddRange, Target, power_group},
     control::Control,
     dataset::RowGroupEncoder,
     error::{Error, Result},
@@ -36,7 +36,7 @@ pub fn all() -> Result<Vec<Part>> {
             let moduli = std::array::from_fn(|i| (1 << bits) - 1 - 2 * i as u64);
             let exponents = moduli.map(|n| n / 3);
             parts.push(part("kernel", format!("{}/{bits} bits", kernel.name()), 20 * GROUP as u64, move || {
-                let mut group = PowerGroup::new(kernel, Base::TWO, moduli[GROUP - 1]..=moduli[0]);
+                let mut group = power_group(kernel, Base::TWO, moduli[GROUP - 1]..=moduli[0]);
                 (0..20).for_each(|_| _ = black_box(group.raise(&moduli, black_box(&exponents), Target::One)));
                 Ok(())
             }));

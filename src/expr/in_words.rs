@@ -6,7 +6,7 @@ use super::{
     Op,
     values::{Operand, Values},
 };
-use crate::arith::{Base, GROUP, Kernel, PowerGroup, Target, short_floor_quotient, with_lanes};
+use crate::arith::{Base, GROUP, Kernel, Target, power_group, short_floor_quotient, with_lanes};
 
 /// An operand that fits in words.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ fn powmod(kernel: Kernel, bases: Words, exponents: Words, moduli: Words, count: 
     }
     let base = if let Words::Constant(base) = bases { Base::new(base).ok() } else { None };
     // An exponent that is too long for doubles takes the group to words.
-    let mut group = PowerGroup::new(kernel, base.unwrap_or_default(), least as u64..=most.max(exponent_bits) as u64);
+    let mut group = power_group(kernel, base.unwrap_or_default(), least as u64..=most.max(exponent_bits) as u64);
     let mut values = Vec::with_capacity(count + GROUP);
     with_lanes!(
         kernel,

@@ -20,7 +20,7 @@ const LARGEST_TABLE: u64 = 1 << 31;
 const ODD_LONG: Curve = &[(6.0, 40.0), (9.0, 51.0), (12.0, 92.0), (14.0, 240.0), (16.0, 620.0), (19.0, 1500.0)];
 const ODD_SHORT: Curve = &[(6.0, 160.0), (12.0, 560.0), (15.0, 1450.0), (18.0, 2400.0), (19.0, 3600.0)];
 /// The step is at 2^51, where the doubles end.
-const PRIMES_LONG: Curve = &[(6.0, 4.2), (12.0, 4.6), (15.3, 6.2), (15.4, 14.0), (18.0, 20.0), (19.0, 29.0)];
+const PRIMES_LONG: Curve = &[(6.0, 4.2), (12.0, 4.6), (15.3, 6.2), (15.4, 8.0), (18.0, 13.0), (19.0, 21.0)];
 const PRIMES_SHORT: Curve = &[(6.0, 16.0), (12.0, 40.0), (15.0, 100.0), (19.0, 210.0)];
 /// For each row that is factored on its own. To fit them, time a condition that keeps one b in a thousand.
 const SINGLE_ODD: Curve = &[(6.0, 700.0), (12.0, 3000.0), (19.0, 12_000.0)];

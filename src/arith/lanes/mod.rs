@@ -3,6 +3,7 @@
 mod double;
 mod gcd;
 mod kernel;
+mod limbs;
 mod power_group;
 mod powers;
 mod primality;
@@ -12,7 +13,7 @@ pub(crate) use double::{Complex, Double, Float, Lanes, ROUNDING};
 pub(crate) use gcd::{GCD_BITS, GCD_GROUP, missing_factors};
 pub use kernel::KernelName;
 pub(crate) use kernel::{Kernel, with_lanes};
-pub(crate) use power_group::{GROUP, LaneSet, PowerGroup, Target};
+pub(crate) use power_group::{GROUP, LaneSet, PowerGroup, Target, power_group};
 pub(crate) use powers::raise_all;
 pub(crate) use primality::keep_primes;
 pub(crate) use residue::{FLOAT_BITS, ROUNDER};

@@ -19,8 +19,8 @@ use super::{
     tiny_class::{TinyClass, TinyPower},
 };
 use crate::arith::{
-    Base, Divisor, GROUP, Kernel, LaneSet, PowerGroup, Target, exact_quotient, long_quotient, quotient_if_whole,
-    short_quotient, with_lanes,
+    Base, Divisor, GROUP, Kernel, LaneSet, PowerGroup, Target, exact_quotient, long_quotient, power_group,
+    quotient_if_whole, short_quotient, with_lanes,
 };
 use fearless_simd::prelude::*;
 
@@ -39,7 +39,7 @@ pub(super) fn find_indices(factored: &Factored, base: Base, kernel: Kernel) -> V
     }
     let knows_squares = with_lanes!(kernel, mark_squares(base, primes, &mut indices));
     let (least, most) = (*factored.sizes.start(), *factored.sizes.end());
-    let group = PowerGroup::new(kernel, base, least..=most);
+    let group = power_group(kernel, base, least..=most);
     let columns = Columns { moduli: [0; _], exponents: [0; _] };
     let mut tester = Tester {
         kernel,
@@ -78,7 +78,7 @@ struct Tester<'a> {
     /// Whether the first test of ℓ = 2 is settled.
     knows_squares: bool,
     primes: &'a [u64],
-    group: PowerGroup,
+    group: Box<dyn PowerGroup>,
     columns: Columns,
     results: Results,
 }
@@ -139,7 +139,7 @@ impl Columns {
 
     /// The places among the first `count` whose power meets `target`. The lanes up to a whole group must be filled.
     #[inline(always)]
-    fn run(&self, count: usize, group: &mut PowerGroup, target: Target, mut passed: impl FnMut(usize)) {
+    fn run(&self, count: usize, group: &mut dyn PowerGroup, target: Target, mut passed: impl FnMut(usize)) {
         let groups = self.moduli.as_chunks().0.iter().zip(self.exponents.as_chunks().0);
         let mut passes = [LaneSet::default(); STRETCH / GROUP];
         for ((first, lanes), (moduli, exponents)) in (0..count).step_by(GROUP).zip(&mut passes).zip(groups) {
@@ -263,7 +263,7 @@ impl Tester<'_> {
                     true => lanes.for_each(|(half, prime)| *half = short_quotient(prime / 2, *half)),
                     false => lanes.for_each(|(half, prime)| *half = long_quotient(prime / 2, *half)),
                 }
-                columns.run(hits.len(), group, Target::PlusOrMinusOne, |at| {
+                columns.run(hits.len(), group.as_mut(), Target::PlusOrMinusOne, |at| {
                     let Hit { slot, divisor } = hits[at];
                     results.pass(Test { slot, divisor, exponent: 2 * columns.exponents[at] });
                 });
@@ -282,7 +282,7 @@ impl Tester<'_> {
                 columns.select_cofactors(simd, &primes[done..], &smooth_parts[done..], least_exponent)
             });
             let mut passed = Vec::new();
-            columns.run(count, group, Target::PlusOrMinusOne, |at| passed.push(columns.moduli[at]));
+            columns.run(count, group.as_mut(), Target::PlusOrMinusOne, |at| passed.push(columns.moduli[at]));
             if !passed.is_empty() {
                 for slot in (done..done + tried).filter(|&slot| passed.contains(&primes[slot])) {
                     results.indices[slot] *= (primes[slot] - 1) / smooth_parts[slot];
@@ -300,7 +300,7 @@ impl Tester<'_> {
                 let lanes = tests.len().next_multiple_of(GROUP);
                 fill_lanes(&mut columns.moduli[..lanes], tests, |test| primes[test.slot as usize]);
                 fill_lanes(&mut columns.exponents[..lanes], tests, |test| test.exponent);
-                columns.run(tests.len(), group, Target::One, |at| results.pass(tests[at]));
+                columns.run(tests.len(), group.as_mut(), Target::One, |at| results.pass(tests[at]));
             }
         }
     }

@@ -13,18 +13,17 @@
 //! The result is a residue with |x| < n, so it is ≡ 1 if it is 1 or 1 − n.
 
 use super::{
-    lanes::{GROUP, LaneSet, Target, Words, longest},
+    lanes::{GROUP, LaneSet, PowerGroup, Target, Vectors, Words, load_words, longest},
     selection::{SmallTable, by_bit, by_two_bits},
 };
 use crate::arith::{
-    Base,
+    Base, Kernel,
     integer::double_to_word,
     lanes::residue::{Doubles, FLOAT_BITS, Moduli, VECTORS, each, to_doubles},
+    with_lanes,
 };
-use fearless_simd::{f64x8, prelude::*, u64x8};
+use fearless_simd::{f64x8, prelude::*};
 use std::array::from_fn;
-
-type Vectors<S> = [u64x8<S>; VECTORS];
 
 enum Way {
     /// The leading `start_bits` of an exponent make the start, and each `window` of further bits one multiplication.
@@ -46,13 +45,32 @@ pub(super) struct InDoubles {
     powers: [[f64; 8]; VECTORS],
     minus_n: [[f64; 8]; VECTORS],
     reciprocals: [[f64; 8]; VECTORS],
+    kernel: Kernel,
     base: Base,
     way: Way,
 }
 
+impl PowerGroup for InDoubles {
+    fn raise(&mut self, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
+        with_lanes!(self.kernel, simd => self.raise_in(simd, moduli, exponents, target), unreachable!())
+    }
+
+    fn raise_each(&mut self, bases: &Words, moduli: &Words, exponents: &Words) {
+        with_lanes!(self.kernel, simd => self.raise_each_in(simd, bases, moduli, exponents), unreachable!());
+    }
+
+    fn powers(&self) -> [i64; GROUP] {
+        with_lanes!(self.kernel, self.least_powers())
+    }
+
+    fn climb(&self, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
+        with_lanes!(self.kernel, simd => self.climb_in(simd, first, step, target, rungs), unreachable!());
+    }
+}
+
 impl InDoubles {
-    /// For moduli from `least` to `most`.
-    pub fn new(base: Base, least: u64, most: u64) -> Self {
+    /// For a vector kernel, and moduli from `least` to `most`.
+    pub fn new(kernel: Kernel, base: Base, least: u64, most: u64) -> Self {
         let room = (1 << FLOAT_BITS) / most;
         // The bits of the exponents t whose a^t is at most `bound`.
         let bits_within = |bound: u64| (bound.ilog(base.size()) + 1).ilog2();
@@ -65,11 +83,11 @@ impl InDoubles {
         } else {
             Way::Tabulated
         };
-        Self { powers: [[0.0; _]; _], minus_n: [[0.0; _]; _], reciprocals: [[0.0; _]; _], base, way }
+        Self { powers: [[0.0; _]; _], minus_n: [[0.0; _]; _], reciprocals: [[0.0; _]; _], kernel, base, way }
     }
 
     #[inline(always)]
-    pub fn raise<S: Simd>(&mut self, simd: S, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
+    fn raise_in<S: Simd>(&mut self, simd: S, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
         let ring = self.set_moduli(simd, moduli);
         let bits = longest(exponents);
         let vectors = load_words(simd, exponents);
@@ -114,7 +132,7 @@ impl InDoubles {
     }
 
     #[inline(always)]
-    pub fn raise_each<S: Simd>(&mut self, simd: S, bases: &Words, moduli: &Words, exponents: &Words) {
+    fn raise_each_in<S: Simd>(&mut self, simd: S, bases: &Words, moduli: &Words, exponents: &Words) {
         let ring = self.set_moduli(simd, moduli);
         let bases = load_words(simd, bases);
         let powers =
@@ -123,7 +141,7 @@ impl InDoubles {
     }
 
     #[inline(always)]
-    pub fn powers(&self) -> [i64; GROUP] {
+    fn least_powers(&self) -> [i64; GROUP] {
         let mut words = [0; GROUP];
         for ((word, &x), minus_n) in words.iter_mut().zip(self.powers.as_flattened()).zip(self.minus_n.as_flattened()) {
             *word = double_to_word(if x < 0.0 { x - minus_n } else { x }) as i64;
@@ -141,7 +159,7 @@ impl InDoubles {
     }
 
     #[inline(always)]
-    pub fn climb<S: Simd>(&self, simd: S, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
+    fn climb_in<S: Simd>(&self, simd: S, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
         let ring = self.ring(simd);
         let mut powers = load(simd, self.powers.as_flattened());
         let mut exponent = first;
@@ -164,11 +182,6 @@ impl InDoubles {
 #[inline(always)]
 fn load<S: Simd>(simd: S, values: &[f64]) -> Doubles<S> {
     each!(v => f64x8::from_slice(simd, &values[8 * v..][..8]))
-}
-
-#[inline(always)]
-fn load_words<S: Simd>(simd: S, words: &Words) -> Vectors<S> {
-    each!(v => u64x8::from_slice(simd, &words[8 * v..][..8]))
 }
 
 impl<S: Simd> Moduli<S> {
@@ -224,13 +237,12 @@ impl<S: Simd> Moduli<S> {
 
     #[inline(always)]
     fn meeting(&self, powers: &Doubles<S>, target: Target) -> LaneSet {
-        let masks = match target {
+        LaneSet::of(match target {
             Target::One => each!(v => powers[v].simd_eq(1.0) | (powers[v] - 1.0).simd_eq(self.minus_n[v])),
             Target::PlusOrMinusOne => each!(v => {
                 let size = powers[v].abs();
                 size.simd_eq(1.0) | (size + self.minus_n[v]).simd_eq(-1.0)
             }),
-        };
-        LaneSet(each!(v => masks[v].to_bitmask() << (8 * v)).iter().sum())
+        })
     }
 }

@@ -1,11 +1,11 @@
-//! A group of powers in 64-bit words: for moduli past the doubles' reach, and for the scalar kernel.
+//! A group of powers in 64-bit words: for the scalar kernel, and for moduli past the reach of a kernel's lanes.
 //!
 //! It is Montgomery's method with signed residues, |x| < n, which need no correction after a step.
 //! The product of x and y is (xy − q·n)/2^64 for the signed word q that makes the division exact. Its
 //! size is at most |xy|/2^64 + n/2. So it is below n again if |y| < 2^63: for any residue y, and for
 //! y = m·x if m·n ≤ 2^63. That lets a step multiply by a small m for nothing.
 
-use super::lanes::{GROUP, LaneSet, Target, Words, longest};
+use super::lanes::{GROUP, LaneSet, PowerGroup, Target, Words, longest};
 use crate::arith::{Base, word_inverse};
 use std::array::from_fn;
 
@@ -66,8 +66,13 @@ impl InWords {
         Self { base, room: 63 - bits, rings: [Ring::default(); _], powers: [0; _] }
     }
 
-    #[inline(never)]
-    pub fn raise(&mut self, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
+    fn meeting(&self, powers: &[i64; GROUP], target: Target) -> LaneSet {
+        LaneSet((0..GROUP).map(|lane| u64::from(self.rings[lane].meets(powers[lane], target)) << lane).sum())
+    }
+}
+
+impl PowerGroup for InWords {
+    fn raise(&mut self, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
         self.rings = moduli.map(Ring::new);
         let inputs = self.rings.as_chunks().0.iter().zip(exponents.as_chunks().0);
         for (powers, (rings, exponents)) in self.powers.as_chunks_mut().0.iter_mut().zip(inputs) {
@@ -82,8 +87,7 @@ impl InWords {
         self.meeting(&self.powers, target)
     }
 
-    #[inline(never)]
-    pub fn raise_each(&mut self, bases: &Words, moduli: &Words, exponents: &Words) {
+    fn raise_each(&mut self, bases: &Words, moduli: &Words, exponents: &Words) {
         self.rings = moduli.map(Ring::new);
         let inputs = self.rings.as_chunks().0.iter().zip(exponents.as_chunks().0).zip(bases.as_chunks().0);
         for (powers, ((rings, exponents), bases)) in self.powers.as_chunks_mut().0.iter_mut().zip(inputs) {
@@ -91,16 +95,14 @@ impl InWords {
         }
     }
 
-    #[inline(never)]
-    pub fn powers(&self) -> [i64; GROUP] {
+    fn powers(&self) -> [i64; GROUP] {
         from_fn(|lane| {
             let value = self.rings[lane].multiply(self.powers[lane], 1);
             if value < 0 { value + self.rings[lane].modulus } else { value }
         })
     }
 
-    #[inline(never)]
-    pub fn climb(&self, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
+    fn climb(&self, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
         let mut x = self.powers;
         let mut exponent = first;
         for rung in rungs {
@@ -114,10 +116,6 @@ impl InWords {
             *rung = self.meeting(&x, target);
             exponent = step;
         }
-    }
-
-    fn meeting(&self, powers: &[i64; GROUP], target: Target) -> LaneSet {
-        LaneSet((0..GROUP).map(|lane| u64::from(self.rings[lane].meets(powers[lane], target)) << lane).sum())
     }
 }
 

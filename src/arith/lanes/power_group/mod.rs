@@ -8,82 +8,31 @@
 //! ```
 //!
 //! One step waits for the last, so all lanes of the group take each step together, without a branch. A group
-//! costs as much as its longest exponent. It runs in doubles up to 2^51, and in words beyond and for the scalar kernel.
+//! costs as much as its longest exponent. It runs in lanes of doubles up to 2^51, then in lanes of limbs as far as the
+//! kernel has them, and otherwise in words.
 
 mod in_doubles;
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+mod in_limbs;
 mod in_words;
 mod lanes;
 mod selection;
 
-pub(crate) use lanes::{GROUP, LaneSet, Target};
+pub(crate) use lanes::{GROUP, LaneSet, PowerGroup, Target};
+pub(super) use lanes::{Words, load_words, longest};
 
-use crate::arith::{Base, FLOAT_BITS, Kernel, with_lanes};
+use crate::arith::{Base, FLOAT_BITS, Kernel, lanes::limbs::with_limbs};
 use in_doubles::InDoubles;
 use in_words::InWords;
-use lanes::Words;
 use std::ops::RangeInclusive;
 
-/// Holds one power in each lane.
-pub(crate) struct PowerGroup {
-    kernel: Kernel,
-    arithmetic: Arithmetic,
-}
-
-enum Arithmetic {
-    Doubles(InDoubles),
-    Words(InWords),
-}
-
-impl PowerGroup {
-    /// For odd moduli within `sizes`, from 3 to 2^63.
-    pub fn new(kernel: Kernel, base: Base, sizes: RangeInclusive<u64>) -> Self {
-        let bits = sizes.end().ilog2() + 1;
-        let arithmetic = match bits <= FLOAT_BITS && !kernel.is_scalar() {
-            true => Arithmetic::Doubles(InDoubles::new(base, *sizes.start(), *sizes.end())),
-            false => Arithmetic::Words(InWords::new(base, bits)),
-        };
-        Self { kernel, arithmetic }
-    }
-
-    /// Raises the base to each of `exponents`, none of which is longer than the largest modulus. Returns the lanes
-    /// that meet `target`.
-    #[inline(never)]
-    pub fn raise(&mut self, moduli: &Words, exponents: &Words, target: Target) -> LaneSet {
-        match &mut self.arithmetic {
-            Arithmetic::Doubles(group) => {
-                with_lanes!(self.kernel, simd => group.raise(simd, moduli, exponents, target), unreachable!())
-            }
-            Arithmetic::Words(group) => group.raise(moduli, exponents, target),
-        }
-    }
-
-    /// `raise`, with a base of its own in each lane, which is below the modulus.
-    pub fn raise_each(&mut self, bases: &Words, moduli: &Words, exponents: &Words) {
-        match &mut self.arithmetic {
-            Arithmetic::Doubles(group) => {
-                with_lanes!(self.kernel, simd => group.raise_each(simd, bases, moduli, exponents), unreachable!());
-            }
-            Arithmetic::Words(group) => group.raise_each(bases, moduli, exponents),
-        }
-    }
-
-    /// The powers of the last `raise`, from 0 on.
-    #[inline(always)]
-    pub fn powers(&self) -> [i64; GROUP] {
-        match &self.arithmetic {
-            Arithmetic::Doubles(group) => group.powers(),
-            Arithmetic::Words(group) => group.powers(),
-        }
-    }
-
-    /// With x the powers of the last `raise`: sets `rungs[i]` to the lanes where x^(`first`·`step`^i) meets `target`.
-    #[inline(never)]
-    pub fn climb(&self, first: u32, step: u32, target: Target, rungs: &mut [LaneSet]) {
-        match &self.arithmetic {
-            Arithmetic::Doubles(group) => {
-                with_lanes!(self.kernel, simd => group.climb(simd, first, step, target, rungs), unreachable!());
-            }
-            Arithmetic::Words(group) => group.climb(first, step, target, rungs),
+/// The fastest group for odd moduli within `sizes`, from 3 to 2^63.
+pub(crate) fn power_group(kernel: Kernel, base: Base, sizes: RangeInclusive<u64>) -> Box<dyn PowerGroup> {
+    let bits = sizes.end().ilog2() + 1;
+    match bits <= FLOAT_BITS && !kernel.is_scalar() {
+        true => Box::new(InDoubles::new(kernel, base, *sizes.start(), *sizes.end())),
+        false => {
+            with_limbs!(kernel, *sizes.end(), simd => Box::new(in_limbs::InLimbs::new(simd, base)), Box::new(InWords::new(base, bits)))
         }
     }
 }
@@ -108,7 +57,7 @@ mod tests {
         for (target, first, step) in [(Target::One, 1, 2), (Target::PlusOrMinusOne, 5, 3)] {
             let expected = [1, first, first * step].map(|further| meeting(further.into(), target));
             for kernel in Kernel::available() {
-                let mut group = PowerGroup::new(kernel, base, sizes.clone());
+                let mut group = power_group(kernel, base, sizes.clone());
                 let mut found = [group.raise(moduli, exponents, target); 3];
                 group.climb(first, step, target, &mut found[1..]);
                 assert_eq!(found, expected, "base {base}, {} in {sizes:?}", kernel.name());
