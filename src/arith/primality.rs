@@ -2,7 +2,16 @@
 //! pseudoprime there, and none passes the Lucas test.
 
 use super::Montgomery;
-use std::hint::select_unpredictable;
+use std::{hint::select_unpredictable, sync::LazyLock};
+
+/// The odd primes below 2^16. `PrimeList` builds on rayon, where a stolen job could wait on a lock that its own thread holds.
+pub(crate) static SMALL_PRIMES: LazyLock<Vec<u32>> = LazyLock::new(|| {
+    let mut is_prime = vec![true; 1 << 15];
+    for n in (3..1 << 8).step_by(2) {
+        is_prime.iter_mut().skip(n * n / 2).step_by(n).for_each(|flag| *flag = false);
+    }
+    (3..1 << 16).step_by(2).filter(|&n| is_prime[n as usize / 2]).collect()
+});
 
 pub(crate) fn is_prime(n: u64) -> bool {
     const PRIMES_BELOW_64: u64 = 0x2820_8a20_a08a_28ac;
@@ -27,19 +36,24 @@ fn passes_base_two(ring: Montgomery) -> bool {
         })
 }
 
-/// With Q = 1 and the least P ≥ 3 for which P² − 4 is a non-residue.
-fn passes_extra_strong_lucas(ring: Montgomery) -> bool {
-    let n = ring.modulus;
+/// The least P ≥ 3 for which P² − 4 is a non-residue, unless the search shows that n is composite.
+pub(super) fn lucas_parameter(n: u64) -> Option<u64> {
     let mut parameter = 3;
     loop {
         match jacobi(parameter * parameter - 4, n) {
-            -1 => break,
-            0 if !(parameter * parameter - 4).is_multiple_of(n) => return false,
+            -1 => return Some(parameter),
+            0 if !(parameter * parameter - 4).is_multiple_of(n) => return None,
             // A square has no non-residue.
-            _ if parameter == 20 && n.isqrt().pow(2) == n => return false,
+            _ if parameter == 20 && n.isqrt().pow(2) == n => return None,
             _ => parameter += 1,
         }
     }
+}
+
+/// With Q = 1.
+pub(super) fn passes_extra_strong_lucas(ring: Montgomery) -> bool {
+    let n = ring.modulus;
+    let Some(parameter) = lucas_parameter(n) else { return false };
     // 2^64 − 1 is a multiple of 3, so n + 1 fits.
     let twos = (n + 1).trailing_zeros();
     let odd_part = (n + 1) >> twos;

@@ -16,8 +16,8 @@ const LEAST_SIEVED: u64 = 200;
 const LARGEST_TABLE: u64 = 1 << 31;
 
 /// Nanoseconds for each odd number, against log10 b, in a long range and in a short one. To fit a point again,
-/// time a sweep with `summary_only` on one thread, and scale it as `sweep/calibration.rs` does.
-const ODD_LONG: Curve = &[(6.0, 40.0), (9.0, 51.0), (12.0, 92.0), (14.0, 240.0), (16.0, 620.0), (19.0, 1500.0)];
+/// time a sweep with `summary_only` on one thread, and scale it as `estimate/calibration.rs` does.
+const ODD_LONG: Curve = &[(6.0, 40.0), (9.0, 51.0), (12.0, 92.0), (14.0, 240.0), (16.0, 500.0), (19.0, 1200.0)];
 const ODD_SHORT: Curve = &[(6.0, 160.0), (12.0, 560.0), (15.0, 1450.0), (18.0, 2400.0), (19.0, 3600.0)];
 /// The step is at 2^51, where the doubles end.
 const PRIMES_LONG: Curve = &[(6.0, 4.2), (12.0, 4.6), (15.3, 6.2), (15.4, 8.0), (18.0, 13.0), (19.0, 21.0)];

@@ -37,20 +37,14 @@ impl Factors {
         }
     }
 
-    pub(super) fn multiply_rough(&mut self, n: u64, bound: u64) {
+    fn multiply_rough(&mut self, n: u64, bound: u64) {
         if n == 1 {
             return;
         }
         if n < bound.saturating_mul(bound) || is_prime(n) {
             return self.multiply(n, 1);
         }
-        let root = n.isqrt();
-        let ring = Montgomery::new(n);
-        let divisor = match n {
-            _ if root * root == n => root,
-            ..0x1_0000_0000 => rho::split(ring),
-            _ => ecm::split(ring).unwrap_or_else(|| rho::split(ring)),
-        };
+        let divisor = split(n);
         self.multiply_rough(divisor, bound);
         self.multiply_rough(n / divisor, bound);
     }
@@ -71,6 +65,17 @@ impl Factors {
             divisors.extend(divisors.clone().into_iter().map(|(d, mu)| (d * p, -mu)));
         }
         divisors
+    }
+}
+
+/// A proper divisor of an odd composite.
+pub(super) fn split(n: u64) -> u64 {
+    let root = n.isqrt();
+    let ring = Montgomery::new(n);
+    match n {
+        _ if root * root == n => root,
+        ..0x1_0000_0000 => rho::split(ring),
+        _ => ecm::split(ring).unwrap_or_else(|| rho::split(ring)),
     }
 }
 

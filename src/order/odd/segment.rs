@@ -214,8 +214,10 @@ impl Segment {
         let mut settled = Vec::new();
         let mut open_rows = Vec::new();
         let mut open_primes = Vec::new();
-        for &row in rows {
-            for &(prime, exponent) in factor_in_lanes(kernel, self.part[row], tables.depth).iter() {
+        let cofactors: Vec<u64> = rows.iter().map(|&row| self.part[row]).collect();
+        factor_in_lanes(kernel, &cofactors, tables.depth, |place, factors| {
+            let row = rows[place];
+            for &(prime, exponent) in factors.iter() {
                 if exponent > 1 {
                     self.irregular.push(row);
                 }
@@ -227,7 +229,7 @@ impl Segment {
                     index => settled.push((row, prime, u64::from(index))),
                 }
             }
-        }
+        });
         let indices = indices_of_scattered(&open_primes, tables.base, kernel);
         settled.extend((0..indices.len()).map(|i| (open_rows[i], open_primes[i], indices[i])));
         let mut unmerged = self.unmerged.len();

@@ -121,11 +121,11 @@ impl OddWindow {
             }
             powers.push(PrimePower { row, prime, exponent });
         }
-        for (at, (row, rest)) in rows.iter().zip(rests).enumerate() {
-            for (part, bound) in [(rest, 2), (self.segment.cofactor(place_in_segment(row)), self.depth)] {
-                let factors = factor_in_lanes(self.kernel, part, bound);
-                powers.extend(factors.iter().map(|&(prime, exponent)| PrimePower { row: at, prime, exponent }));
-            }
+        let cofactors = rows.iter().map(|row| self.segment.cofactor(place_in_segment(row))).collect();
+        for (parts, bound) in [(rests, 2), (cofactors, self.depth)] {
+            factor_in_lanes(self.kernel, &parts, bound, |row, factors| {
+                powers.extend(factors.iter().map(|&(prime, exponent)| PrimePower { row, prime, exponent }));
+            });
         }
         powers
     }

@@ -125,16 +125,17 @@ impl Factored {
 
     /// Factors what is left of each p − 1, which has no prime up to `bound`.
     pub(super) fn split_rough_parts(&mut self, bound: u64, kernel: Kernel) {
-        for (slot, (prime, smooth_part)) in (0..).zip(self.primes.iter().zip(&mut self.smooth_parts)) {
-            let factors = factor_in_lanes(kernel, (prime - 1) / *smooth_part, bound);
+        let rough: Vec<u64> =
+            self.primes.iter().zip(&self.smooth_parts).map(|(prime, part)| (prime - 1) / part).collect();
+        factor_in_lanes(kernel, &rough, bound, |slot, factors| {
             let has_cofactor = matches!(factors.last(), Some(&(largest, 1)) if largest > TINY_BOUND);
             // The others are below the square root of p, so they fit in 32 bits.
             for &(divisor, exponent) in &factors[..factors.len() - usize::from(has_cofactor)] {
                 if divisor > TINY_BOUND {
-                    self.hits.push(Hit { slot, divisor: divisor as u32 });
+                    self.hits.push(Hit { slot: slot as Slot, divisor: divisor as u32 });
                 }
-                *smooth_part *= divisor.pow(exponent);
+                self.smooth_parts[slot] *= divisor.pow(exponent);
             }
-        }
+        });
     }
 }
