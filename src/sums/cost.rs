@@ -70,7 +70,7 @@ const TRANSFORM_PER_RADIX: f64 = 5.0;
 const BLUESTEIN_RADIX: f64 = 300.0;
 
 fn one_walk(b: u64, steps: f64, keeps_least: bool) -> f64 {
-    (PLAIN_STEP * steps).min(LANES_SET_UP + steps * step_cost(b, keeps_least))
+    (PLAIN_STEP * steps).min(LANES_SET_UP + steps * step_cost(crate::arith::KernelName::Avx2, b, keeps_least))
 }
 
 /// Labelling the odd numbers until the first `seeds` cosets have all turned up.

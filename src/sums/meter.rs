@@ -4,6 +4,7 @@ use crate::control::Control;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Reports the work on one b as it goes, never more than the cost model allowed for it.
+#[derive(Clone, Copy)]
 pub(super) struct Meter<'a> {
     pub control: &'a Control,
     budget: &'a AtomicU64,
@@ -14,11 +15,16 @@ impl<'a> Meter<'a> {
         Self { control, budget }
     }
 
+    /// One that reports nothing.
+    pub fn silent(control: &'a Control) -> Self {
+        static NO_BUDGET: AtomicU64 = AtomicU64::new(0);
+        Self::new(control, &NO_BUDGET)
+    }
+
     pub fn spend(&self, nanoseconds: f64) {
         let wanted = nanoseconds as u64;
-        if let Ok(left) =
-            self.budget.fetch_update(Relaxed, Relaxed, |left| (left > 0).then(|| left.saturating_sub(wanted)))
-        {
+        let take = |left: u64| (left > 0).then(|| left.saturating_sub(wanted));
+        if let Ok(left) = self.budget.fetch_update(Relaxed, Relaxed, take) {
             self.control.add_work(left.min(wanted) as f64);
         }
     }

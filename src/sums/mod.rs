@@ -17,6 +17,8 @@ mod solver;
 mod splits;
 mod totals;
 mod walk;
+#[cfg(target_arch = "x86_64")]
+mod wide_walk;
 
 pub(crate) use characters::{Approximate, Character, Characters};
 pub use cost::Method;

@@ -3,12 +3,12 @@
 //! It runs over the MDS terms c → min(2c, b − 2c), which take a bit less than the Schick terms
 //! q = b − 2c. So S = k·b − 2·Σc, and the coach length is the number of odd c.
 //!
-//! Each lane walks its own part of a stretch. With AVX2, `digit_walk.rs` is faster still, but it
-//! sees no single term, so it cannot tell the least.
+//! Each lane walks its own part of a stretch. `digit_walk.rs` with AVX2 and `wide_walk.rs` with AVX-512
+//! are faster still, but they see no single term, so they cannot tell the least.
 
 use super::{Sums, meter::Meter};
 use crate::{
-    arith::{Kernel, Montgomery, with_lanes},
+    arith::{Kernel, KernelName, Montgomery, with_lanes},
     error::Result,
 };
 use fearless_simd::prelude::*;
@@ -16,17 +16,25 @@ use fearless_simd::prelude::*;
 /// The longest stretch that one thread walks at a time. It also keeps the lanes' counters from
 /// overflowing: each of at least 16 narrow lanes adds 16-bit halves at most 2^15 times.
 const LEAF: u64 = 1 << 20;
+/// The same for a walk on digits, which is faster and has no such counters.
+const LEAF_ON_DIGITS: u64 = 1 << 23;
+/// Stretches are cut at multiples of this, so that only the last has steps left over from whole vectors.
+const CUT: u64 = 512;
 /// Shorter stretches do not pay for starting the lanes.
 const LEAST_IN_LANES: u64 = 320;
 const VECTORS: usize = 4;
 
-/// Nanoseconds of the cost model for one step of a long walk: the `walk` group of `cargo bench`.
-pub(super) fn step_cost(b: u64, keeps_least: bool) -> f64 {
-    match (keeps_least, b >> 32 == 0) {
-        (false, true) => 0.019,
-        (false, false) => 0.024,
-        (true, true) => 0.077,
-        (true, false) => 0.19,
+/// Nanoseconds of the cost model for one step of a long walk: the `walk` group of `cargo bench`. The wide walk's gain is
+/// measured on a Zen 5.
+pub(super) fn step_cost(kernel: KernelName, b: u64, keeps_least: bool) -> f64 {
+    let in_lanes = if b >> 32 == 0 { 0.09 } else { 0.23 };
+    let on_digits = if b >> 34 == 0 { 0.023 } else { 0.027 };
+    match kernel {
+        KernelName::Scalar => 1.5,
+        KernelName::Neon => 2.0 * in_lanes,
+        _ if keeps_least => in_lanes,
+        KernelName::Avx512 if b >> 47 == 0 => on_digits / 4.4,
+        _ => on_digits,
     }
 }
 
@@ -43,11 +51,13 @@ impl Stretch {
     pub const EMPTY: Self = Self { sum: 0, odd_terms: 0, least: u64::MAX };
 
     pub fn join(self, other: Self) -> Self {
-        Self {
-            sum: self.sum + other.sum,
-            odd_terms: self.odd_terms + other.odd_terms,
-            least: self.least.min(other.least),
-        }
+        let least = self.least.min(other.least);
+        Self { sum: self.sum + other.sum, odd_terms: self.odd_terms + other.odd_terms, least }
+    }
+
+    #[cfg(test)]
+    fn plus(self, error: u64) -> Self {
+        Self { sum: self.sum + u128::from(error), ..self }
     }
 
     /// Takes a step from `term`, and counts the new term.
@@ -72,31 +82,33 @@ pub(super) struct Walker<'a> {
 }
 
 impl Walker<'_> {
+    /// The sums of the whole cycle of `seed`.
+    pub fn cycle(self, seed: u64, quasi_order: u64) -> Result<Sums> {
+        Ok(self.walk::<false>(seed, 0, quasi_order)?.sums(self.ring.modulus, quasi_order))
+    }
+
     /// The `steps` terms that follow term number `done` of the cycle of `seed`. Idle threads steal
     /// halves of a long stretch.
     pub fn walk<const LEAST: bool>(self, seed: u64, done: u64, steps: u64) -> Result<Stretch> {
         self.meter.control.check()?;
-        #[cfg(test)]
-        if crate::testing::has_fault(crate::testing::Fault::WrongWalk) && done == 0 && steps > 200_000 {
-            // It keeps every congruence.
-            let error = Stretch { sum: 6 * u128::from(self.ring.modulus), ..Stretch::EMPTY };
-            return Ok(self.walk_plainly(seed, steps).join(error));
-        }
-        if steps > LEAF {
-            let half = steps / 2;
+        let is_on_digits = !LEAST && cfg!(target_arch = "x86_64") && !self.kernel.is_scalar();
+        if steps > if is_on_digits { LEAF_ON_DIGITS } else { LEAF } {
+            let half = (steps / 2).next_multiple_of(CUT);
             let (first, second) = rayon::join(
                 || self.walk::<LEAST>(seed, done, half),
                 || self.walk::<LEAST>(seed, done + half, steps - half),
             );
             return Ok(first?.join(second?));
         }
+        // This error keeps every congruence.
+        fault!(WrongWalk if done == 0 && steps > 200_000 => return Ok(self.walk_plainly(seed, steps).plus(6 * self.ring.modulus)));
         let start = if done == 0 { seed } else { self.jump(seed, self.ring.pow_of_two(done)) };
         if steps < LEAST_IN_LANES {
             return Ok(self.walk_plainly(start, steps));
         }
-        self.meter.spend(steps as f64 * step_cost(self.ring.modulus, LEAST));
+        self.meter.spend(steps as f64 * step_cost(self.kernel.name(), self.ring.modulus, LEAST));
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = self.kernel.avx2().filter(|_| !LEAST) {
+        if let Some(avx2) = self.kernel.avx2().filter(|_| is_on_digits) {
             return Ok(self.walk_on_digits(avx2, start, steps));
         }
         Ok(
@@ -106,10 +118,19 @@ impl Walker<'_> {
 
     #[cfg(target_arch = "x86_64")]
     fn walk_on_digits(self, avx2: fearless_simd::Avx2, start: u64, steps: u64) -> Stretch {
-        use super::digit_walk::{VECTOR_STEPS, walk_digits};
+        use super::{
+            digit_walk::{VECTOR_STEPS, walk_digits},
+            wide_walk::{WIDE_BITS, WIDE_STEPS, walk_wide},
+        };
+        /// Shorter stretches do not pay for starting the wide walk.
+        const LEAST_WIDE: u64 = 1 << 15;
         let b = self.ring.modulus;
-        let odd_steps = steps % VECTOR_STEPS;
-        let sums = walk_digits(avx2, self.ring, start, steps - odd_steps);
+        let (odd_steps, sums) = match self.kernel {
+            Kernel::Avx512(avx512) if steps >= LEAST_WIDE && b >> WIDE_BITS == 0 => {
+                (steps % WIDE_STEPS, walk_wide(avx512, self.ring, start, steps - steps % WIDE_STEPS))
+            }
+            _ => (steps % VECTOR_STEPS, walk_digits(avx2, self.ring, start, steps - steps % VECTOR_STEPS)),
+        };
         // Those sums have the term `start`, and lack the one that they end at.
         let last = sums.next.min(b - sums.next);
         let sum = (u128::from(steps - odd_steps) * u128::from(b) - sums.schick_terms) / 2 + u128::from(last)
@@ -251,9 +272,9 @@ mod tests {
             expected.odd_terms += (term % 2) as u64;
             expected.least = expected.least.min(term as u64);
         }
-        let (control, budget) = (Control::default(), Default::default());
+        let control = Control::default();
         for kernel in Kernel::available() {
-            let walker = Walker { ring: Montgomery::new(b), kernel, meter: &Meter::new(&control, &budget) };
+            let walker = Walker { ring: Montgomery::new(b), kernel, meter: &Meter::silent(&control) };
             assert_eq!(walker.walk::<true>(seed, done, steps).unwrap(), expected, "b = {b}, {}", kernel.name());
             let found = walker.walk::<false>(seed, done, steps).unwrap();
             assert_eq!((found.sum, found.odd_terms), (expected.sum, expected.odd_terms), "b = {b}, {}", kernel.name());
@@ -262,26 +283,21 @@ mod tests {
 
     #[test]
     fn full_leaves_at_the_top_of_each_lane_type() {
-        for b in [
-            (1 << 31) - 1,
-            (1 << 31) + 11,
-            (1 << 32) - 5,
-            (1 << 32) - 1,
-            (1 << 32) + 15,
-            (1 << 34) - 1,
-            (1 << 34) + 1,
-            (1 << 50) - 1,
-            (1 << 50) + 1,
-            (1 << 63) - 1,
-            3,
-            (1 << 63) - 25,
-        ] {
+        let around_powers = [32, 34, 39, 47, 50].into_iter().flat_map(|bits| [(1 << bits) - 1, (1 << bits) + 1]);
+        let narrow = [3, (1 << 31) - 1, (1 << 31) + 11, (1 << 32) - 5];
+        let wide = [(1 << 32) + 15, (1 << 47) - 115, (1 << 63) - 25, (1 << 63) - 1];
+        for b in around_powers.chain(narrow).chain(wide) {
             // 2^32 − 1 with this seed stays at b/3, the highest that a walk can.
             check(b, b / 3, 0, 2 * LEAF);
             // For b = 2^n ± 1 the digits are nearly all alike, which fills the lanes of the dot products.
             check(b, 1, 0, LEAF / 4);
             check(b, b / 2, 5, LEAF + 77);
         }
+    }
+
+    #[test]
+    fn a_stretch_of_several_leaves() {
+        check(1_000_000_123, 3, 77, LEAF_ON_DIGITS + 1001);
     }
 
     proptest! {
