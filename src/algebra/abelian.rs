@@ -35,15 +35,14 @@ impl Group {
 
     /// The generator of each axis.
     pub fn generators(&self) -> Vec<Vec<u64>> {
-        (0..self.axes.len())
-            .map(|i| self.axes.iter().enumerate().map(|(j, axis)| u64::from(i == j) % axis).collect())
-            .collect()
+        let generator = |i| self.axes.iter().enumerate().map(|(j, axis)| u64::from(i == j) % axis).collect();
+        (0..self.axes.len()).map(generator).collect()
     }
 
     /// The index of each element's inverse. The order is below 2^32.
     pub fn inverses(&self) -> Vec<u32> {
         let negated = |generator: Vec<u64>| generator.iter().zip(&self.axes).map(|(x, axis)| x * (axis - 1)).collect();
-        Projection { target: self.clone(), images: self.generators().into_iter().map(negated).collect() }.table(self)
+        self.table(self, &self.generators().into_iter().map(negated).collect::<Vec<_>>())
     }
 
     /// Divides by the subgroup that `relations` generate. No axis of the quotient has length 1.
@@ -51,6 +50,9 @@ impl Group {
     /// Row and column operations make the matrix of all relations diagonal, and the column
     /// operations are the projection. Entries are kept modulo the exponent, which kills every element.
     pub fn quotient(&self, relations: &[Vec<u64>]) -> Projection {
+        if !self.axes.contains(&1) && relations.iter().flatten().all(|&x| x == 0) {
+            return Projection { target: self.clone(), images: self.generators() };
+        }
         let rank = self.axes.len();
         let modulus = self.exponent();
         let unit =
@@ -97,13 +99,14 @@ impl Group {
         }
     }
 
-    /// Calls `visit` with the image in `target` of each element, in order of index. The
-    /// homomorphism is given by the `images` of the generators.
-    pub fn for_each_image(&self, target: &Self, images: &[Vec<u64>], mut visit: impl FnMut(&[u64])) {
+    /// The index in `target` of the image of each element. The homomorphism is given by the `images` of the
+    /// generators, and the target's order is below 2^32.
+    pub fn table(&self, target: &Self, images: &[Vec<u64>]) -> Vec<u32> {
+        let mut table = Vec::with_capacity(self.order() as usize);
         let mut element = vec![0; self.axes.len()];
         let mut image = vec![0; target.axes.len()];
         for _ in 0..self.order() {
-            visit(&image);
+            table.push(target.index(&image) as u32);
             // An axis that wraps around has added its generator's image just often enough to cancel.
             for ((coordinate, &axis), step) in element.iter_mut().zip(&self.axes).zip(images) {
                 for ((x, step), &length) in image.iter_mut().zip(step).zip(&target.axes) {
@@ -116,6 +119,7 @@ impl Group {
                 *coordinate = 0;
             }
         }
+        table
     }
 }
 
@@ -130,9 +134,7 @@ impl Projection {
 
     /// The index of the image of each element of `source`. The target's order is below 2^32.
     pub fn table(&self, source: &Group) -> Vec<u32> {
-        let mut table = Vec::with_capacity(source.order() as usize);
-        source.for_each_image(&self.target, &self.images, |image| table.push(self.target.index(image) as u32));
-        table
+        source.table(&self.target, &self.images)
     }
 }
 

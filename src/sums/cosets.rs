@@ -8,7 +8,6 @@ use crate::{
     algebra::{Group, Projection},
     arith::{Factors, Kernel, Montgomery, factor, gcd, raise_all},
 };
-use rustc_hash::FxHashMap;
 use std::hint::select_unpredictable;
 
 /// The most coaches for which the group is tabulated.
@@ -16,6 +15,8 @@ pub(super) const MOST_COSETS: u64 = 1 << 20;
 
 /// A coset's *label* is its index in `group`. That of the cycle of 1 is 0.
 pub(super) struct Cosets {
+    pub b: u64,
+    pub factors: Factors,
     pub components: Vec<Component>,
     /// From the components' logarithms to the cosets.
     pub projection: Projection,
@@ -35,7 +36,45 @@ pub(super) struct Component {
     /// Raising to this maps the units onto the roots of unity of that order.
     cofactor: u64,
     /// For each of those roots its logarithm, and later its share of the label.
-    roots: FxHashMap<u64, u32>,
+    roots: RootTable,
+}
+
+/// A hash table that mostly answers at the first slot, in half the time of the standard one. No root is 0.
+struct RootTable {
+    slots: Vec<(u64, u32)>,
+    shift: u32,
+}
+
+impl RootTable {
+    /// The `count` roots get their places in the sequence.
+    fn new(roots: impl Iterator<Item = u64>, count: usize) -> Self {
+        let length = (16 * count).min(4096).max(2 * count).next_power_of_two();
+        let mut table = Self { slots: vec![(0, 0); length], shift: 64 - length.ilog2() };
+        for (root, place) in roots.zip(0..count as u32) {
+            let slot = table.slot_of(root);
+            table.slots[slot] = (root, place);
+        }
+        table
+    }
+
+    #[inline(always)]
+    fn slot_of(&self, root: u64) -> usize {
+        let mut slot = (root.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> self.shift) as usize;
+        while self.slots[slot].0 != root && self.slots[slot].0 != 0 {
+            slot = (slot + 1) & (self.slots.len() - 1);
+        }
+        slot
+    }
+
+    /// 0 for a number that is no root.
+    #[inline(always)]
+    fn get(&self, root: u64) -> u32 {
+        self.slots[self.slot_of(root)].1
+    }
+
+    fn map(&mut self, change: impl Fn(u32) -> u32) {
+        self.slots.iter_mut().filter(|(root, _)| *root != 0).for_each(|(_, value)| *value = change(*value));
+    }
 }
 
 struct Field {
@@ -51,15 +90,14 @@ impl Component {
         let order = gcd(phi, coach_count);
         let order_factors = factor(order);
         let mut candidates = (1..).filter(|x| x % prime != 0).map(|x| ring.pow(ring.encode(x), phi / order));
-        let root = candidates
-            .find(|&root| order_factors.primes().all(|p| ring.pow(root, order / p) != ring.one))
-            .unwrap_or(ring.one);
+        let is_primitive = |&root: &u64| order_factors.primes().all(|p| ring.pow(root, order / p) != ring.one);
+        let root = candidates.find(is_primitive).unwrap_or(ring.one);
         let powers = std::iter::successors(Some(1), |&power| Some(ring.mul(power, root)));
-        Self { prime, ring, order, cofactor: phi / order, roots: powers.zip(0..order as u32).collect() }
+        Self { prime, ring, order, cofactor: phi / order, roots: RootTable::new(powers, order as usize) }
     }
 
     fn logarithm(&self, unit: u64) -> u64 {
-        self.roots[&self.ring.decode(self.ring.pow(self.ring.encode(unit), self.cofactor))].into()
+        self.roots.get(self.ring.decode(self.ring.pow(self.ring.encode(unit), self.cofactor))).into()
     }
 }
 
@@ -74,10 +112,8 @@ impl Cosets {
         debug_assert_eq!(group.order(), coach_count);
 
         for (component, generator) in components.iter_mut().zip(logarithms.generators()) {
-            let mut labels = Vec::new();
-            let line = Group { axes: vec![component.order] };
-            line.for_each_image(group, &[projection.apply(&generator)], |image| labels.push(group.index(image) as u32));
-            component.roots.values_mut().for_each(|entry| *entry = labels[*entry as usize]);
+            let labels = Group { axes: vec![component.order] }.table(group, &[projection.apply(&generator)]);
+            component.roots.map(|logarithm| labels[logarithm as usize]);
         }
 
         let mut fields = Vec::new();
@@ -86,26 +122,28 @@ impl Cosets {
         let mut bias = 0;
         for &length in &group.axes {
             let room = length.next_power_of_two();
-            packed = (0..length)
-                .flat_map(|coordinate| packed.iter().map(move |lower| lower | coordinate << shift))
-                .collect();
+            let with = |coordinate: u64| packed.iter().map(move |lower| lower | coordinate << shift);
+            packed = (0..length).flat_map(with).collect();
             fields.push(Field { spare_bit: room << shift, span: packed.len() as u32 });
             bias += (room - length) << shift;
             shift += room.ilog2() + 1;
         }
-        Self { components, projection, packed, bias, fields }
+        Self { b, factors: *factors, components, projection, packed, bias, fields }
     }
 
     /// Injects a fault: whatever had one of these labels gets the other.
     #[cfg(test)]
     pub fn swap_labels(&mut self, a: u32, b: u32) {
-        for label in self.components.iter_mut().flat_map(|component| component.roots.values_mut()) {
-            *label ^= if [a, b].contains(label) { a ^ b } else { 0 };
-        }
+        let swapped = |label| if [a, b].contains(&label) { label ^ a ^ b } else { label };
+        self.components.iter_mut().for_each(|component| component.roots.map(swapped));
     }
 
     pub fn group(&self) -> &Group {
         &self.projection.target
+    }
+
+    pub fn count(&self) -> usize {
+        self.packed.len()
     }
 
     /// The label of a product.
@@ -125,12 +163,17 @@ impl Cosets {
     /// A component whose prime divides the number adds nothing. So a character whose conductor is
     /// coprime to the number has the right value on that label.
     pub fn labels(&self, kernel: Kernel, numbers: &[u64]) -> Vec<u32> {
+        self.labels_with(|a, b| self.multiply(a, b), kernel, numbers)
+    }
+
+    /// The same, for a caller that can `multiply` faster.
+    pub fn labels_with(&self, multiply: impl Fn(u32, u32) -> u32, kernel: Kernel, numbers: &[u64]) -> Vec<u32> {
         let mut labels = vec![0; numbers.len()];
         for component in self.components.iter().filter(|component| component.order > 1) {
             let mut roots = numbers.to_vec();
             raise_all(kernel, component.ring, component.cofactor, &mut roots);
             for (label, root) in labels.iter_mut().zip(roots) {
-                *label = self.multiply(*label, component.roots.get(&root).copied().unwrap_or(0));
+                *label = multiply(*label, component.roots.get(root));
             }
         }
         labels
