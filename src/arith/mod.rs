@@ -29,8 +29,8 @@ pub(crate) use integer::{
 };
 pub use lanes::KernelName;
 pub(crate) use lanes::{
-    Complex, Double, FLOAT_BITS, Float, GCD_BITS, GCD_GROUP, GROUP, Kernel, LaneSet, Lanes, PowerGroup, ROUNDER,
-    ROUNDING, Target, keep_primes, missing_factors, power_group, raise_all, with_lanes,
+    Complex, Double, FLOAT_BITS, GCD_BITS, GCD_GROUP, GROUP, Kernel, LaneSet, Lanes, PowerGroup, ROUNDER, ROUNDING,
+    Target, keep_primes, missing_factors, power_group, raise_all, with_lanes,
 };
 pub(crate) use montgomery::Montgomery;
 pub(crate) use odd_table::OddTable;

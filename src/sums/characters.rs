@@ -11,7 +11,7 @@
 //! in doubles. Sums that sit at the wrong seeds, or come from a wrong L-value, miss it.
 
 use crate::{
-    arith::{Montgomery, factor, gcd},
+    arith::{Factors, Montgomery, gcd},
     order::Orders,
 };
 use num_complex::Complex64;
@@ -58,9 +58,8 @@ impl Part {
         // Tries units until the powers of one give all the roots.
         for unit in (2..).filter(|unit| unit % prime != 0) {
             let root = part.root_of(unit);
-            let powers = std::iter::successors(Some(ring.one), |&power| {
-                Some(ring.mul(power, root)).filter(|&next| next != ring.one)
-            });
+            let next = |&power: &u64| Some(ring.mul(power, root)).filter(|&next| next != ring.one);
+            let powers = std::iter::successors(Some(ring.one), next);
             if powers.clone().count() as u64 == order {
                 part.logarithm_of_root = powers.zip(0..).collect();
                 break;
@@ -81,14 +80,11 @@ impl Part {
 
 impl Characters {
     /// For a b with several coaches, but few enough to tabulate.
-    pub fn new(row: &Orders) -> Self {
+    pub fn new(row: &Orders, factors: &Factors) -> Self {
         let coach_count = row.coach_count;
-        Self {
-            b: row.b,
-            coach_count,
-            parts: factor(row.b).iter().map(|&(prime, exponent)| Part::new(prime, exponent, coach_count)).collect(),
-            roots: (0..coach_count).map(|turn| Complex64::cis(TAU * turn as f64 / coach_count as f64)).collect(),
-        }
+        let parts = factors.iter().map(|&(prime, exponent)| Part::new(prime, exponent, coach_count)).collect();
+        let roots = (0..coach_count).map(|turn| Complex64::cis(TAU * turn as f64 / coach_count as f64)).collect();
+        Self { b: row.b, coach_count, parts, roots }
     }
 
     /// The primes of b. A number has one logarithm for each.
@@ -112,11 +108,8 @@ impl Characters {
 
     /// χ(n), which is 0 unless n is coprime to the conductor.
     pub fn value(&self, character: &Character, n: u64) -> Complex64 {
-        if gcd(n, character.conductor) == 1 {
-            self.root(self.turn(character, self.logarithms(n)))
-        } else {
-            Complex64::ZERO
-        }
+        let is_unit = gcd(n, character.conductor) == 1;
+        if is_unit { self.root(self.turn(character, self.logarithms(n))) } else { Complex64::ZERO }
     }
 
     /// A random character that is 1 on 2 and −1, but not everywhere. At least one try in 4c is one.

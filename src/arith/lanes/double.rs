@@ -3,6 +3,7 @@
 //! With u = 2^-53, a sum is off by at most 3u²·(|a| + |b|) and a product by at most 6u²·|ab|.
 //! Both are within `ROUNDING`.
 
+use fearless_simd::{f64x4, prelude::*};
 use std::ops::{Add, Mul, Neg, Sub};
 
 /// 8u² = 2^-103.
@@ -12,20 +13,21 @@ pub(crate) const ROUNDING: f64 = 1.0 / (1u128 << 103) as f64;
 pub(crate) trait Float:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
 {
-    fn splat(value: f64) -> Self;
     /// `self·factor + addend`, rounded once.
     fn fused(self, factor: Self, addend: Self) -> Self;
 }
 
 impl Float for f64 {
     #[inline(always)]
-    fn splat(value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
     fn fused(self, factor: Self, addend: Self) -> Self {
         self.mul_add(factor, addend)
+    }
+}
+
+impl<S: Simd> Float for f64x4<S> {
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self.mul_add_precise(factor, addend)
     }
 }
 
@@ -72,11 +74,6 @@ impl<const N: usize> Neg for Lanes<N> {
 
 impl<const N: usize> Float for Lanes<N> {
     #[inline(always)]
-    fn splat(value: f64) -> Self {
-        Self([value; N])
-    }
-
-    #[inline(always)]
     fn fused(self, factor: Self, addend: Self) -> Self {
         Self::from_fn(
             #[inline(always)]
@@ -93,22 +90,21 @@ pub(crate) struct Double<T = f64> {
 }
 
 impl<T: Float> Double<T> {
-    #[inline(always)]
-    pub fn new(high: T) -> Self {
-        Self { high, low: T::splat(0.0) }
-    }
-
-    #[inline(always)]
-    pub fn splat(value: Double) -> Self {
-        Self { high: T::splat(value.high), low: T::splat(value.low) }
-    }
-
     /// The exact sum, by Knuth's method.
     #[inline(always)]
     pub fn sum(a: T, b: T) -> Self {
         let high = a + b;
         let share = high - a;
         Self { high, low: (a - (high - share)) + (b - share) }
+    }
+
+    /// A sum in half the steps, for a `larger` that is at least this number in size.
+    #[inline(always)]
+    pub fn plus_larger(self, larger: T) -> Self {
+        let sum = larger + self.high;
+        let rest = (self.high - (sum - larger)) + self.low;
+        let high = sum + rest;
+        Self { high, low: rest - (high - sum) }
     }
 
     /// Multiplies by a power of two, or 0, which is exact.
@@ -119,6 +115,16 @@ impl<T: Float> Double<T> {
 }
 
 impl Double {
+    #[inline(always)]
+    pub fn new(high: f64) -> Self {
+        Self { high, low: 0.0 }
+    }
+
+    #[inline(always)]
+    fn in_lanes<const N: usize>(self) -> Double<Lanes<N>> {
+        Double { high: Lanes([self.high; N]), low: Lanes([self.low; N]) }
+    }
+
     /// Within `ROUNDING`, and exact below 2^106.
     pub fn from_integer(n: i128) -> Self {
         let high = n as f64;
@@ -149,15 +155,22 @@ impl Double {
     }
 }
 
-impl<T: Float> Add for Double<T> {
-    type Output = Self;
+/// A binary operator for any `Float`. It is always inlined, so that it is compiled for the kernel.
+macro_rules! operator {
+    ($type:ident: $trait:ident, fn $method:ident($self:ident, $other:ident) $body:block) => {
+        impl<T: Float> $trait for $type<T> {
+            type Output = Self;
 
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        let highs = Self::sum(self.high, other.high);
-        Self::sum(highs.high, highs.low + (self.low + other.low))
-    }
+            #[inline(always)]
+            fn $method($self, $other: Self) -> Self $body
+        }
+    };
 }
+
+operator!(Double: Add, fn add(self, other) {
+    let highs = Self::sum(self.high, other.high);
+    Self::sum(highs.high, highs.low + (self.low + other.low))
+});
 
 impl<T: Float> Neg for Double<T> {
     type Output = Self;
@@ -168,26 +181,16 @@ impl<T: Float> Neg for Double<T> {
     }
 }
 
-impl<T: Float> Sub for Double<T> {
-    type Output = Self;
+operator!(Double: Sub, fn sub(self, other) {
+    self + -other
+});
 
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        self + -other
-    }
-}
-
-impl<T: Float> Mul for Double<T> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        let product = self.high * other.high;
-        let rest = self.low.fused(other.high, self.high.fused(other.low, self.high.fused(other.high, -product)));
-        let high = product + rest;
-        Self { high, low: rest - (high - product) }
-    }
-}
+operator!(Double: Mul, fn mul(self, other) {
+    let product = self.high * other.high;
+    let rest = self.low.fused(other.high, self.high.fused(other.low, self.high.fused(other.high, -product)));
+    let high = product + rest;
+    Self { high, low: rest - (high - product) }
+});
 
 /// In modulus, a sum is within `ROUNDING`·(|a| + |b|) and a product within 4·`ROUNDING`·|ab|.
 #[derive(Clone, Copy, Debug, Default)]
@@ -196,15 +199,10 @@ pub(crate) struct Complex<T = f64> {
     pub im: Double<T>,
 }
 
-impl<T: Float> Complex<T> {
+impl Complex {
     #[inline(always)]
-    pub fn real(re: Double<T>) -> Self {
-        Self { re, im: Double::new(T::splat(0.0)) }
-    }
-
-    #[inline(always)]
-    pub fn splat(value: Complex) -> Self {
-        Self { re: Double::splat(value.re), im: Double::splat(value.im) }
+    pub fn real(re: Double) -> Self {
+        Self { re, im: Double::new(0.0) }
     }
 
     #[inline(always)]
@@ -213,12 +211,10 @@ impl<T: Float> Complex<T> {
     }
 
     #[inline(always)]
-    pub fn times(self, factor: Double<T>) -> Self {
+    pub fn times(self, factor: Double) -> Self {
         Self { re: self.re * factor, im: self.im * factor }
     }
-}
 
-impl Complex {
     /// To the precision of a double.
     #[inline(always)]
     pub fn abs(self) -> f64 {
@@ -227,6 +223,11 @@ impl Complex {
 }
 
 impl<const N: usize> Complex<Lanes<N>> {
+    #[inline(always)]
+    pub fn splat(value: Complex) -> Self {
+        Self { re: value.re.in_lanes(), im: value.im.in_lanes() }
+    }
+
     #[inline(always)]
     pub fn lane(&self, i: usize) -> Complex {
         Complex {
@@ -241,32 +242,17 @@ impl<const N: usize> Complex<Lanes<N>> {
     }
 }
 
-impl<T: Float> Add for Complex<T> {
-    type Output = Self;
+operator!(Complex: Add, fn add(self, other) {
+    Self { re: self.re + other.re, im: self.im + other.im }
+});
 
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self { re: self.re + other.re, im: self.im + other.im }
-    }
-}
+operator!(Complex: Sub, fn sub(self, other) {
+    Self { re: self.re - other.re, im: self.im - other.im }
+});
 
-impl<T: Float> Sub for Complex<T> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self { re: self.re - other.re, im: self.im - other.im }
-    }
-}
-
-impl<T: Float> Mul for Complex<T> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        Self { re: self.re * other.re - self.im * other.im, im: self.re * other.im + self.im * other.re }
-    }
-}
+operator!(Complex: Mul, fn mul(self, other) {
+    Self { re: self.re * other.re - self.im * other.im, im: self.re * other.im + self.im * other.re }
+});
 
 #[cfg(test)]
 mod tests {
@@ -292,6 +278,9 @@ mod tests {
             let (a, b) = (number(), number());
             let (x, y) = (exact(a), exact(b));
             assert!(within(exact(a + b) - (&x + &y), 1, (x.magnitude() + y.magnitude()).into()));
+            let larger = Double::new(a.high.abs().max(b.high.abs()).copysign(b.high));
+            let size = x.magnitude() + exact(larger).magnitude();
+            assert!(within(exact(a.plus_larger(larger.high)) - (&x + exact(larger)), 1, size.into()));
             assert!(within((exact(a * b) << 300) - &x * &y, 1, &x * &y));
             assert!(within(exact(a.divided_by(b)) * &y - (&x << 300), 4, &x << 300));
             assert!(within(exact((a * a).sqrt()).pow(2) - (exact(a * a) << 300), 4, exact(a * a) << 300));

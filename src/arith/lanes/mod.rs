@@ -9,7 +9,7 @@ mod powers;
 mod primality;
 mod residue;
 
-pub(crate) use double::{Complex, Double, Float, Lanes, ROUNDING};
+pub(crate) use double::{Complex, Double, Lanes, ROUNDING};
 pub(crate) use gcd::{GCD_BITS, GCD_GROUP, missing_factors};
 pub use kernel::KernelName;
 pub(crate) use kernel::{Kernel, with_lanes};

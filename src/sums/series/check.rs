@@ -6,6 +6,7 @@
 //! is off, or labelled otherwise than the seeds, fails it too.
 
 use crate::{
+    arith::Factors,
     order::Orders,
     sums::{Approximate, Character, Characters, Sums},
 };
@@ -14,6 +15,7 @@ use num_complex::Complex64;
 pub(super) struct Check {
     characters: Characters,
     probes: Vec<Probe>,
+    tells_all_apart: bool,
 }
 
 struct Probe {
@@ -25,8 +27,8 @@ struct Probe {
 
 impl Check {
     /// `seeds` are all those of a b with several coaches, in order.
-    pub fn new(row: &Orders, seeds: impl Iterator<Item = u64>) -> Self {
-        let characters = Characters::new(row);
+    pub fn new(row: &Orders, factors: &Factors, seeds: impl Iterator<Item = u64>) -> Self {
+        let characters = Characters::new(row, factors);
         let logarithms: Vec<u64> = seeds.flat_map(|seed| characters.logarithms(seed)).collect();
         let of_seeds = || logarithms.chunks(characters.primes().len());
         // The seeds that no character so far tells from 1.
@@ -43,12 +45,12 @@ impl Check {
                 of_seeds().map(|logarithms| characters.turn(&character, logarithms.iter().copied())).collect();
             let before = like_one.len();
             like_one.retain(|&seed| turns[seed] == 0);
-            if like_one.len() < before || probes.is_empty() {
+            if like_one.len() < before {
                 let at_seeds = turns.into_iter().map(|turn| characters.root(turn)).collect();
                 probes.push(Probe { character, at_seeds, theta: None });
             }
         }
-        Self { characters, probes }
+        Self { characters, probes, tells_all_apart: like_one.is_empty() }
     }
 
     /// Takes, for each seed, its share of the terms of θ for this conductor. `error` bounds that of θ.
@@ -64,13 +66,14 @@ impl Check {
         // Swapping two of c sums changes the left side by about 2/√c of its size.
         let last_term = 128 + 32 * sums.len().isqrt();
         let logarithms = self.logarithms_of_odd_numbers(last_term);
-        self.probes.iter().all(|Probe { character, at_seeds, theta }| {
-            // A constant is lost on χ, and without it the sums are far smaller.
-            let excess = sums.iter().map(|sum| (sum.cycle_sum as i128 - sums[0].cycle_sum as i128) as f64);
-            let weighed = Approximate::sum(at_seeds.iter().copied().zip(excess));
-            let l_at_2 = self.l_at_2(character, &logarithms);
-            theta.is_some_and(|theta| self.characters.fits_cycle_sums(character, weighed, theta, l_at_2))
-        })
+        self.tells_all_apart
+            && self.probes.iter().all(|Probe { character, at_seeds, theta }| {
+                // A constant is lost on χ, and without it the sums are far smaller.
+                let excess = sums.iter().map(|sum| (sum.cycle_sum as i128 - sums[0].cycle_sum as i128) as f64);
+                let weighed = Approximate::sum(at_seeds.iter().copied().zip(excess));
+                let l_at_2 = self.l_at_2(character, &logarithms);
+                theta.is_some_and(|theta| self.characters.fits_cycle_sums(character, weighed, theta, l_at_2))
+            })
     }
 
     /// Those of 1, 3, 5, … up to `last`, one number after another. A product adds those of its factors.
@@ -79,10 +82,10 @@ impl Check {
         let mut logarithms = Vec::with_capacity(width * last.div_ceil(2));
         for n in (1..=last).step_by(2) {
             match (3..).step_by(2).take_while(|divisor| divisor * divisor <= n).find(|divisor| n % divisor == 0) {
-                Some(divisor) => (0..width).for_each(|part| {
-                    logarithms
-                        .push(logarithms[divisor / 2 * width + part] + logarithms[n / divisor / 2 * width + part]);
-                }),
+                Some(divisor) => {
+                    let [small, large] = [divisor, n / divisor].map(|factor| factor / 2 * width);
+                    (0..width).for_each(|part| logarithms.push(logarithms[small + part] + logarithms[large + part]));
+                }
                 None => logarithms.extend(self.characters.logarithms(n as u64)),
             }
         }

@@ -1,7 +1,7 @@
 //! The characters of one conductor f: their L-values, and their share in every cycle's sums.
 //!
 //! 1. `new` finds the group of f's cosets, and which of its characters are primitive.
-//! 2. `terms` adds up the five series by coset, and `spectrum` transforms them into sums by character.
+//! 2. `spectrum` adds up the five series by coset, and transforms them into sums by character.
 //! 3. `weights` makes the L-values of those, by the formulas of `docs/series.md`, with their Euler factors.
 //! 4. `contribution` transforms the weights back to the cosets.
 //!
@@ -9,30 +9,25 @@
 
 use super::{
     Precision,
+    blocks::Blocks,
+    bound,
+    constants::PI,
+    five::Five,
     fourier::{Fourier, Quad, TWIDDLE_ERROR, roots_of_unity, zero},
-    taylor::TABLES,
-    terms::{BLOCK, Series, Terms, Tolerances},
+    moments::{Quotient, add_up},
 };
 use crate::{
     algebra::Group,
-    arith::{Complex, Double, Kernel, OddRange, ROUNDING, gcd, with_lanes},
-    control::locked,
-    error::{Error, Result},
+    arith::{Complex, Double, Kernel, ROUNDING, gcd, with_lanes},
+    error::Result,
+    order::Orders,
     sums::{
         cosets::Cosets,
-        labels::{Labels, mark_multiples, numbers_at},
+        labels::{Labels, Seed},
         meter::Meter,
-        splits::BLOCK as LABEL_BLOCK,
     },
 };
-use rayon::prelude::*;
-use std::{
-    ops::Range,
-    sync::{
-        Mutex, PoisonError,
-        atomic::{AtomicUsize, Ordering::Relaxed},
-    },
-};
+use std::f64::consts::FRAC_2_SQRT_PI;
 
 /// A divisor f of b that has primitive characters which are 1 on 2 and −1.
 pub(super) struct Conductor {
@@ -62,18 +57,23 @@ pub(super) struct ThetaTerms {
     pub error: f64,
 }
 
+/// Each sum for every character: `theta`, `dual` and `direct` in the first three lanes, and
+/// `twisted_direct` + i·`twisted_dual`/h in the last. `bounds` has the error of each lane.
+struct Spectrum {
+    sums: Vec<Quad>,
+    bounds: [f64; 4],
+    theta: ThetaTerms,
+}
+
 /// A number with a bound on its error.
 #[derive(Clone, Copy)]
 struct Ball(Complex, f64);
 
 /// For each character, the j with χ(`element`) = e^(2πij/exponent).
 fn turns(group: &Group, element: &[u64]) -> Vec<u32> {
-    let circle = Group { axes: vec![group.exponent()] };
-    let mut turns = Vec::new();
-    let steps: Vec<Vec<u64>> =
-        element.iter().zip(&group.axes).map(|(x, axis)| vec![x * (circle.axes[0] / axis)]).collect();
-    group.for_each_image(&circle, &steps, |turn| turns.push(turn[0] as u32));
-    turns
+    let exponent = group.exponent();
+    let steps: Vec<_> = element.iter().zip(&group.axes).map(|(x, axis)| vec![x * (exponent / axis)]).collect();
+    group.table(&Group { axes: vec![exponent] }, &steps)
 }
 
 impl Conductor {
@@ -87,30 +87,23 @@ impl Conductor {
             logarithms[component] = if exponent == 0 { 1 } else { gcd(prime.pow(exponent - 1) * (prime - 1), order) };
             cosets.projection.apply(&logarithms)
         };
-        let components = || (0..exponents.len()).map(|i| (i, cosets.components[i].prime, exponents[i]));
-        let projection =
-            cosets.group().quotient(&components().map(|(i, _, exponent)| generator(i, exponent)).collect::<Vec<_>>());
+        let generators: Vec<_> = exponents.iter().enumerate().map(|(i, &exponent)| generator(i, exponent)).collect();
+        let projection = cosets.group().quotient(&generators);
         let group = projection.target.clone();
         // A character is primitive if, for each prime p of f, it is not trivial on the units that are 1 modulo f/p.
         let mut is_primitive = vec![group.order() > 1; group.order() as usize];
-        for (i, _, exponent) in components().filter(|&(_, _, exponent)| exponent > 0) {
+        let (mut value, mut primes) = (1, Vec::new());
+        for (i, &exponent) in exponents.iter().enumerate().filter(|&(_, &exponent)| exponent > 0) {
             let turns = turns(&group, &projection.apply(&generator(i, exponent - 1)));
             is_primitive.iter_mut().zip(turns).for_each(|(primitive, turn)| *primitive &= turn != 0);
+            value *= cosets.components[i].prime.pow(exponent);
+            primes.push(cosets.components[i].prime);
         }
         is_primitive.contains(&true).then(|| {
-            let values =
-                |p| turns(&group, &projection.apply(&cosets.group().element(cosets.labels(kernel, &[p])[0].into())));
-            Self {
-                value: components().map(|(_, p, exponent)| p.pow(exponent)).product(),
-                image: projection.table(cosets.group()),
-                is_primitive,
-                primes: components().filter(|&(_, _, exponent)| exponent > 0).map(|(_, p, _)| p).collect(),
-                other_primes: components()
-                    .filter(|&(_, _, exponent)| exponent == 0)
-                    .map(|(_, p, _)| (p, values(p)))
-                    .collect(),
-                group,
-            }
+            let coset_of = |p| projection.apply(&cosets.group().element(cosets.labels(kernel, &[p])[0].into()));
+            let others = cosets.factors.primes().filter(|p| !primes.contains(p));
+            let other_primes = others.map(|p| (p, turns(&group, &coset_of(p)))).collect();
+            Self { value, group, image: projection.table(cosets.group()), is_primitive, primes, other_primes }
         })
     }
 
@@ -119,155 +112,86 @@ impl Conductor {
         [self.other_primes.iter().map(|&(p, _)| p as f64 + 1.0).product(), 2f64.powi(self.other_primes.len() as i32)]
     }
 
-    /// Tolerances under which the sums should come out to within about 1/100. They only steer the
+    /// Tolerances under which S should come out to within about 1/50, and r to within 1/8. They only steer the
     /// work: the error is bounded afterwards.
-    fn tolerances(&self, precision: Precision) -> Tolerances {
+    fn tolerances(&self, precision: Precision) -> Five<f64> {
         let f = self.value as f64;
-        let share = self.group.order() as f64 / self.image.len() as f64;
-        let allowed = |weight: f64| precision.slack * (1e-3 / (share * weight)).min(1e-5);
         let [for_sums, for_lengths] = self.euler_bounds();
-        Tolerances {
-            theta: allowed(for_sums * f.powf(1.75)),
-            direct: allowed(for_sums * f),
-            twisted: allowed(10.0 * for_lengths * f.sqrt()),
-        }
+        // The many conductors of a composite b each count for their share of its characters.
+        let share = self.group.order() as f64 / self.image.len() as f64;
+        let of_sum = precision.slack * 0.02 / (for_sums * share.sqrt());
+        let of_length = precision.slack * 0.25 / for_lengths;
+        // S has 3·L(−1, χ), which is about 0.15·f^1.5. θ is about f^0.25/2, and smaller for some of many characters.
+        let relative = (of_sum / (0.15 * f * f.sqrt())).min(of_length / f.sqrt());
+        let size_of_theta = 0.5 * f.sqrt().sqrt() / f64::from(2 + self.group.order().ilog2()) * 3.0;
+        // Where all characters are real, only the check needs θ.
+        let theta = size_of_theta * if self.group.exponent() == 2 { 1e-5 } else { relative / 2.0 };
+        let direct = of_sum / (0.5 * f.sqrt());
+        Five { theta, dual: relative, direct, twisted_direct: of_length, twisted_dual: of_length / f.sqrt() }
     }
 
-    /// Adds up all terms by coset. The buckets are exact, so a long series is shared among the threads.
-    fn terms(&self, h: Double, context: &mut Context) -> Result<Terms> {
-        /// A shorter series takes under 10 ms.
-        const LEAST_BLOCKS_TO_SHARE: usize = 32;
-        let tolerances = self.tolerances(context.precision);
-        let no_terms = || Terms::new(h, self.group.order() as usize, tolerances);
-        let mut total = no_terms();
-        let end = total.last_number().div_ceil(2) as usize;
-        let threads = if end >= LEAST_BLOCKS_TO_SHARE * LABEL_BLOCK { rayon::current_num_threads() } else { 1 };
-        context.labels.extend_to(end, threads > 1, context.meter.control)?;
-
-        let context = &*context;
-        let next_start = AtomicUsize::new(0);
-        let add_free_blocks = |terms: &mut Terms| {
-            let mut labels = Vec::new();
-            loop {
-                let start = next_start.fetch_add(LABEL_BLOCK, Relaxed);
-                if start >= end {
-                    return Result::<()>::Ok(());
-                }
-                context.meter.control.check()?;
-                self.add_block(start..end.min(start + LABEL_BLOCK), terms, &mut labels, context);
-            }
-        };
-        if threads == 1 {
-            add_free_blocks(&mut total)?;
-            return Ok(total);
-        }
-        let total = Mutex::new(total);
-        (0..threads).into_par_iter().with_max_len(1).try_for_each(|_| {
-            if next_start.load(Relaxed) < end {
-                let mut share = no_terms();
-                add_free_blocks(&mut share)?;
-                locked(&total).absorb(&share);
-            }
-            Ok::<(), Error>(())
-        })?;
-        Ok(total.into_inner().unwrap_or_else(PoisonError::into_inner))
-    }
-
-    /// Adds the terms of the odd numbers at `positions`. `labels` is working space.
-    fn add_block(&self, positions: Range<usize>, terms: &mut Terms, labels: &mut Vec<u32>, context: &Context) {
-        /// Only for showing progress.
-        const NANOSECONDS_PER_TERM: f64 = 25.0;
-        let numbers = numbers_at(&positions);
-        context.labels.of_block(positions, labels);
-        labels.iter_mut().for_each(|label| *label = self.image[*label as usize]);
-        let not_a_unit = self.group.order() as u32;
-        self.primes.iter().for_each(|&p| mark_multiples(numbers, p, labels, not_a_unit));
-        for (at, labels) in (0..).step_by(BLOCK).zip(labels.chunks(BLOCK)) {
-            let block = OddRange { first: numbers.nth(at), last: numbers.nth(at + labels.len() as u64 - 1) };
-            with_lanes!(context.kernel, terms.add(block, labels));
-        }
-        context.meter.spend(NANOSECONDS_PER_TERM * numbers.count() as f64);
-    }
-
-    /// Each sum for every character: `theta`, `dual` and `direct` in the first three lanes, and
-    /// `twisted_direct` + i·`twisted_dual`/h in the last.
-    fn spectrum(
-        &self,
-        h: Double,
-        context: &mut Context,
-        fourier: &Fourier,
-    ) -> Result<(Vec<Quad>, [f64; 4], ThetaTerms)> {
-        let terms = self.terms(h, context)?;
-        let (sums, errors) = terms.finish();
+    fn spectrum(&self, h: Double, precision: Precision, fourier: &Fourier, context: &mut Context) -> Result<Spectrum> {
+        let count = self.group.order() as usize;
+        let blocks = Blocks::new(h, self.tolerances(precision));
+        let is_identity = self.image.iter().zip(0..).all(|(&image, label)| image == label);
+        let quotient = Quotient { count, images: (!is_identity).then_some(&self.image), primes: &self.primes };
+        let buckets = add_up(&blocks, quotient, &mut context.labels, context.kernel, &context.meter)?;
+        let errors = bound::errors(&blocks, count);
         // 2/(√π·h) turns `twisted_dual` into the sum of e^(−y)/√(πy). Doubles are ample for the twisted sums.
-        let dual_scale = 2.0 / (std::f64::consts::PI.sqrt() * h.high);
+        let dual_scale = FRAC_2_SQRT_PI / h.high;
         let mut twisted_dual_size = 0.0;
-        let pack = |Series { theta, dual, direct, twisted_direct, twisted_dual }: Series<Double>| {
+        let pack = |Five { theta, dual, direct, twisted_direct, twisted_dual }: Five<Double>| {
             let mut quad = zero();
-            [theta, dual, direct]
-                .into_iter()
-                .enumerate()
-                .for_each(|(lane, sum)| quad.set_lane(lane, Complex::real(sum)));
+            for (lane, sum) in [theta, dual, direct].into_iter().enumerate() {
+                quad.set_lane(lane, Complex::real(sum));
+            }
             quad.set_lane(3, Complex { re: twisted_direct, im: Double::new(twisted_dual.high * dual_scale) });
             twisted_dual_size += twisted_dual.high.abs();
             quad
         };
-        let mut spectrum: Vec<Quad> = sums.map(pack).collect();
+        let mut sums: Vec<Quad> = buckets.centred_sums().map(pack).collect();
+        drop(buckets);
         let theta =
-            ThetaTerms { by_coset: spectrum.iter().map(|sums| sums.lane(0).re.high).collect(), error: errors.theta };
+            ThetaTerms { by_coset: sums.iter().map(|quad| quad.lane(0).re.high).collect(), error: errors.theta };
         let twisted =
             errors.twisted_direct + dual_scale * (errors.twisted_dual + 4.0 * f64::EPSILON * twisted_dual_size);
-        let mut bounds = fourier.transform(&mut spectrum);
-        bounds
-            .iter_mut()
-            .zip([errors.theta, errors.dual, errors.direct, twisted])
-            .for_each(|(bound, terms)| *bound += terms);
-        Ok((spectrum, bounds, theta))
+        let of_terms = [errors.theta, errors.dual, errors.direct, twisted];
+        let of_transform = fourier.transform(&mut sums);
+        Ok(Spectrum { sums, bounds: std::array::from_fn(|lane| of_transform[lane] + of_terms[lane]), theta })
     }
 
-    pub fn contribution(&self, b: u64, context: &mut Context) -> Result<Contribution> {
-        let kernel = context.kernel;
-        let h = TABLES.pi.divided_by(Double::new(self.value as f64)).sqrt();
+    pub fn contribution(&self, context: &mut Context, precision: Precision) -> Result<Contribution> {
+        let (b, kernel) = (context.row.b, context.kernel);
+        let h = PI.divided_by(Double::new(self.value as f64)).sqrt();
         let fourier = Fourier::new(&self.group, kernel);
         let mut skewed = Vec::new();
-        if context.precision.skew {
-            let skew = Double::new(1.125);
+        if let Some(skew) = precision.skew.map(Double::new) {
             for h in [h * skew, h.divided_by(skew)] {
-                let (spectrum, bounds, _) = self.spectrum(h, context, &fourier)?;
-                skewed.push(spectrum.iter().map(|sums| Ball(sums.lane(0), bounds[0])).collect::<Vec<_>>());
+                let Spectrum { sums, bounds, .. } = self.spectrum(h, precision, &fourier, context)?;
+                skewed.push(sums.iter().map(|quad| Ball(quad.lane(0), bounds[0])).collect::<Vec<_>>());
             }
         }
-        let (spectrum, bounds, theta) = self.spectrum(h, context, &fourier)?;
-        let (mut weights, mut errors, sizes) = with_lanes!(kernel, self.weights(b, h, &spectrum, bounds, &skewed));
-        drop(spectrum);
+        let spectrum = self.spectrum(h, precision, &fourier, context)?;
+        let (mut weights, mut errors, sizes) = with_lanes!(kernel, self.weights(b, h, &spectrum, &skewed));
+        drop(spectrum.sums);
         // The result is real, so transforming the conjugates gives the same as the inverse transform.
         errors.iter_mut().zip(fourier.transform(&mut weights)).for_each(|(error, rounding)| *error += rounding);
-        Ok(Contribution {
-            values: weights.iter().map(|quad| [quad.lane(0).re, quad.lane(1).re]).collect(),
-            errors,
-            sizes,
-            theta,
-        })
+        let values = weights.iter().map(|quad| [quad.lane(0).re, quad.lane(1).re]).collect();
+        Ok(Contribution { values, errors, sizes, theta: spectrum.theta })
     }
 
     /// For each character, the conjugates of what it adds to c·S(1) and c·r(1); and the sums of their
     /// errors and sizes. Of two conjugate characters, one stands for both.
     #[inline(always)]
-    fn weights(
-        &self,
-        b: u64,
-        h: Double,
-        spectrum: &[Quad],
-        bounds: [f64; 4],
-        skewed: &[Vec<Ball>],
-    ) -> (Vec<Quad>, [f64; 2], [f64; 2]) {
+    fn weights(&self, b: u64, h: Double, spectrum: &Spectrum, skewed: &[Vec<Ball>]) -> (Vec<Quad>, [f64; 2], [f64; 2]) {
+        let Spectrum { sums: ref spectrum, bounds, .. } = *spectrum;
         let chi4 = |n: u64| 2.0 - (n % 4) as f64;
         let roots = if self.other_primes.is_empty() { Vec::new() } else { roots_of_unity(self.group.exponent()) };
         let one = Double::new(1.0);
         let conjugates = self.group.inverses();
         // The factors of L(−1, χ) in docs/series.md, with h² = π/f. The prefactor is 3√f/2π.
         let f_over_pi = one.divided_by(h * h);
-        let prefactor = Double::new(1.5).divided_by(TABLES.pi.sqrt() * h);
+        let prefactor = Double::new(1.5).divided_by(PI.sqrt() * h);
         let rounding = (4.0 + self.other_primes.len() as f64) * 2.0 * TWIDDLE_ERROR;
         let [sum_bound, length_bound] = self.euler_bounds();
 
@@ -280,7 +204,8 @@ impl Conductor {
                 continue;
             }
             let theta = Ball(sums.lane(0), bounds[0]);
-            let mut sign = root_number(theta, theta);
+            // A real character has the root number 1.
+            let mut sign = if conjugate == at { Ball(Complex::real(one), 0.0) } else { root_number(theta, theta) };
             if let [wider, narrower] = skewed
                 && let other = root_number(wider[at], narrower[at])
                 && other.1 < sign.1
@@ -338,9 +263,12 @@ fn root_number(a: Ball, b: Ball) -> Ball {
 }
 
 /// What all conductors of one b share.
-pub(super) struct Context<'a> {
+pub(in crate::sums) struct Context<'a> {
+    pub row: &'a Orders,
+    pub cosets: &'a Cosets,
+    /// All of them, in order.
+    pub seeds: &'a [Seed],
     pub labels: Labels<'a>,
     pub kernel: Kernel,
-    pub precision: Precision,
-    pub meter: &'a Meter<'a>,
+    pub meter: Meter<'a>,
 }

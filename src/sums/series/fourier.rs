@@ -2,7 +2,7 @@
 //!
 //! FFT crates compute their roots of unity in plain doubles, which is 16 digits short.
 
-use super::taylor::TABLES;
+use super::constants::{INVERSE_FACTORIALS, PI};
 use crate::{
     algebra::Group,
     arith::{Complex, Double, Kernel, Lanes, ROUNDING, factor, with_lanes},
@@ -14,11 +14,11 @@ pub(super) type Quad = Complex<Lanes<4>>;
 /// Bounds the error of `root_of_unity`. In units of `ROUNDING`, with an angle x ≤ π/4 and s = x² < 0.617:
 ///
 /// - The angle has 1 from π, 4 from the quotient and 1 from the product. That turns the root by 6x < 4.72.
-/// - In Horner's rule, term k of the cosine meets k products and k + 1 sums, and is rounded itself:
-///   Σ (2k + 2)·s^k/(2k)! < 3.34. The sine has one more product: x·Σ (2k + 3)·s^k/(2k + 1)! < 2.79.
+/// - In Horner's rule, term k of the cosine meets k products and k + 1 sums, and has 4 itself unless it is 1 or 1/2.
+///   That makes less than 3.39. The sine has one more product, and less than 3.04.
 /// - Rounding s adds at most s/2 < 0.31 to the cosine and xs/6 < 0.09 to the sine. The cut adds 0.07 to each.
 ///
-/// In all that is less than 4.72 + √(3.72² + 2.95²) < 9.5.
+/// In all that is less than 4.72 + √(3.77² + 3.2²) < 9.7.
 const TAYLOR_ERROR: f64 = 10.0 * ROUNDING;
 /// A tabulated root is the complex product of two of those.
 const ROOT_ERROR: f64 = 2.0 * TAYLOR_ERROR + 4.0 * ROUNDING;
@@ -54,7 +54,7 @@ pub(super) fn roots_of_unity(n: u64) -> Vec<Complex> {
 fn root_of_unity(j: u64, n: u64) -> Complex {
     // What is left after whole quarter turns is at most π/4 either way.
     let quarters = (8 * j + n) / (2 * n);
-    let angle = TABLES.pi * Double::new((4 * j) as f64 - (quarters * n) as f64).divided_by(Double::new((2 * n) as f64));
+    let angle = PI * Double::new((4 * j) as f64 - (quarters * n) as f64).divided_by(Double::new((2 * n) as f64));
     let square = angle * angle;
     let mut cos = Double::default();
     let mut sin = Double::default();
@@ -62,7 +62,7 @@ fn root_of_unity(j: u64, n: u64) -> Complex {
         cos = Double::new(1.0);
     } else {
         // (π/4)^28/28! is below 2^-107.
-        for pair in TABLES.inverse_factorials.as_chunks::<2>().0.iter().rev() {
+        for pair in INVERSE_FACTORIALS.as_chunks::<2>().0.iter().rev() {
             (cos, sin) = (pair[0] - cos * square, pair[1] - sin * square);
         }
         sin = sin * angle;
@@ -90,10 +90,8 @@ struct Radices {
 impl Radices {
     #[inline(always)]
     fn new(length: u64) -> Self {
-        Self {
-            primes: factor(length).iter().flat_map(|&(p, e)| vec![p as usize; e as usize]).collect(),
-            roots: roots_of_unity(length),
-        }
+        let primes = factor(length).iter().flat_map(|&(p, e)| vec![p as usize; e as usize]).collect();
+        Self { primes, roots: roots_of_unity(length) }
     }
 
     /// Each output is Σ x_j·ω^jk·(1 + η_j) with every |η_j| below this. It bounds the relative
@@ -267,11 +265,8 @@ mod tests {
     /// e^(2πij/n) with 200 binary places, from Euler's formula for π and the exponential series.
     fn exact_root(j: u64, n: u64) -> [BigInt; 2] {
         let one = BigInt::from(1) << 200u32;
-        let arctan = |x: u32| {
-            (0..110u32)
-                .map(|k| &one / (BigInt::from(x).pow(2 * k + 1) * (2 * k + 1)) * (1 - 2 * (k as i32 % 2)))
-                .sum::<BigInt>()
-        };
+        let term = |x: u32, k: u32| &one / (BigInt::from(x).pow(2 * k + 1) * (2 * k + 1)) * (1 - 2 * (k as i32 % 2));
+        let arctan = |x| (0..110).map(|k| term(x, k)).sum::<BigInt>();
         let angle: BigInt = (arctan(2) + arctan(3)) * 8 * j / n;
         let (mut root, mut term) = ([BigInt::ZERO, BigInt::ZERO], one.clone());
         for k in 0..120usize {
@@ -317,8 +312,8 @@ mod tests {
     fn the_transform_is_the_plain_sum_within_its_bound() {
         let mut random = fastrand::Rng::with_seed(10);
         for axes in [vec![2], vec![12, 2], vec![97], vec![3, 101], vec![2, 214], vec![64, 1, 5]] {
-            let (group, mut elements) = (Group { axes }, Vec::new());
-            group.for_each_image(&group, &group.generators(), |element| elements.push(element.to_vec()));
+            let group = Group { axes };
+            let elements: Vec<_> = (0..group.order()).map(|index| group.element(index)).collect();
             let mut number = || Double::from_integer(random.i64(..).into());
             let input: Vec<Complex> = elements.iter().map(|_| Complex { re: number(), im: number() }).collect();
             let mut output: Vec<Quad> = input.iter().map(|&x| Quad::splat(x)).collect();
@@ -327,10 +322,8 @@ mod tests {
             for (t, found) in elements.iter().zip(output) {
                 let turn =
                     |g: &[u64]| (0..g.len()).map(|j| t[j] * g[j] * (exponent / group.axes[j])).sum::<u64>() % exponent;
-                let plain = elements
-                    .iter()
-                    .zip(&input)
-                    .fold(Complex::default(), |sum, (g, &x)| sum + x * roots[turn(g) as usize]);
+                let terms = elements.iter().zip(&input).map(|(g, &x)| x * roots[turn(g) as usize]);
+                let plain = terms.fold(Complex::default(), |sum, term| sum + term);
                 assert!((found.lane(3) - plain).abs() <= bound && bound < 1e-4, "{group:?}");
             }
         }

@@ -5,7 +5,9 @@
 //!
 //! ```text
 //! for each conductor f that divides b:                              conductor.rs
-//!     add up five rapidly falling series in n, coset by coset       terms.rs, taylor.rs
+//!     cut the n into blocks, and bound the error of that            blocks.rs, bound.rs
+//!     find five rapidly falling terms as polynomials on each        centres.rs, weights.rs
+//!     add them up coset by coset, from the moments of each block    moments.rs, buckets.rs
 //!     transform over the cosets, to get them for every χ            fourier.rs
 //!     combine them into the two L-values of each primitive χ
 //!     transform back, and add the result to each cycle
@@ -19,21 +21,31 @@
 //! A value is accepted only if that bound leaves a single integer. All values must then pass the parities, the
 //! totals and `check.rs`.
 
+mod blocks;
+mod bound;
+#[cfg(test)]
+mod bound_tests;
+mod buckets;
+mod centres;
 mod check;
 mod conductor;
+mod constants;
+mod five;
 mod fourier;
+mod moments;
+mod polynomial;
 mod precision;
-mod taylor;
-mod terms;
+mod weights;
 
-use super::{Sums, cosets::Cosets, cycle_row::inconsistent, labels::Labels, meter::Meter};
+use super::{Sums, cycle_row::inconsistent};
 use crate::{
-    arith::{Double, Kernel, ROUNDING, factor},
+    arith::{Double, ROUNDING},
     error::Result,
     order::Orders,
 };
 use check::Check;
-use conductor::{Conductor, Context, ThetaTerms};
+pub(super) use conductor::Context;
+use conductor::{Conductor, ThetaTerms};
 pub(super) use fourier::LARGEST_RADIX;
 pub(super) use precision::{PRECISIONS, Precision};
 
@@ -46,29 +58,17 @@ pub(crate) fn serves(row: &Orders) -> bool {
     row.b <= LARGEST_SERIES_B && row.coach_count <= MOST_SERIES_COSETS
 }
 
-/// The sums of all `seeds`, which come with their labels, or `None` if no precision pins them down.
-pub(super) fn sums(
-    row: &Orders,
-    cosets: &Cosets,
-    seeds: &[(u64, u32)],
-    precisions: &[Precision],
-    kernel: Kernel,
-    meter: &Meter,
-) -> Result<Option<Vec<Sums>>> {
-    let mut check = Check::new(row, seeds.iter().map(|&(seed, _)| seed));
-    let mut labels = Labels::new(cosets, kernel);
+/// The sums of all seeds, or `None` if no precision pins them down.
+pub(super) fn sums(context: &mut Context, precisions: &[Precision]) -> Result<Option<Vec<Sums>>> {
+    let Context { row, cosets, seeds, .. } = *context;
+    let mut check = Check::new(row, &cosets.factors, seeds.iter().map(|&(seed, _)| seed));
     for &precision in precisions {
-        let mut context = Context { labels, kernel, precision, meter };
-        let approximation = approximate(row, cosets, seeds, &mut check, &mut context)?;
+        let approximation = approximate(context, precision, &mut check)?;
         if approximation.radii(row).iter().all(|&radius| radius < 0.5) {
             // From here on, a failure is no want of precision but a fault.
-            return approximation
-                .round(row)
-                .filter(|sums| check.passes(sums))
-                .map(Some)
-                .ok_or_else(|| inconsistent(row.b));
+            let sums = approximation.round(row, Sums::totals_from(row, &cosets.factors));
+            return sums.filter(|sums| check.passes(sums)).map(Some).ok_or_else(|| inconsistent(row.b));
         }
-        labels = context.labels;
     }
     Ok(None)
 }
@@ -79,15 +79,10 @@ struct Approximation {
     errors: [f64; 2],
 }
 
-fn approximate(
-    row: &Orders,
-    cosets: &Cosets,
-    seeds: &[(u64, u32)],
-    check: &mut Check,
-    context: &mut Context,
-) -> Result<Approximation> {
+fn approximate(context: &mut Context, precision: Precision, check: &mut Check) -> Result<Approximation> {
+    let Context { row, cosets, seeds, .. } = *context;
     let mut divisors = vec![Vec::new()];
-    for &(_, exponent) in factor(row.b).iter() {
+    for &(_, exponent) in cosets.factors.iter() {
         divisors =
             divisors.iter().flat_map(|lower| (0..=exponent).rev().map(move |e| [&lower[..], &[e]].concat())).collect();
     }
@@ -95,7 +90,7 @@ fn approximate(
     for exponents in &divisors {
         context.meter.control.check()?;
         let Some(conductor) = Conductor::new(cosets, exponents, context.kernel) else { continue };
-        let contribution = conductor.contribution(row.b, context)?;
+        let contribution = conductor.contribution(context, precision)?;
         let images = seeds.iter().map(|&(_, label)| conductor.image[label as usize] as usize);
         let ThetaTerms { by_coset, error } = &contribution.theta;
         let seeds_per_coset = (seeds.len() / by_coset.len()) as f64;
@@ -107,6 +102,7 @@ fn approximate(
         let rounding = (divisors.len() + 8) as f64 * ROUNDING;
         total.errors = [0, 1].map(|i| total.errors[i] + contribution.errors[i] + rounding * contribution.sizes[i]);
     }
+    fault!(SwappedCosets if row.b > 1 << 20 => total.values.swap(0, 1));
     Ok(total)
 }
 
@@ -118,8 +114,7 @@ impl Approximation {
     }
 
     /// `None` if the values contradict their bounds or a theorem.
-    fn round(&self, row: &Orders) -> Option<Vec<Sums>> {
-        let totals = Sums::totals(row);
+    fn round(&self, row: &Orders, totals: Sums) -> Option<Vec<Sums>> {
         let count = u128::from(row.coach_count);
         let integer = |total: u128, excess: Double, radius: f64| {
             let (nearest, distance) =

@@ -2,15 +2,16 @@
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::sums) struct Precision {
-    /// Multiplies the tolerance of every term. At 0, terms are as exact as double-double allows.
+    /// Multiplies the tolerance of every sum. At 0, they are as exact as double-double allows.
     pub slack: f64,
-    /// Whether to take W from a second pair of theta series too, in case θ(1) is small.
-    pub skew: bool,
+    /// In case θ(1) is small, W is also taken from the two theta series with h times and over this, which is at most 1.5.
+    pub skew: Option<f64>,
 }
 
-/// Tried in turn. The first nearly always suffices.
+/// Tried in turn. The first mostly suffices.
 pub(in crate::sums) const PRECISIONS: &[Precision] = &[
-    Precision { slack: 1.0, skew: false },
-    Precision { slack: 1e-4, skew: false },
-    Precision { slack: 0.0, skew: true },
+    Precision { slack: 1.0, skew: None },
+    Precision { slack: 1e-3, skew: None },
+    Precision { slack: 0.0, skew: Some(1.125) },
+    Precision { slack: 0.0, skew: Some(1.5) },
 ];
