@@ -58,6 +58,11 @@ pub enum Fault {
     ShiftedMask,
     LostTurn,
     WrongWalk,
+    WrongLabel,
+    SwappedCosets,
+    LostBlock,
+    WrongWeight,
+    LostCycle,
     WrongGroup,
     Panic,
     /// All results of this path of the self-test are lost, or wrong.

@@ -19,10 +19,8 @@ pub(crate) fn prove_cycle(cycle: &CycleRow, most_steps: u64) -> Result<(), Dispr
     let number_fits = (1..=cycle.orders.coach_count).contains(&cycle.number) && cycle.number <= seed.div_ceil(2);
     require(number_fits && (cycle.number == 1) == (seed == 1), "cycle does not fit the seed")?;
     require(cycle.sum_gcd == gcd(2 * b, (cycle.cycle_sum % u128::from(2 * b)) as u64), "sum_gcd is wrong")?;
-    require(
-        cycle.tour_length == 2 * u128::from(b) * u128::from(k) / u128::from(cycle.sum_gcd),
-        "tour_length is wrong",
-    )?;
+    let tour_length = 2 * u128::from(b) * u128::from(k) / u128::from(cycle.sum_gcd);
+    require(cycle.tour_length == tour_length, "tour_length is wrong")?;
 
     let r = cycle.coach_length;
     require((1..=k).contains(&r) && (r % 2 == 1) == (cycle.orders.sign < 0), "coach_length contradicts the sign")?;
@@ -30,24 +28,31 @@ pub(crate) fn prove_cycle(cycle: &CycleRow, most_steps: u64) -> Result<(), Dispr
     let residue = (i128::from(k) - 2 * i128::from(r)) * i128::from(b % 4);
     require(cycle.cycle_sum % 4 == residue.rem_euclid(4) as u128, "cycle_sum is wrong modulo 4")?;
     if k > most_steps && cycle.orders.coach_count == 1 {
-        return require(
-            only_cycle_sums(b)? == (cycle.cycle_sum as i128, r.into()),
-            "the sums are not those of all odd units",
-        );
+        let sums = (cycle.cycle_sum as i128, r.into());
+        return require(only_cycle_sums(b)? == sums, "the sums are not those of all odd units");
     } else if k > most_steps {
         return require(cycle.cycle_sum < u128::from(b) * u128::from(k), "cycle_sum is too large");
     }
-    let mut term = seed;
-    let mut sum = 0u128;
-    let mut below_half = 0;
-    let mut least = seed;
-    for _ in 0..k {
-        (sum, below_half, least) = (sum + u128::from(term), below_half + u64::from(term <= b / 2), least.min(term));
-        term = b.abs_diff(2 * term);
-    }
+    let Walked { sum, below_half, least } = plain_walk(b, seed, k);
     require(least == seed, "seed is not the least term of its cycle")?;
     require(sum == cycle.cycle_sum, "cycle_sum differs from a plain walk")?;
     require(below_half == r, "coach_length differs from a plain walk")
+}
+
+pub(crate) struct Walked {
+    pub sum: u128,
+    pub below_half: u64,
+    pub least: u64,
+}
+
+/// Follows q → |b − 2q| as the definition reads.
+pub(crate) fn plain_walk(b: u64, seed: u64, steps: u64) -> Walked {
+    let (mut term, mut sum, mut below_half, mut least) = (seed, 0, 0, seed);
+    for _ in 0..steps {
+        (sum, below_half, least) = (sum + u128::from(term), below_half + u64::from(term <= b / 2), least.min(term));
+        term = b.abs_diff(2 * term);
+    }
+    Walked { sum, below_half, least }
 }
 
 /// An only cycle holds every odd unit below b. Their sum, and how many lie below b/2, by inclusion

@@ -8,7 +8,7 @@
 
 use super::disproof::{Disproof, require};
 use crate::{
-    arith::{Kernel, PrimeList},
+    arith::{Kernel, PrimeList, factor},
     control::Control,
     error::Result,
     sums::{Approximate, Character, Characters, CycleRow},
@@ -24,6 +24,8 @@ const LAST_U: f64 = 8.0;
 struct LSums {
     /// √(π/f).
     step: f64,
+    /// The sums end with this n.
+    last: u64,
     /// Of χ(n)·e^(−u²), over all n.
     theta: Complex64,
     /// Over the odd n: of χ(n)/n², χχ₄(n)·erfc(u/2), and χχ₄(n)·2e^(−u²/4)/√πu.
@@ -38,26 +40,18 @@ fn chi4(n: u64) -> f64 {
 
 impl LSums {
     /// Adds the odd `n`, and its products up to `last` with `primes`, which come with their values of χ.
-    fn add_multiples(
-        &mut self,
-        n: u64,
-        chi: Complex64,
-        primes: &[(u32, Complex64)],
-        last: u64,
-        control: &Control,
-    ) -> Result<()> {
-        let u = n as f64 * self.step;
+    fn add_multiples(&mut self, n: u64, chi: Complex64, primes: &[(u32, Complex64)], control: &Control) -> Result<()> {
+        let (u, last) = (n as f64 * self.step, self.last);
         // χ is the same on 2n, 4n, …
         let doubled = std::iter::successors(Some(u), |u| Some(2.0 * u)).take_while(|&u| u <= LAST_U);
         self.theta += chi * doubled.map(|u| (-u * u).exp()).sum::<f64>();
         self.inverse_squares += chi / (n as f64 * n as f64);
         self.erfc += chi * (chi4(n) * libm::erfc(u / 2.0));
         self.harmonic += chi * (chi4(n) * 2.0 * (-u * u / 4.0).exp() / (PI.sqrt() * u));
-        for (at, &(prime, value)) in
-            primes.iter().enumerate().take_while(|(_, (prime, _))| n * u64::from(*prime) <= last)
-        {
+        let within_reach = primes.iter().take_while(|&&(prime, _)| n * u64::from(prime) <= last);
+        for (at, &(prime, value)) in within_reach.enumerate() {
             control.check()?;
-            self.add_multiples(n * u64::from(prime), chi * value, &primes[at..], last, control)?;
+            self.add_multiples(n * u64::from(prime), chi * value, &primes[at..], control)?;
         }
         Ok(())
     }
@@ -69,7 +63,7 @@ pub(super) fn confirm_by_character(
     random: &mut fastrand::Rng,
     control: &Control,
 ) -> Result<Result<(), Disproof>> {
-    let characters = Characters::new(&cycles[0].orders);
+    let characters = Characters::new(&cycles[0].orders, &factor(cycles[0].orders.b));
     let character = characters.draw(random);
     let step = (PI / character.conductor as f64).sqrt();
     let last = ((LAST_U / step) as u64).max(100_000);
@@ -78,26 +72,20 @@ pub(super) fn confirm_by_character(
         control.check()?;
         primes.push((prime as u32, characters.value(&character, prime)));
     }
-    let mut sums = LSums { step, ..LSums::default() };
-    sums.add_multiples(1, Complex64::ONE, &primes, last, control)?;
-    Ok(compare(cycles, &characters, &character, &sums, last as f64))
+    let mut sums = LSums { step, last, ..LSums::default() };
+    sums.add_multiples(1, Complex64::ONE, &primes, control)?;
+    Ok(compare(cycles, &characters, &character, &sums))
 }
 
-fn compare(
-    cycles: &[CycleRow],
-    characters: &Characters,
-    character: &Character,
-    sums: &LSums,
-    last: f64,
-) -> Result<(), Disproof> {
+fn compare(cycles: &[CycleRow], characters: &Characters, character: &Character, sums: &LSums) -> Result<(), Disproof> {
     let at_seeds: Vec<Complex64> = cycles.iter().map(|cycle| characters.value(character, cycle.seed)).collect();
     let weighed = |column: fn(&CycleRow) -> i128| {
-        Approximate::sum(
-            at_seeds.iter().copied().zip(cycles.iter().map(|cycle| (column(cycle) - column(&cycles[0])) as f64)),
-        )
+        let excess = cycles.iter().map(|cycle| (column(cycle) - column(&cycles[0])) as f64);
+        Approximate::sum(at_seeds.iter().copied().zip(excess))
     };
     // A sum of fewer than `last` terms is off by at most this share of their sizes, which add up
     // to less than 1/step for θ and 20/step for the twisted sums. The tail of θ is negligible beside that.
+    let last = sums.last as f64;
     let rounding = last * f64::EPSILON;
     let theta = Approximate { value: sums.theta, error: rounding / sums.step };
     let l_at_2 = Approximate { value: sums.inverse_squares * 4.0 / 3.0, error: 1.0 / last + 2.0 * rounding };
@@ -112,10 +100,8 @@ fn compare(
     let euler: Complex64 = characters.primes().map(|p| 1.0 - chi4(p) * characters.value(character, p)).product();
     let lengths = weighed(|cycle| cycle.coach_length.into());
     let gap = lengths.value + chi4(cycles[0].orders.b) / 2.0 * l_at_0 * euler;
-    require(
-        gap.norm() <= lengths.error + l_error * euler.norm() + 1e-9 * l_at_0.norm(),
-        "the coach lengths contradict an L-value",
-    )
+    let allowed = lengths.error + l_error * euler.norm() + 1e-9 * l_at_0.norm();
+    require(gap.norm() <= allowed, "the coach lengths contradict an L-value")
 }
 
 #[cfg(test)]

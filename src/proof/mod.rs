@@ -12,11 +12,11 @@ mod planting;
 mod prime_count;
 mod prover;
 
-pub(crate) use cycle::prove_cycle;
+pub(crate) use cycle::{plain_walk, prove_cycle};
 pub(crate) use orders::prove_orders;
-pub(crate) use plain::{gcd, is_prime};
 #[cfg(test)]
-pub(crate) use plain::{pow, residue};
+pub(crate) use plain::residue;
+pub(crate) use plain::{gcd, is_prime, pow};
 pub(crate) use planting::planted_base;
 pub(crate) use prime_count::{count_odd_primes, counting_cost};
 pub(crate) use prover::Prover;

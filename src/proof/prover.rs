@@ -4,13 +4,18 @@ use super::{long_cycles::confirm_by_character, prove_cycle, prove_orders};
 use crate::{
     arith::Base,
     control::Control,
-    order::Orders,
+    order::{Orders, OrdersBatch},
     sums::{CycleRow, Method, Selection, Solver, series_serves},
 };
+use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Confirming the cycles of a b takes about this many times as long as its series.
-const CONFIRMATION_COST: f64 = 4.0;
+const CONFIRMATION_COST: f64 = 30.0;
+
+fn by_series() -> Solver {
+    Solver { method: Method::Series, ..Solver::new(Selection::ALL) }
+}
 
 /// Proves rows and counts them. Its errors name the row.
 #[derive(Debug, Default)]
@@ -65,10 +70,8 @@ impl Prover {
             }
         }
         let Some(row) = too_long.first().map(|cycle| cycle.orders) else { return Ok(()) };
-        let draw = |left: u64| {
-            (left > 0)
-                .then(|| left.saturating_sub((CONFIRMATION_COST * Method::Series.cost(&row, &Selection::ALL)) as u64))
-        };
+        let draw =
+            |left: u64| (left > 0).then(|| left.saturating_sub((CONFIRMATION_COST * by_series().cost(&row)) as u64));
         let is_affordable = series_serves(&row) && self.spare_work.fetch_update(Relaxed, Relaxed, draw).is_ok();
         let counter = if is_affordable { &self.cycles_confirmed } else { &self.cycles_unconfirmed };
         counter.fetch_add(too_long.len() as u64, Relaxed);
@@ -79,9 +82,25 @@ impl Prover {
         }
     }
 
+    /// Proves `all` rows of a batch, or else one row of every eighth.
+    pub fn audit_orders(&self, rows: OrdersBatch, all: bool) -> Result<(), String> {
+        if all {
+            return rows.rows().collect::<Vec<_>>().par_iter().try_for_each(|row| self.orders(row));
+        }
+        let drawn = fastrand::choice(0..rows.len()).filter(|_| fastrand::u8(..8) == 0);
+        drawn.and_then(|at| rows.finished_row(at)).map_or(Ok(()), |row| self.orders(&row))
+    }
+
+    /// Proves `all` these cycles, or else one.
+    pub fn audit_cycles(&self, cycles: &[CycleRow], all: bool) -> Result<(), String> {
+        match all {
+            true => cycles.par_chunk_by(|a, b| a.orders.b == b.orders.b).try_for_each(|of_b| self.cycles(of_b)),
+            false => self.cycles(fastrand::choice(cycles).copied().as_slice()),
+        }
+    }
+
     fn confirm(&self, row: Orders, cycles: &[&CycleRow]) -> Result<(), String> {
-        let solver = Solver { method: Method::Series, ..Solver::new(Selection::ALL) };
-        let all = solver.cycles(row, &self.control).map_err(|error| error.to_string())?;
+        let all = by_series().cycles(row, &self.control).map_err(|error| error.to_string())?;
         if let Some(wrong) = cycles.iter().find(|&&cycle| all.get(cycle.number as usize - 1) != Some(cycle)) {
             return Err(format!("cycle {} differs from what the series gives", wrong.number));
         }
