@@ -190,8 +190,9 @@ impl TableStream {
         let engine = &*self.engine;
         self.cycles.clear();
         if let Some(long) = &mut self.long {
-            if !long.next_block(control, &mut self.cycles)? {
-                self.long = None;
+            match long.next_block(control)? {
+                Some(block) => self.cycles = block,
+                None => self.long = None,
             }
         } else {
             let mut total = 0;

@@ -45,7 +45,7 @@ impl Strata {
             let mut rows = 0.0;
             let mut kept = 0.0;
             for row in &self.top_rows {
-                let cost = query.method.cost(row, &solver.selection) + CYCLE_ROW * solver.selection.count(row) as f64;
+                let cost = solver.cost(row) + CYCLE_ROW * solver.selection.count(row) as f64;
                 if modelled + cost > BUDGET || started.elapsed().as_secs_f64() > 1.5 {
                     continue;
                 }

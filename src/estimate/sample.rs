@@ -93,7 +93,7 @@ impl Sample {
             let bits = of_expressions + plain.map(|column| stored_bits(column, row, rows, gap, settings)).sum::<f64>();
             let (sieve_work, sums_work) = match settings.table {
                 Table::Orders => (outputs, 0.0),
-                _ => (0.0, query.method.cost(row, &selection) + CYCLE_ROW * rows),
+                _ => (0.0, query.method.cost(row, &selection, Kernel::fastest().name()) + CYCLE_ROW * rows),
             };
             total = total + Forecast { rows, bytes: rows * bits / 8.0, sieve_work, sums_work };
         }

@@ -5,15 +5,13 @@
 
 use super::{Column, Table};
 use crate::{
-    arith::Kernel,
-    engine::{Batch, Screen},
+    engine::Screen,
     error::{Error, Result},
     expr::{Expr, Op, parse_condition},
-    order::Orders,
-    sums::{CycleRow, Selection},
+    sums::Selection,
 };
 use serde::{Deserialize, Serialize};
-use std::{fmt, ops::RangeInclusive, sync::Arc};
+use std::{fmt, ops::RangeInclusive};
 
 /// Conjuncts that must all hold. The harmless ones come first and are sorted, so that the order in
 /// which they were given does not matter. The others keep it, as one may guard the next.
@@ -116,19 +114,7 @@ impl Filter {
 
     /// The cycles that the conditions on `cycle` and `seed` leave possible.
     pub fn selection(&self) -> Selection {
-        let screen = self.screen(Stage::Seeds);
-        let is_needed = !screen.is_empty();
-        // An error is left for the finished row to raise.
-        let passes = move |orders: &Orders, number, seed| {
-            let row =
-                CycleRow { orders: *orders, number, seed, coach_length: 0, cycle_sum: 0, sum_gcd: 0, tour_length: 0 };
-            screen.select(Batch::of_cycles(&[row], Kernel::Scalar), vec![0]).map_or(true, |passing| !passing.is_empty())
-        };
-        Selection {
-            numbers: self.bounds(Column::Cycle),
-            seeds: self.bounds(Column::Seed),
-            is_worth_a_walk: is_needed.then(|| Arc::new(passes) as _),
-        }
+        Selection { numbers: self.bounds(Column::Cycle), last_seed: *self.bounds(Column::Seed).end() }
     }
 
     fn bounds(&self, column: Column) -> RangeInclusive<u64> {

@@ -7,7 +7,7 @@ use crate::{
 };
 
 /// A row of `tours` or `cycles`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct CycleRow {
     pub orders: Orders,
     /// Counted from 1.
@@ -22,22 +22,14 @@ pub(crate) struct CycleRow {
 impl CycleRow {
     /// Fails if the sums break a theorem, which would be a fault of ours or of the hardware.
     pub(super) fn new(orders: Orders, number: u64, seed: u64, sums: Sums) -> Result<Self> {
-        let b = orders.b;
-        let k = orders.quasi_order;
+        let Orders { b, quasi_order: k, .. } = orders;
         let Sums { coach_length, cycle_sum } = sums;
         if !sums.has_right_parities(&orders) || coach_length > k {
             return Err(inconsistent(b));
         }
         let sum_gcd = sums.sum_gcd(&orders);
-        Ok(Self {
-            orders,
-            number,
-            seed,
-            coach_length,
-            cycle_sum,
-            sum_gcd,
-            tour_length: u128::from(2 * b / sum_gcd) * u128::from(k),
-        })
+        let tour_length = u128::from(2 * b / sum_gcd) * u128::from(k);
+        Ok(Self { orders, number, seed, coach_length, cycle_sum, sum_gcd, tour_length })
     }
 }
 

@@ -3,16 +3,17 @@
 use super::{
     CycleRow, Method, Selection, Sums,
     cosets::Cosets,
-    cost::Route,
+    cost::{Route, walks_last_cycle},
     cycle_row::inconsistent,
-    labels::seeds,
+    labels::{Labels, seeds},
+    lazy_factors::LazyFactors,
     meter::Meter,
     search::sums_if_seed,
-    series::{self, PRECISIONS, Precision},
+    series::{self, Context, PRECISIONS, Precision},
     walk::Walker,
 };
 use crate::{
-    arith::{Kernel, Montgomery, factor},
+    arith::{Kernel, Montgomery},
     control::{Control, Notice},
     error::{Error, Remedy, Result},
     order::Orders,
@@ -24,18 +25,18 @@ use std::sync::atomic::AtomicU64;
 /// The most cycles, or candidates for a seed, in a block.
 const BLOCK: u64 = 1 << 15;
 
+/// It goes a block at a time, in two steps, so that a caller can drop cycles by their seeds before they are walked.
 pub(crate) struct CycleStream {
     selection: Selection,
     kernel: Kernel,
     orders: Orders,
+    factors: LazyFactors,
     source: Source,
     pub(super) precisions: &'static [Precision],
     budget: AtomicU64,
-    position: Position,
-}
-
-struct Position {
-    /// The cycles that lie behind, selected or not.
+    /// The seeds of this block, selected or not, with their sums where known.
+    block: Vec<(u64, Option<Sums>)>,
+    /// The cycles of the earlier blocks.
     passed: u64,
     /// The total of the sums found so far, and their number.
     known: Sums,
@@ -52,108 +53,124 @@ enum Source {
 }
 
 impl CycleStream {
-    /// `cost` is what the cost model allows for `route`.
-    pub(super) fn new(orders: Orders, selection: Selection, kernel: Kernel, route: Route, cost: f64) -> Self {
+    pub(super) fn new(orders: Orders, method: Method, selection: Selection, kernel: Kernel) -> Self {
+        let factors = LazyFactors::of(orders.b);
+        let (route, cost) = method.route(&orders, &factors, &selection, kernel.name());
         Self {
             selection,
             kernel,
             orders,
+            factors,
             source: Source::Unopened(route),
             precisions: PRECISIONS,
             budget: AtomicU64::new(cost as u64),
-            position: Position { passed: 0, known: Sums::default(), known_count: 0 },
+            block: Vec::new(),
+            passed: 0,
+            known: Sums::default(),
+            known_count: 0,
         }
     }
 
-    /// Appends at most 32,768 more cycles, perhaps none. Returns `false` at the end.
-    pub fn next_block(&mut self, control: &Control, cycles: &mut Vec<CycleRow>) -> Result<bool> {
-        let Self { selection, kernel, orders, source, precisions, budget, position } = self;
-        let meter = &Meter::new(control, budget);
-        let last_number = selection.last_number(orders);
-        if position.passed >= last_number || selection.count(orders) == 0 {
+    /// The selected cycles of the next block, without their sums: at most 32,768, perhaps none. `None` is the end.
+    pub fn next_seeds(&mut self, control: &Control) -> Result<Option<Vec<CycleRow>>> {
+        let meter = &Meter::new(control, &self.budget);
+        let last_number = self.selection.last_number(&self.orders);
+        self.passed += std::mem::take(&mut self.block).len() as u64;
+        let is_past_seeds = matches!(self.source, Source::Search { candidate } if candidate > self.selection.last_seed);
+        if self.passed >= last_number || self.selection.count(&self.orders) == 0 || is_past_seeds {
             meter.spend(f64::MAX);
-            return Ok(false);
+            return Ok(None);
         }
         control.check()?;
-        if let Source::Unopened(route) = *source {
-            *source = open(route, selection, *kernel, orders, precisions, meter)?;
+        if let Source::Unopened(route) = self.source {
+            self.source = self.open(route, meter)?;
         }
-        let walker = Walker { ring: Montgomery::new(orders.b), kernel: *kernel, meter };
-        let block = match source {
-            Source::Unopened(_) => Vec::new(),
-            Source::Listed(list) => {
-                let end = last_number.min(position.passed + BLOCK);
-                walk_listed(&list[position.passed as usize..end as usize], walker, orders, selection, position)?
-            }
-            Source::Search { candidate } => {
-                // With few cycles left to find, a long block would walk far past the last.
-                let count = (last_number - position.passed).max(*candidate / 64).min(BLOCK);
-                let block = search(*candidate, count, walker, orders)?;
-                *candidate += 2 * count;
-                block
-            }
-        };
+        if let Source::Listed(list) = &self.source {
+            self.block = list[self.passed as usize..last_number.min(self.passed + BLOCK) as usize].to_vec();
+        } else if let Source::Search { candidate } = &mut self.source {
+            // With few cycles left to find, a long block would walk far past the last.
+            let count = (last_number - self.passed).max(*candidate / 64).min(BLOCK);
+            let walker = Walker { ring: Montgomery::new(self.orders.b), kernel: self.kernel, meter };
+            self.block = search(*candidate, count, walker, &self.orders)?;
+            *candidate += 2 * count;
+        }
+        let numbered = (self.passed + 1..).zip(self.block.iter().map(|&(seed, _)| seed));
+        let selected = numbered.filter(|&(number, seed)| self.selection.contains(number, seed));
+        let row = |(number, seed)| CycleRow { orders: self.orders, number, seed, ..CycleRow::default() };
+        Ok(Some(selected.map(row).collect()))
+    }
 
-        for (seed, sums) in block {
-            position.passed += 1;
-            let Some(sums) = sums else { continue };
-            (position.known, position.known_count) = (position.known + sums, position.known_count + 1);
-            if selection.contains(position.passed, seed) {
-                cycles.push(CycleRow::new(*orders, position.passed, seed, sums)?);
-            }
-        }
-        if position.known_count == orders.coach_count && position.known != Sums::totals(orders) {
+    /// Fills in the sums of some `cycles` of that block. The last cycle of b is mostly the totals minus all others.
+    pub fn add_sums(&mut self, cycles: &mut [CycleRow], control: &Control) -> Result<()> {
+        let (orders, totals) = (self.orders, || Sums::totals_from(&self.orders, &self.factors));
+        let walker =
+            Walker { ring: Montgomery::new(orders.b), kernel: self.kernel, meter: &Meter::new(control, &self.budget) };
+        let has_all = orders.coach_count > 1 && self.known_count + cycles.len() as u64 == orders.coach_count;
+        let known_sums = |cycle: &CycleRow| self.block[(cycle.number - self.passed - 1) as usize].1;
+        let subtracts =
+            has_all && !walks_last_cycle(&orders) && cycles.last().is_some_and(|last| known_sums(last).is_none());
+        let walked =
+            |cycle: &CycleRow| known_sums(cycle).map_or_else(|| walker.cycle(cycle.seed, orders.quasi_order), Ok);
+        let mut all =
+            cycles[..cycles.len() - usize::from(subtracts)].par_iter().map(walked).collect::<Result<Vec<_>>>()?;
+        let known = all.iter().fold(self.known, |total, &sums| total + sums);
+        if subtracts {
+            all.push(totals().checked_sub(known).ok_or_else(|| inconsistent(orders.b))?);
+        } else if has_all && known != totals() {
             return Err(inconsistent(orders.b));
         }
-        if matches!(source, Source::Search { candidate } if *candidate > *selection.seeds.end()) {
-            position.passed = last_number;
+        (self.known, self.known_count) = (known, self.known_count + all.len() as u64);
+        for (cycle, sums) in cycles.iter_mut().zip(all) {
+            *cycle = CycleRow::new(orders, cycle.number, cycle.seed, sums)?;
         }
-        Ok(true)
+        Ok(())
     }
-}
 
-fn open(
-    route: Route,
-    selection: &Selection,
-    kernel: Kernel,
-    orders: &Orders,
-    precisions: &[Precision],
-    meter: &Meter,
-) -> Result<Source> {
-    let Orders { b, coach_count, .. } = *orders;
-    let count = selection.last_number(orders);
-    Ok(match route {
-        Route::Closed if coach_count > 1 => {
-            return Err(Error::usage(format!("b = {b} has {coach_count} coaches, and the closed form needs one"))
-                .with(Remedy::OneCoachOnly));
-        }
-        Route::Closed => Source::Listed(vec![(1, Some(Sums::totals(orders)))]),
-        Route::Walk if count == 1 => Source::Listed(vec![(1, None)]),
-        Route::Walk | Route::Series => {
-            let cosets = Cosets::new(b, &factor(b), coach_count);
-            // The series' check takes all seeds.
-            let wanted = if route == Route::Series { coach_count } else { count };
-            let Some(seeds) = seeds(&cosets, wanted, kernel, meter.control)? else {
-                return Ok(Source::Search { candidate: 1 });
-            };
-            let mut sums = None;
-            if route == Route::Series {
-                sums = series::sums(orders, &cosets, &seeds, precisions, kernel, meter)?;
-                if sums.is_none() {
-                    announce_walk(orders, Method::Walk.cost(orders, selection) / 1e9, meter.control)?;
-                }
+    /// Both steps, for all selected cycles of the next block.
+    pub fn next_block(&mut self, control: &Control) -> Result<Option<Vec<CycleRow>>> {
+        let Some(mut cycles) = self.next_seeds(control)? else { return Ok(None) };
+        self.add_sums(&mut cycles, control).map(|()| Some(cycles))
+    }
+
+    fn open(&self, route: Route, meter: &Meter) -> Result<Source> {
+        let Self { ref selection, kernel, ref orders, ref factors, precisions, .. } = *self;
+        let Orders { b, coach_count, .. } = *orders;
+        let count = selection.last_number(orders);
+        Ok(match route {
+            Route::Closed if coach_count > 1 => {
+                return Err(Error::usage(format!("b = {b} has {coach_count} coaches, and the closed form needs one"))
+                    .with(Remedy::OneCoachOnly));
             }
-            let sums_of = |at: usize| sums.as_ref().map(|sums| sums[at]);
-            Source::Listed(seeds.iter().enumerate().map(|(at, &(seed, _))| (seed, sums_of(at))).collect())
-        }
-        Route::Search => Source::Search { candidate: 1 },
-    })
+            Route::Closed => Source::Listed(vec![(1, Some(Sums::totals(orders)))]),
+            Route::Walk if count == 1 => Source::Listed(vec![(1, None)]),
+            Route::Walk | Route::Series => {
+                let cosets = Cosets::new(b, factors, coach_count);
+                // The series takes about 2√b labels, and its check takes all seeds.
+                let (expected, wanted) = if route == Route::Series { (2 * b.isqrt(), coach_count) } else { (0, count) };
+                let mut labels = Labels::new(&cosets, expected as usize, kernel);
+                let Some(seeds) = seeds(&cosets, &mut labels, wanted, meter.control)? else {
+                    return Ok(Source::Search { candidate: 1 });
+                };
+                let mut sums = None;
+                if route == Route::Series {
+                    let mut context =
+                        Context { row: orders, cosets: &cosets, seeds: &seeds, labels, kernel, meter: *meter };
+                    sums = series::sums(&mut context, precisions)?;
+                    if sums.is_none() {
+                        announce_walk(b, Method::Walk.cost(orders, selection, kernel.name()) / 1e9, meter.control)?;
+                    }
+                }
+                let sums_of = |at: usize| sums.as_ref().map(|sums| sums[at]);
+                Source::Listed(seeds.iter().enumerate().map(|(at, &(seed, _))| (seed, sums_of(at))).collect())
+            }
+            Route::Search => Source::Search { candidate: 1 },
+        })
+    }
 }
 
 /// Says that the series gives way to a walk. If nobody listens, a long walk is refused.
-fn announce_walk(orders: &Orders, seconds: f64, control: &Control) -> Result<()> {
+fn announce_walk(b: u64, seconds: f64, control: &Control) -> Result<()> {
     const LONGEST_UNANNOUNCED: f64 = 60.0;
-    let b = orders.b;
     let time = duration(seconds);
     let missed =
         format!("the series for b = {b} missed its error bound, and walking instead takes about {time} of one core");
@@ -161,37 +178,6 @@ fn announce_walk(orders: &Orders, seconds: f64, control: &Control) -> Result<()>
         return Ok(());
     }
     Err(Error::failed(missed).with(Remedy::WalkMethod))
-}
-
-/// Fills in the sums of the selected seeds. The last cycle of b is the totals minus all others.
-fn walk_listed(
-    list: &[(u64, Option<Sums>)],
-    walker: Walker,
-    orders: &Orders,
-    selection: &Selection,
-    position: &Position,
-) -> Result<Vec<(u64, Option<Sums>)>> {
-    let mut block = list.to_vec();
-    let is_wanted = |at: usize| {
-        let number = position.passed + 1 + at as u64;
-        let seed = list[at].0;
-        selection.contains(number, seed)
-            && selection.is_worth_a_walk.as_ref().is_none_or(|test| test(orders, number, seed))
-    };
-    let by_subtraction =
-        position.known_count + list.len() as u64 == orders.coach_count && (0..list.len()).all(is_wanted);
-    let walked = list.len() - usize::from(by_subtraction);
-    block[..walked].par_iter_mut().enumerate().try_for_each(|(at, (seed, sums))| {
-        if sums.is_none() && is_wanted(at) {
-            *sums = Some(walker.walk::<false>(*seed, 0, orders.quasi_order)?.sums(orders.b, orders.quasi_order));
-        }
-        Ok::<(), Error>(())
-    })?;
-    if let ([others @ .., (_, last @ None)], true) = (&mut block[..], by_subtraction) {
-        let known = others.iter().filter_map(|&(_, sums)| sums).fold(position.known, |total, sums| total + sums);
-        *last = Some(Sums::totals(orders).checked_sub(known).ok_or_else(|| inconsistent(orders.b))?);
-    }
-    Ok(block)
 }
 
 /// The seeds among `count` odd candidates from `first` on.
@@ -207,7 +193,8 @@ fn search(first: u64, count: u64, walker: Walker, orders: &Orders) -> Result<Vec
     let least_share = (1 << 14) / orders.quasi_order.min(orders.b / 2 / first).max(1) as usize + 1;
     let block: Vec<_> = (0..count).into_par_iter().with_min_len(least_share).filter_map(test).collect::<Result<_>>()?;
     if orders.quasi_order < 1024 {
-        walker.meter.spend(block.len() as f64 * Method::Walk.cost(orders, &Selection::ALL) / orders.coach_count as f64);
+        let cost = Method::Walk.cost(orders, &Selection::ALL, walker.kernel.name());
+        walker.meter.spend(block.len() as f64 * cost / orders.coach_count as f64);
     }
     Ok(block)
 }

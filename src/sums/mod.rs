@@ -8,9 +8,9 @@ mod cycle_stream;
 #[cfg(target_arch = "x86_64")]
 mod digit_walk;
 mod labels;
+mod lazy_factors;
 mod meter;
 mod search;
-mod seed_stream;
 mod selection;
 mod series;
 mod solver;
@@ -22,9 +22,10 @@ mod wide_walk;
 
 pub(crate) use characters::{Approximate, Character, Characters};
 pub use cost::Method;
+pub(crate) use cost::has_cheap_labels;
 pub(crate) use cycle_row::CycleRow;
 pub(crate) use cycle_stream::CycleStream;
-pub(crate) use seed_stream::SeedStream;
+pub(crate) use labels::label_first;
 pub(crate) use selection::Selection;
 pub(crate) use series::{LARGEST_SERIES_B, serves as series_serves};
 pub(crate) use solver::Solver;

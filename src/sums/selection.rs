@@ -1,17 +1,13 @@
 //! The cycles of each b that a caller wants.
 
 use crate::order::Orders;
-use std::{ops::RangeInclusive, sync::Arc};
-
-type CycleTest = dyn Fn(&Orders, u64, u64) -> bool + Send + Sync;
+use std::ops::RangeInclusive;
 
 /// Which cycles are wanted.
 #[derive(Clone)]
 pub(crate) struct Selection {
     pub numbers: RangeInclusive<u64>,
-    pub seeds: RangeInclusive<u64>,
-    /// A finer test of a row, a number and a seed. It is slower, so it is asked only before a walk.
-    pub is_worth_a_walk: Option<Arc<CycleTest>>,
+    pub last_seed: u64,
 }
 
 impl Selection {
@@ -19,12 +15,12 @@ impl Selection {
     pub const FIRST: Self = Self::numbered(1..=1);
 
     pub const fn numbered(numbers: RangeInclusive<u64>) -> Self {
-        Self { numbers, seeds: 1..=u64::MAX, is_worth_a_walk: None }
+        Self { numbers, last_seed: u64::MAX }
     }
 
     /// No later cycle is selected. Seeds are odd, so cycle n has a seed of at least 2n − 1.
     pub(super) fn last_number(&self, row: &Orders) -> u64 {
-        row.coach_count.min(*self.numbers.end()).min(self.seeds.end().div_ceil(2))
+        row.coach_count.min(*self.numbers.end()).min(self.last_seed.div_ceil(2))
     }
 
     /// At most this many cycles are selected.
@@ -33,6 +29,6 @@ impl Selection {
     }
 
     pub(super) fn contains(&self, number: u64, seed: u64) -> bool {
-        self.numbers.contains(&number) && self.seeds.contains(&seed)
+        self.numbers.contains(&number) && seed <= self.last_seed
     }
 }

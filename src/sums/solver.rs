@@ -1,7 +1,8 @@
 //! The way in to the cycle sums.
 
 use super::{
-    CycleRow, CycleStream, Method, Selection, Sums, cost::Route, cycle_row::inconsistent, meter::Meter, walk::Walker,
+    CycleRow, CycleStream, Method, Selection, Sums, cost::Route, cycle_row::inconsistent, lazy_factors::LazyFactors,
+    meter::Meter, walk::Walker,
 };
 use crate::{
     arith::{Kernel, Montgomery},
@@ -9,7 +10,6 @@ use crate::{
     error::Result,
     order::Orders,
 };
-use std::sync::atomic::AtomicU64;
 
 /// The settings for finding cycles of odd b < 2^63.
 #[derive(Clone)]
@@ -24,28 +24,30 @@ impl Solver {
         Self { kernel: Kernel::fastest(), method: Method::Auto, selection }
     }
 
+    /// Modelled nanoseconds for the selected cycles of a row.
+    pub fn cost(&self, orders: &Orders) -> f64 {
+        self.method.cost(orders, &self.selection, self.kernel.name())
+    }
+
     pub fn stream(&self, orders: Orders) -> CycleStream {
-        let (route, cost) = self.method.route(&orders, &self.selection);
-        CycleStream::new(orders, self.selection.clone(), self.kernel, route, cost)
+        CycleStream::new(orders, self.method, self.selection.clone(), self.kernel)
     }
 
     /// All selected cycles of a row, for callers who know that they are few.
     pub fn cycles(&self, orders: Orders, control: &Control) -> Result<Vec<CycleRow>> {
         let mut stream = self.stream(orders);
-        let mut cycles = Vec::new();
-        while stream.next_block(control, &mut cycles)? {}
-        Ok(cycles)
+        let blocks = std::iter::from_fn(|| stream.next_block(control).transpose());
+        Ok(blocks.collect::<Result<Vec<_>>>()?.concat())
     }
 
     /// The one selected cycle, whose seed is known already.
     pub fn cycle_of_seed(&self, orders: Orders, seed: u64, control: &Control) -> Result<CycleRow> {
         let number = *self.selection.numbers.start();
-        if matches!(self.method.route(&orders, &self.selection).0, Route::Walk | Route::Search) {
-            let budget = AtomicU64::new(0);
+        let (route, _) = self.method.route(&orders, &LazyFactors::of(orders.b), &self.selection, self.kernel.name());
+        if matches!(route, Route::Walk | Route::Search) {
             let walker =
-                Walker { ring: Montgomery::new(orders.b), kernel: self.kernel, meter: &Meter::new(control, &budget) };
-            let stretch = walker.walk::<false>(seed, 0, orders.quasi_order)?;
-            return CycleRow::new(orders, number, seed, stretch.sums(orders.b, orders.quasi_order));
+                Walker { ring: Montgomery::new(orders.b), kernel: self.kernel, meter: &Meter::silent(control) };
+            return CycleRow::new(orders, number, seed, walker.cycle(seed, orders.quasi_order)?);
         }
         self.cycles(orders, control)?.pop().ok_or_else(|| inconsistent(orders.b))
     }

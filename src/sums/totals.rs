@@ -1,7 +1,7 @@
 //! The closed form for the totals over all cycles of b.
 
 use crate::{
-    arith::{exact_quotient, factor, gcd},
+    arith::{Factors, exact_quotient, factor, gcd},
     order::Orders,
 };
 use std::ops::Add;
@@ -25,12 +25,17 @@ impl Sums {
     /// The totals over all cycles of a row with b < 2^63. With one coach it needs no factoring.
     pub fn totals(row: &Orders) -> Self {
         if row.coach_count > 1 {
-            return Self::from_primes(row.b, row.phi, &factor(row.b).primes().collect::<Vec<_>>());
+            return Self::totals_from(row, &factor(row.b));
         }
         match if row.is_prime { (row.b, None) } else { two_primes(row.b, row.phi) } {
             (p, None) => Self::from_primes(row.b, row.phi, &[p]),
             (p, Some(q)) => Self::from_primes(row.b, row.phi, &[p, q]),
         }
+    }
+
+    /// The same, given the factors of b.
+    pub(super) fn totals_from(row: &Orders, factors: &Factors) -> Self {
+        Self::from_primes(row.b, row.phi, &factors.primes().collect::<Vec<_>>())
     }
 
     /// Σ S = (b·φ(b) + Π (1 − p))/4, and Σ r = Σ μ(d)·⌊(b/d + 1)/4⌋ over the divisors d of b.

@@ -1,11 +1,11 @@
 //! One cycle of b, as each of the systems sees it.
 
 use crate::{
-    arith::{Kernel, MAX_SWEEP_B},
+    arith::MAX_SWEEP_B,
     control::Control,
     error::{Error, Result},
     order::{Modulus, Orders},
-    sums::{CycleRow, SeedStream, Selection, Solver},
+    sums::{CycleRow, Method, Selection, Solver, has_cheap_labels},
 };
 use std::{f64::consts::FRAC_PI_2, iter::successors};
 
@@ -56,11 +56,17 @@ impl Modulus {
         if orders.b > MAX_SWEEP_B {
             return Err(Error::usage(format!("cycles need b <= 2^63 - 1, but b is {}", orders.b)));
         }
-        Ok(SeedStream::new(orders, Kernel::fastest()).zip(1..).map(move |(seed, number)| Cycle {
-            orders,
-            number,
-            seed,
-        }))
+        // The seeds are found in ever longer stretches, so that the first come at once. Labels give all for the price of a few.
+        let growth = if has_cheap_labels(&orders) { orders.coach_count } else { 2 };
+        let stretches = successors(Some(1..=1), move |last| Some(last.end() + 1..=growth.saturating_mul(*last.end())));
+        let seeds = move |numbers| {
+            let mut stream =
+                Solver { method: Method::Walk, ..Solver::new(Selection::numbered(numbers)) }.stream(orders);
+            // Nobody can stop this control.
+            std::iter::from_fn(move || stream.next_seeds(&Control::default()).ok()?).flatten()
+        };
+        let stretches = stretches.take_while(move |numbers| *numbers.start() <= orders.coach_count);
+        Ok(stretches.flat_map(seeds).map(|row| Cycle::from(&row)))
     }
 }
 
@@ -154,11 +160,8 @@ impl Cycle {
     }
 
     fn row(&self) -> Result<CycleRow> {
-        Solver::new(Selection::numbered(self.number..=self.number)).cycle_of_seed(
-            self.orders,
-            self.seed,
-            &Control::default(),
-        )
+        let solver = Solver::new(Selection::numbered(self.number..=self.number));
+        solver.cycle_of_seed(self.orders, self.seed, &Control::default())
     }
 }
 

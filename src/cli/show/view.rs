@@ -6,7 +6,7 @@ use crate::{
     control::Control,
     error::{Error, Result},
     order::Modulus,
-    sums::{CycleRow, Method, SeedStream, Selection, Solver},
+    sums::{CycleRow, Method, Selection, Solver, has_cheap_labels},
     systems::Cycle,
     text::units::duration,
 };
@@ -90,9 +90,9 @@ impl View {
         }
         let solver = Solver { method: args.method, ..Solver::new(Selection::numbered(first..=last)) };
         let mut view = Self { modulus, systems, solver, most_terms, most_vertices, notes };
-        let work = args.method.cost(&orders, &view.solver.selection);
+        let work = view.solver.cost(&orders);
         if work > PATIENCE && !args.all {
-            if cycle.is_some_and(|number| number > 1) && SeedStream::needs_walks(&orders) {
+            if cycle.is_some_and(|number| number > 1) && !has_cheap_labels(&orders) {
                 return Err(Error::usage(format!(
                     "finding that cycle would take about {}; --all does it anyway",
                     duration(work / 1e9)
@@ -111,7 +111,7 @@ impl View {
                 duration(work / 1e9)
             ));
         }
-        if SeedStream::needs_walks(&self.modulus.orders) && self.solver.selection.numbers != (1..=1) {
+        if !has_cheap_labels(&self.modulus.orders) && self.solver.selection.numbers != (1..=1) {
             self.solver.selection = Selection::FIRST;
             self.notes
                 .push("only the first cycle is shown, as each further seed takes a long walk; --all finds them".into());
@@ -135,13 +135,7 @@ impl View {
     pub fn rows(&self) -> impl Iterator<Item = Result<CycleRow>> {
         let mut stream = self.solver.stream(self.modulus.orders);
         let control = Control::new(&noting());
-        let blocks = std::iter::from_fn(move || {
-            let mut rows = Vec::new();
-            match stream.next_block(&control, &mut rows) {
-                Ok(more) => more.then(|| rows.into_iter().map(Ok).collect()),
-                Err(error) => Some(vec![Err(error)]),
-            }
-        });
-        blocks.flatten()
+        let blocks = std::iter::from_fn(move || stream.next_block(&control).transpose());
+        blocks.flat_map(|block| block.map_or_else(|error| vec![Err(error)], |rows| rows.into_iter().map(Ok).collect()))
     }
 }

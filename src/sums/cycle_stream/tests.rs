@@ -1,7 +1,8 @@
 use super::*;
 use crate::{
+    control::Threads,
     sums::Solver,
-    testing::{plain, reference},
+    testing::{Fault, plain, reference, with_faults},
 };
 
 fn cycles(b: u64, method: Method, selection: Selection) -> Vec<CycleRow> {
@@ -11,9 +12,7 @@ fn cycles(b: u64, method: Method, selection: Selection) -> Vec<CycleRow> {
 fn cycles_by(route: Route, b: u64, kernel: Kernel, selection: Selection) -> Vec<CycleRow> {
     let mut stream = Solver { kernel, ..Solver::new(selection) }.stream(Orders::of(b));
     stream.source = Source::Unopened(route);
-    let mut cycles = Vec::new();
-    while stream.next_block(&Control::default(), &mut cycles).unwrap() {}
-    cycles
+    std::iter::from_fn(|| stream.next_block(&Control::default()).unwrap()).flatten().collect()
 }
 
 #[test]
@@ -21,11 +20,10 @@ fn every_cycle_up_to_3001_equals_a_plain_walk() {
     for b in (3..=3001).step_by(2) {
         let expected = plain::cycles(b);
         assert_eq!(cycles(b, Method::Auto, Selection::ALL), expected);
-        for (route, kernel) in [Route::Walk, Route::Search]
-            .into_iter()
-            .flat_map(|route| Kernel::available().into_iter().map(move |k| (route, k)))
-        {
-            assert_eq!(cycles_by(route, b, kernel, Selection::ALL), expected, "{route:?}");
+        for route in [Route::Walk, Route::Search] {
+            for kernel in Kernel::available() {
+                assert_eq!(cycles_by(route, b, kernel, Selection::ALL), expected, "{route:?}");
+            }
         }
     }
 }
@@ -42,14 +40,20 @@ fn labels_and_search_agree_with_a_plain_walk_on_long_cycles_and_many_blocks() {
 }
 
 #[test]
+fn the_totals_find_a_wrong_walk_that_keeps_every_congruence() {
+    let mut rows = (2_000_001..).step_by(2).map(Orders::of);
+    let row = rows.find(|row| row.is_prime && row.coach_count == 3 && walks_last_cycle(row)).unwrap();
+    let solver = Solver { method: Method::Walk, ..Solver::new(Selection::ALL) };
+    let walk = || Threads::ONE.run(|| solver.cycles(row, &Control::default()));
+    assert_eq!(walk().unwrap(), plain::cycles(row.b));
+    assert!(with_faults(&[Fault::WrongWalk], walk).unwrap_err().to_string().contains("fail their own check"));
+}
+
+#[test]
 fn a_selection_keeps_just_its_cycles() {
     let mut random = fastrand::Rng::with_seed(3);
     for b in (3..1500).step_by(2) {
-        let selection = Selection {
-            numbers: random.u64(0..4)..=random.u64(0..12),
-            seeds: random.u64(0..8)..=random.u64(0..40),
-            ..Selection::ALL
-        };
+        let selection = Selection { numbers: random.u64(0..4)..=random.u64(0..12), last_seed: random.u64(0..40) };
         let mut expected = plain::cycles(b);
         expected.retain(|cycle| selection.contains(cycle.number, cycle.seed));
         for route in [Route::Walk, Route::Search] {
@@ -76,16 +80,14 @@ fn check_reference_rows(method: Method, quasi_orders: std::ops::Range<u64>) {
     for lines in lines.chunk_by(|a, b| a[0] == b[0]) {
         let found = cycles(lines[0][0].parse().unwrap(), method, Selection::numbered(1..=lines.len() as u64));
         let fields = |c: &CycleRow| {
+            let CycleRow { number, seed, coach_length, cycle_sum, sum_gcd, tour_length, .. } = c;
             let Orders { b, coach_count, quasi_order, .. } = c.orders;
             format!(
-                "{b} {coach_count} {} {} {quasi_order} {} {} {} {}",
-                c.number, c.seed, c.coach_length, c.cycle_sum, c.sum_gcd, c.tour_length
+                "{b} {coach_count} {number} {seed} {quasi_order} {coach_length} {cycle_sum} {sum_gcd} {tour_length}"
             )
         };
-        assert_eq!(
-            found.iter().map(fields).collect::<Vec<_>>(),
-            lines.iter().map(|line| line.join(" ")).collect::<Vec<_>>()
-        );
+        let expected: Vec<_> = lines.iter().map(|line| line.join(" ")).collect();
+        assert_eq!(found.iter().map(fields).collect::<Vec<_>>(), expected);
     }
 }
 
@@ -105,8 +107,8 @@ fn billions_of_cycles_stream_in_bounded_blocks() {
     let mut stream = Solver::new(Selection::ALL).stream(Orders::of((1 << 40) - 1));
     let mut last = (0, 0);
     for _ in 0..4 {
-        let mut block = Vec::new();
-        assert!(stream.next_block(&Control::default(), &mut block).unwrap() && block.len() <= BLOCK as usize);
+        let block = stream.next_block(&Control::default()).unwrap().unwrap();
+        assert!(block.len() <= BLOCK as usize);
         for cycle in block {
             assert!(cycle.number == last.0 + 1 && cycle.seed > last.1);
             assert_eq!(crate::proof::prove_cycle(&cycle, 100), Ok(()));
