@@ -1,4 +1,4 @@
-//! The kernels, the sieve, the walk and the Parquet encoding, each on one thread.
+//! The kernels, the sieve, the walk, the labels, the series and the Parquet encoding, each on one thread.
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use std::time::Duration;

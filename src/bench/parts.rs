@@ -7,7 +7,7 @@ use crate::{
     error::{Error, Result},
     order::{Orders, Sieve},
     query::{Query, Settings, Table},
-    sums::{Method, Selection, Solver},
+    sums::{Method, Selection, Solver, label_first},
 };
 use parquet::{arrow::ArrowWriter, basic::Encoding, file::properties::WriterProperties};
 use std::hint::black_box;
@@ -59,6 +59,16 @@ pub fn all() -> Result<Vec<Part>> {
             parts.push(part("walk", format!("{}/{name}", kernel.name()), row.quasi_order, move || {
                 solver.cycles(row, &Control::default()).map(drop)
             }));
+        }
+        // Primes with 3, 3 and 82 coaches, and a b with 7 conductors and 60 coaches.
+        for b in [10_000_141, 1_000_000_123, 1_000_000_004_329, 1_000_000_000_043] {
+            let (row, name) = (Orders::of(b), format!("{}/{b}", kernel.name()));
+            let solver = Solver { kernel, method: Method::Series, selection: Selection::ALL };
+            parts.push(part("series", name.clone(), b.isqrt(), move || {
+                solver.cycles(row, &Control::default()).map(drop)
+            }));
+            let positions = 2 * b.isqrt();
+            parts.push(part("labels", name, positions, move || label_first(&row, positions as usize, kernel)));
         }
     }
     parts.extend(encoders()?);
