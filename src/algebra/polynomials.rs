@@ -5,21 +5,17 @@ use crate::{
     arith::factor,
     error::{Error, Result},
 };
-use rug::{
-    Integer,
-    ops::{NegAssign, SubFrom},
-};
+use rug::{Integer, ops::SubFrom};
 
 /// Costs grow with n³, and with n⁴ for P*. At these limits a polynomial takes up to half a minute.
 const LARGEST: u64 = 50_000;
 pub(crate) const LARGEST_P_STAR: u64 = 1001;
 
 fn require_within(name: &str, n: u64, least: u64, largest: u64) -> Result<()> {
-    if (least..=largest).contains(&n) {
-        Ok(())
-    } else {
-        Err(Error::usage(format!("{name} needs n from {least} to {largest}, but n is {n}")))
+    if !(least..=largest).contains(&n) {
+        return Err(Error::usage(format!("{name} needs n from {least} to {largest}, but n is {n}")));
     }
+    Ok(())
 }
 
 /// Ψ_n, the minimal polynomial of 2cos(2π/n), in ascending powers (OEIS A232624).
@@ -153,13 +149,11 @@ fn cosines_in_powers_of_rho(minimal: &[Integer], count: usize) -> Vec<Vec<Intege
         // e_i = ρ·e_(i − 1) − e_(i − 2), where e_0 is twice the first entry.
         let mut next = basis[i - 1].clone();
         next.rotate_right(1);
-        let mut overflow = std::mem::take(&mut next[0]);
-        overflow.neg_assign();
-        next.iter_mut().zip(minimal).for_each(|(term, coefficient)| *term += &overflow * coefficient);
+        let overflow = std::mem::take(&mut next[0]);
+        next.iter_mut().zip(minimal).for_each(|(term, coefficient)| *term -= &overflow * coefficient);
         if i >= 2 {
-            next.iter_mut()
-                .zip(&basis[i - 2])
-                .for_each(|(term, earlier)| *term -= earlier * if i == 2 { 2 } else { 1 });
+            let times = if i == 2 { 2 } else { 1 };
+            next.iter_mut().zip(&basis[i - 2]).for_each(|(term, earlier)| *term -= earlier * times);
         }
         basis.push(next);
     }
@@ -180,10 +174,8 @@ mod tests {
     }
 
     fn value(coefficients: &[Integer], x: u64, p: u64) -> Integer {
-        coefficients
-            .iter()
-            .rev()
-            .fold(Integer::new(), |sum, coefficient| (sum * x + coefficient).div_rem_euc(p.into()).1)
+        let horner = |sum: Integer, coefficient: &Integer| (sum * x + coefficient).div_rem_euc(p.into()).1;
+        coefficients.iter().rev().fold(Integer::new(), horner)
     }
 
     #[test]

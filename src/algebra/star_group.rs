@@ -73,10 +73,8 @@ impl StarGroup {
     /// If n is past 10,000.
     pub fn maximal_cycles(&self) -> Result<Vec<Vec<u64>>> {
         if self.n > LARGEST_WITH_CYCLES {
-            return Err(Error::usage(format!(
-                "maximal cycles are listed for n up to {LARGEST_WITH_CYCLES}, but n is {}",
-                self.n
-            )));
+            let message = format!("maximal cycles are listed for n up to {LARGEST_WITH_CYCLES}, but n is {}", self.n);
+            return Err(Error::usage(message));
         }
         let powers =
             |g: u64| successors(Some(g), move |&x| (x > 1).then(|| self.mod_star(mul_mod(x, g, self.n).into())));
@@ -106,11 +104,8 @@ mod tests {
             let group = StarGroup::new(n).unwrap();
             for d in (1..=group.order()).filter(|d| group.order().is_multiple_of(*d)) {
                 let killed = group.rrs_star().filter(|&x| [1 % n, n - 1].contains(&plain::pow(x, d, n))).count() as u64;
-                assert_eq!(
-                    killed,
-                    group.cyclic_factors().iter().map(|&order| plain::gcd(order, d)).product::<u64>(),
-                    "{n}"
-                );
+                let expected: u64 = group.cyclic_factors().iter().map(|&order| plain::gcd(order, d)).product();
+                assert_eq!(killed, expected, "{n}");
             }
             assert_eq!(group.is_cyclic(), group.maximal_cycles().unwrap().len() == 1);
         }

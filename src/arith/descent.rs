@@ -1,6 +1,6 @@
 //! The order of one unit, by descent: start from a multiple of it, and divide out primes while the power stays 1.
 
-use crate::arith::{Base, Factors, Montgomery, factor, gcd, lcm};
+use super::{Base, Factors, Montgomery, factor, gcd, lcm};
 
 /// The order of a unit modulo any m ≥ 1.
 pub(crate) fn order_modulo(unit: u64, m: u64) -> u64 {

@@ -13,6 +13,9 @@ use sources::{Sink, cycles, least_primes, odd_rows, prime_rows};
 
 const MOST_TERMS: u64 = 1_000_000_000;
 
+/// Feeds the sink with the terms after the leading ones until it is full.
+type Produce = fn(&mut Sink) -> Result<()>;
+
 pub(crate) struct Sequence {
     pub id: &'static str,
     pub offset: u64,
@@ -22,8 +25,7 @@ pub(crate) struct Sequence {
     pub is_finite: bool,
     /// Terms for b = 1 or p = 2, which the OEIS defines by convention.
     leading: &'static [u64],
-    /// Feeds the sink with the remaining terms until it is full.
-    produce: fn(&mut Sink) -> Result<()>,
+    produce: Produce,
 }
 
 const fn sequence(
@@ -31,18 +33,13 @@ const fn sequence(
     offset: u64,
     leading: &'static [u64],
     about: &'static str,
-    produce: fn(&mut Sink) -> Result<()>,
+    produce: Produce,
 ) -> Sequence {
     Sequence { id, offset, about, most_terms: MOST_TERMS, is_finite: false, leading, produce }
 }
 
 #[cfg(feature = "gmp")]
-const fn polynomials(
-    id: &'static str,
-    offset: u64,
-    about: &'static str,
-    produce: fn(&mut Sink) -> Result<()>,
-) -> Sequence {
+const fn polynomials(id: &'static str, offset: u64, about: &'static str, produce: Produce) -> Sequence {
     Sequence { most_terms: 10_000_000, ..sequence(id, offset, &[], about, produce) }
 }
 

@@ -44,10 +44,8 @@ pub(crate) fn check(modulus: Modulus) -> Result<Vec<(&'static str, bool)>> {
     let units = (1..=b / 2).filter(|&a| gcd(a, b) == 1).inspect(|&a| disjoint &= seen[a as usize]).count() as u64;
 
     let mut results: Vec<_> = PER_CYCLE.into_iter().zip(holds).collect();
-    results.push((
-        "the MDS cycles partition RRS*(b)",
-        disjoint && seen.iter().filter(|&&seen| seen).count() as u64 == units,
-    ));
+    let is_partition = disjoint && seen.iter().filter(|&&seen| seen).count() as u64 == units;
+    results.push(("the MDS cycles partition RRS*(b)", is_partition));
     results.push(("coach theorem: c k = phi(b)/2", coaches * k == units && coaches == modulus.coach_count()));
     if modulus.is_prime() && b >= 5 {
         let order = doublings(3 * b).find(|&(x, _)| x == 1).map_or(0, |(_, order)| order);

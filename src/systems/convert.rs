@@ -22,10 +22,8 @@ impl FromIterator<(u64, u32)> for Coach {
 impl Coach {
     /// The modified coach symbol: both rows backwards, the upper one with the seed at each end.
     pub fn modified_symbol(&self) -> (Vec<u64>, Vec<u32>) {
-        (
-            self.a.first().into_iter().chain(self.a.iter().rev()).copied().collect(),
-            self.k.iter().rev().copied().collect(),
-        )
+        let upper = self.a.first().into_iter().chain(self.a.iter().rev());
+        (upper.copied().collect(), self.k.iter().rev().copied().collect())
     }
 
     /// The extended modified coach symbol: each upper entry of the modified symbol, then one doubling
@@ -38,11 +36,8 @@ impl Coach {
         let follows = |((&a, &k), &next): ((&u64, &u32), &u64)| {
             a % 2 == 1 && a <= b / 2 && (b - a).trailing_zeros() == k && (b - a) >> k == next
         };
-        require(
-            b,
-            "coach",
-            !self.a.is_empty() && self.a.len() == self.k.len() && self.a.iter().zip(&self.k).zip(next).all(follows),
-        )?;
+        let has_columns = !self.a.is_empty() && self.a.len() == self.k.len();
+        require(b, "coach", has_columns && self.a.iter().zip(&self.k).zip(next).all(follows))?;
         let (upper, lower) = self.modified_symbol();
         let doublings = upper.iter().zip(lower).flat_map(|(&odd, count)| (0..count).map(move |power| odd << power));
         Ok(doublings.chain([upper[0]]).collect())

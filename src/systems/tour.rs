@@ -26,10 +26,10 @@ impl Degrees {
             // All terms are odd, so the vertices alternate in parity.
             1 | 2 => by_residue.extend((0..modulus).map(|residue| (residue, 2 * k / modulus))),
             _ if k > LONGEST_WALK => return None,
-            _ => Cycle::from(row)
-                .euler_tour()
-                .take(k as usize)
-                .for_each(|vertex| *by_residue.entry(vertex % modulus).or_default() += 2),
+            _ => {
+                let first_round = Cycle::from(row).euler_tour().take(k as usize);
+                first_round.for_each(|vertex| *by_residue.entry(vertex % modulus).or_default() += 2);
+            }
         }
         Some(Self { modulus, vertices_visited: 2 * row.orders.b / modulus * by_residue.len() as u64, by_residue })
     }

@@ -25,11 +25,8 @@ pub(super) fn split(n: &Integer, deadline: Instant, control: &Control) -> Result
     let threads = Parallelism::threads(rayon::current_num_threads()).ok_or(FactorError::InternalFailure)?;
     let config = FactorConfig::default().with_parallelism(threads).with_progress_interval(Duration::from_millis(20));
     let go_on = |_: &_| {
-        if Instant::now() < deadline && control.check().is_ok() {
-            ProgressAction::Continue
-        } else {
-            ProgressAction::Cancel
-        }
+        let is_in_time = Instant::now() < deadline && control.check().is_ok();
+        if is_in_time { ProgressAction::Continue } else { ProgressAction::Cancel }
     };
     let factors = match factor_with_progress(input, config, go_on) {
         Err(FactorError::Cancelled) => return Ok(None),

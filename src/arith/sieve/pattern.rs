@@ -46,9 +46,8 @@ impl Pattern {
     fn without_multiples(primes: &[u64]) -> Self {
         let mut bytes = vec![u8::MAX; primes.iter().product::<u64>() as usize + STRETCH];
         for &prime in primes {
-            for (spoke, first) in
-                <[u32; 8]>::from(first_round::<_, 0>(Fallback::new(), prime as u32, 0)).into_iter().enumerate()
-            {
+            let firsts: [u32; 8] = first_round::<_, 0>(Fallback::new(), prime as u32, 0).into();
+            for (spoke, first) in firsts.into_iter().enumerate() {
                 bytes[first as usize..].iter_mut().step_by(prime as usize).for_each(|byte| *byte &= !(1 << spoke));
             }
         }

@@ -1,7 +1,7 @@
 //! The textbook way: factor b, factor φ(b), and divide out primes while the power stays 1.
 
 use super::Algorithm;
-use crate::arith::{Base, Montgomery, factor, descend};
+use crate::arith::{Base, Montgomery, descend, factor};
 
 pub(super) const ALGORITHM: Algorithm =
     Algorithm { name: "phi", needs_base_two: false, about: "descent from φ(b)", cost: |b| 200.0 * b.powf(0.09), run: |window| window.each(quasi_order) };

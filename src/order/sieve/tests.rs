@@ -84,20 +84,25 @@ fn reference_windows_with_the_deepest_sieve() {
     }
 }
 
+/// The columns of a reference file from b on.
+fn parsed_row(fields: &[String]) -> Orders {
+    let [b, phi, mult_order, quasi_order, coach_count] = [0, 2, 3, 4, 6].map(|column| fields[column].parse().unwrap());
+    Orders {
+        b,
+        is_prime: fields[1] == "1",
+        phi,
+        mult_order,
+        quasi_order,
+        sign: fields[5].parse().unwrap(),
+        coach_count,
+    }
+}
+
 #[test]
 fn hard_cases_alone_and_inside_a_sieve() {
     for line in reference("hard_cases.tsv") {
         let Ok(b) = line[0].parse::<u64>() else { continue };
-        let number = |column: usize| line[column].parse::<u64>().unwrap();
-        let expected = Orders {
-            b,
-            is_prime: line[1] == "1",
-            phi: number(2),
-            mult_order: number(3),
-            quasi_order: number(4),
-            sign: line[5].parse().unwrap(),
-            coach_count: number(6),
-        };
+        let expected = parsed_row(&line);
         assert_eq!(Orders::of(b), expected);
         let Ok(range) = OddRange::of_sweep(b.saturating_sub(1500), b) else { continue };
         for tuning in TUNINGS {
@@ -196,11 +201,8 @@ fn shared_powers_equal_those_of_each_prime_in_every_arithmetic_and_kind_of_base(
                 primes.iter().filter(|&&p| base.is_coprime_to(p)).map(|&p| Orders::in_base(p, base)).collect();
             assert!(rows_in(base, range, true, Tuning::Listed, Kernel::Scalar) == expected, "{range} {base}");
             for kernel in Kernel::available() {
-                assert!(
-                    rows_in(base, range, true, sieved(1 << 20, 0), kernel) == expected,
-                    "{range} {base} {}",
-                    kernel.name()
-                );
+                let found = rows_in(base, range, true, sieved(1 << 20, 0), kernel);
+                assert!(found == expected, "{range} {base} {}", kernel.name());
             }
         }
     }
@@ -214,8 +216,8 @@ fn a_range_cut_at_random_places_gives_the_same_rows() {
         let whole = rows(range, primes_only, Tuning::for_range(range, primes_only), Kernel::fastest());
         let (mut rest, mut joined) = (Some(range), Vec::<Orders>::new());
         while let Some(range) = rest {
-            let (part, bits) = (range, random.u32(1..20));
-            let (part, after) = part.split_off(random.u64(1..1 << bits));
+            let bits = random.u32(1..20);
+            let (part, after) = range.split_off(random.u64(1..1 << bits));
             let sieve = Sieve::new(Base::TWO, part, primes_only, Kernel::fastest(), &control).unwrap();
             sieve.for_each(part, &control, |batch| joined.extend(batch.rows())).unwrap();
             rest = after;
@@ -227,33 +229,16 @@ fn a_range_cut_at_random_places_gives_the_same_rows() {
 #[test]
 fn published_rows_in_other_bases_alone_and_inside_a_sieve() {
     for line in reference("other_bases.tsv") {
-        let number = |column: usize| line[column].parse::<u64>().unwrap();
         let (base, Ok(b)) = (Base::new(line[0].parse().unwrap()).unwrap(), line[1].parse::<u64>()) else { continue };
-        let (is_prime, sign) = (line[2] == "1", line[6].parse().unwrap());
-        let expected = Orders {
-            b,
-            is_prime,
-            phi: number(3),
-            mult_order: number(4),
-            quasi_order: number(5),
-            sign,
-            coach_count: number(7),
-        };
+        let expected = parsed_row(&line[1..]);
         assert_eq!(Orders::in_base(b, base), expected);
         let Ok(range) = OddRange::of_sweep(b.saturating_sub(600), b) else { continue };
-        for (tuning, kernel) in
-            TUNINGS[..3].iter().flat_map(|&tuning| Kernel::available().into_iter().map(move |kernel| (tuning, kernel)))
-        {
-            assert_eq!(
-                rows_in(base, range, false, tuning, kernel).contains(&expected),
-                b % 2 == 1,
-                "{base} {b} {tuning:?}"
-            );
-            assert_eq!(
-                rows_in(base, range, true, tuning, kernel).contains(&expected),
-                is_prime,
-                "{base} {b} {tuning:?}"
-            );
+        for &tuning in &TUNINGS[..3] {
+            for kernel in Kernel::available() {
+                let is_found = |primes_only| rows_in(base, range, primes_only, tuning, kernel).contains(&expected);
+                assert_eq!(is_found(false), b % 2 == 1, "{base} {b} {tuning:?}");
+                assert_eq!(is_found(true), expected.is_prime, "{base} {b} {tuning:?}");
+            }
         }
     }
 }
@@ -266,10 +251,9 @@ fn small_rows_equal_plain_powers_in_every_kind_of_base() {
         let expected = |b: u64| (plain::gcd(b, base.size()) == 1).then(|| plain::orders_in(b, base));
         let mut odd: Vec<Orders> = range.iter().filter_map(expected).collect();
         assert_eq!(base.count_coprime(range), odd.len() as u64);
-        assert!(
-            TUNINGS[..3].iter().all(|&tuning| rows_in(base, range, false, tuning, Kernel::fastest()) == odd),
-            "{base}"
-        );
+        for &tuning in &TUNINGS[..3] {
+            assert!(rows_in(base, range, false, tuning, Kernel::fastest()) == odd, "{base}");
+        }
         odd.retain(|row| row.is_prime);
         assert!(rows_in(base, range, true, TUNINGS[1], Kernel::fastest()) == odd, "{base}");
         assert!((4..600).step_by(2).filter_map(expected).all(|row| Orders::in_base(row.b, base) == row), "{base}");
