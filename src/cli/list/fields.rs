@@ -1,30 +1,75 @@
-//! The parts of one line.
+//! The parts of one record, which is a line, or several that a quoted field joins.
 
 use crate::expr::parse_integer;
 
-/// The first of these that a line has separates its fields.
-const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
+/// The first of these that a record has separates its fields.
+pub(super) const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
 
-/// Cuts at `delimiter` outside quotes and brackets. Several spaces count as one.
-pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
-    let mut is_quoted = false;
-    let mut depth = 0u32;
-    let is_cut = |c| {
-        match c {
-            '"' => is_quoted = !is_quoted,
-            '(' | '[' | '{' if !is_quoted => depth += 1,
-            ')' | ']' | '}' if !is_quoted => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        c == delimiter && !is_quoted && depth == 0
-    };
-    line.split(is_cut).filter(|field| delimiter != ' ' || !field.is_empty()).map(unquoted).collect()
+/// What keeps a delimiter from cutting.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Dialect {
+    /// Quotes around a whole field.
+    Csv,
+    /// Also quotes around a word, and brackets.
+    Typed,
 }
 
-pub(super) fn delimiter_of(line: &str) -> char {
+/// Why a quote at the start of a field has no partner.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unpaired {
+    /// A later line may have it.
+    Open,
+    Stray,
+}
+
+/// The length of the quotation with which `text` starts. Within it, a quote is doubled.
+fn quotation(text: &str, delimiter: char) -> Result<usize, Unpaired> {
+    let mut end = 1;
+    loop {
+        end += text[end..].find('"').ok_or(Unpaired::Open)? + 1;
+        // Ditto marks, one below the other.
+        let is_ditto = text[1..].starts_with('\n') && text[..end - 1].ends_with(delimiter);
+        match text[end..].chars().next() {
+            Some('"') => end += 1,
+            Some(next) if next.is_alphanumeric() => return Err(Unpaired::Stray),
+            _ => return if is_ditto { Err(Unpaired::Stray) } else { Ok(end) },
+        }
+    }
+}
+
+/// The fields without their quotes, and the first quote that has no partner. Several spaces count as one.
+pub(super) fn parse(record: &str, delimiter: char, dialect: Dialect) -> (Vec<&str>, Option<Unpaired>) {
+    let (mut fields, mut unpaired) = (Vec::new(), None);
+    let (mut start, mut quoted_to, mut depth) = (0, 0, 0u32);
+    for (at, c) in record.char_indices() {
+        let opens = || match dialect {
+            Dialect::Csv => ["", "="].contains(&trimmed(&record[start..at])),
+            Dialect::Typed => !record[..at].ends_with(char::is_alphanumeric),
+        };
+        match c {
+            _ if at < quoted_to => {}
+            '"' if opens() => match quotation(&record[at..], delimiter) {
+                Ok(length) => quoted_to = at + length,
+                Err(cause) => unpaired = unpaired.or(Some(cause)),
+            },
+            '(' | '[' | '{' if dialect == Dialect::Typed => depth += 1,
+            ')' | ']' | '}' => depth = depth.saturating_sub(1),
+            _ if c == delimiter && depth == 0 => fields.push(&record[std::mem::replace(&mut start, at + 1)..at]),
+            _ => {}
+        }
+    }
+    fields.push(&record[start..]);
+    (fields.into_iter().filter(|field| delimiter != ' ' || !field.is_empty()).map(unquoted).collect(), unpaired)
+}
+
+pub(super) fn split(record: &str, delimiter: char) -> Vec<&str> {
+    parse(record, delimiter, Dialect::Typed).0
+}
+
+pub(super) fn delimiter_of(record: &str) -> char {
     DELIMITERS
         .into_iter()
-        .find(|&delimiter| line.contains(delimiter) && split(line, delimiter).len() > 1)
+        .find(|&delimiter| record.contains(delimiter) && split(record, delimiter).len() > 1)
         .unwrap_or(' ')
 }
 

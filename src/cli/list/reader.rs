@@ -5,15 +5,18 @@
 
 use super::{
     Entry,
-    fields::{are_words, delimiter_of, split, trimmed, without_comment},
-    table::Table,
+    fields::{Dialect, Unpaired, are_words, delimiter_of, parse, split, trimmed, without_comment},
+    table::{Header, Table},
     terms::Terms,
 };
 use crate::{
     error::{Error, Result},
     text::quoted,
 };
-use std::str::FromStr;
+use std::{collections::VecDeque, str::FromStr};
+
+/// A quote that is still open after so many lines is a stray one.
+const LONGEST_RECORD: usize = 200;
 
 /// Which fields of a line are wanted.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,7 +31,9 @@ pub(in crate::cli) enum Pick {
 
 pub(in crate::cli) struct ListReader {
     pick: Pick,
+    /// Those that are read, and those that wait for the end of their record.
     line: u64,
+    waiting: VecDeque<String>,
     /// Each with its line.
     pub entries: Vec<(u64, Entry)>,
     /// Once the shape is settled as that.
@@ -59,6 +64,7 @@ impl ListReader {
         Self {
             pick,
             line: 0,
+            waiting: VecDeque::new(),
             entries: vec![],
             table: None,
             terms: None,
@@ -67,11 +73,11 @@ impl ListReader {
         }
     }
 
-    /// Fails if the input has ended too soon.
-    pub fn finish(&self) -> Result<()> {
+    /// Reads what has waited. Fails if the input has ended too soon.
+    pub fn finish(&mut self) -> Result<()> {
+        self.read_records(true)?;
         Err(Error::usage(match (&self.pick, &self.table) {
             _ if !self.wrapped.is_empty() => "the last number ends in a backslash".into(),
-            (_, Some(table)) if table.owes_a_cell() => "the last quote is not closed".into(),
             (Pick::Name(name), None) if self.terms.is_none() => format!("no line has a column called {}", quoted(name)),
             (Pick::Position(at), None) if self.line > 1 => format!("no line has a number in column {}", at + 1),
             _ => return Ok(()),
@@ -80,6 +86,39 @@ impl ListReader {
 
     /// An error means that nothing more can be read, and withdraws the entries that are still there.
     pub fn read(&mut self, line: &str) -> Result<()> {
+        self.waiting.push_back(line.into());
+        self.read_records(false)
+    }
+
+    fn read_records(&mut self, is_at_end: bool) -> Result<()> {
+        let (mut record, mut count) = (String::new(), 0);
+        while let Some(line) = self.waiting.get(count) {
+            record.extend([if count == 0 { "" } else { "\n" }, line]);
+            count += 1;
+            let has_quotes = self.terms.is_none() && record.contains('"') && !trimmed(&record).starts_with("# ");
+            let delimiter =
+                || self.table.as_ref().map_or_else(|| delimiter_of(&self.waiting[0]), |table| table.delimiter);
+            let unpaired = has_quotes.then(|| parse(&record, delimiter(), Dialect::Csv).1).flatten();
+            if unpaired == Some(Unpaired::Open) && count < LONGEST_RECORD && (count < self.waiting.len() || !is_at_end)
+            {
+                continue;
+            } else if unpaired.is_some() {
+                (record, count) = (self.waiting[0].clone(), 1);
+            }
+            let before = self.entries.len();
+            self.read_record(&record)?;
+            if unpaired.is_some() && matches!(self.entries[before..], [(_, Entry::Number(_))]) {
+                let note = format!("the quote in {} is taken for a stray one", quoted(&record));
+                self.entries.push((self.line, Entry::Note(note)));
+            }
+            self.line += count as u64 - 1;
+            self.waiting.drain(..std::mem::take(&mut count));
+            record.clear();
+        }
+        Ok(())
+    }
+
+    fn read_record(&mut self, line: &str) -> Result<()> {
         self.line += 1;
         if let Some(digits) = line.strip_suffix('\\').filter(|text| text.bytes().all(|byte| byte.is_ascii_digit())) {
             self.wrapped += digits;
@@ -106,18 +145,22 @@ impl ListReader {
             return Ok(());
         }
         match (&mut self.table, &mut self.terms, text) {
-            (Some(table), ..) if table.is_within_quotes() || !(is_blank || is_comment) => table.read(line, entries),
+            (Some(table), ..) if !(is_blank || is_comment) => entries.push(table.read(line)),
             (Some(table), ..) if table.is_like_a_row(line) => {
                 entries.push(Entry::Note(format!("{} is taken for a row; a comment starts with \"# \"", quoted(line))));
-                table.read(line, entries);
+                entries.push(table.read(line));
             }
             _ if is_blank || is_comment => {}
             (.., Err(cause)) => entries.push(Entry::Bad(cause.into())),
             (_, Some(terms), Ok(text)) => {
-                let header = is_unsettled
-                    .then(|| Table::like(&self.heading, 0))
-                    .filter(|header| header.delimiter == delimiter_of(text));
-                terms.read(text, header.is_some_and(|header| header.width > 1 && header.fits(text)), entries)?;
+                let heads =
+                    |header: Table| header.delimiter == delimiter_of(text) && header.width > 1 && header.fits(text);
+                let headers = [&self.heading, self.heading.trim_end_matches([',', ';'])];
+                terms.read(
+                    text,
+                    is_unsettled && headers.into_iter().any(|names| heads(Table::like(names, 0))),
+                    entries,
+                )?;
             }
             _ => {}
         }
@@ -140,8 +183,10 @@ impl ListReader {
         let text = if self.pick == Pick::Unsaid { without_comment(line).unwrap_or(line) } else { line };
         let is_words = are_words(&split(text, delimiter_of(text)));
         // Unless it was asked for, a b among spaces is a word of a title.
-        let may_head =
-            |table: &Table| self.pick != Pick::Unsaid || (is_words && (table.delimiter != ' ' || table.width == 1));
+        let is_clear = |table: &Table| {
+            table.delimiter != ' ' || table.width == 1 || matches!(table.header, Header::Aligned | Header::Quoted)
+        };
+        let may_head = |table: &Table| self.pick != Pick::Unsaid || is_clear(table);
         let headed = Table::under(text, &name).filter(may_head);
         let commented = Table::under(&self.heading, &name)
             .filter(|table| table.fits(line) && (self.pick != Pick::Unsaid || table.delimiter != ' '));
@@ -156,6 +201,9 @@ impl ListReader {
                 return false;
             }
             (&Pick::Position(column), _) => {
+                if split(line, delimiter_of(line)).into_iter().any(|field| !field.is_empty() && are_words(&[field])) {
+                    entries.push(Entry::Note(format!("{} is taken for data, and not for a header", quoted(line))));
+                }
                 self.table = Some(Table::like(line, column));
                 return true;
             }
