@@ -1,7 +1,10 @@
 //! Algorithms timed side by side on the same numbers, with their results compared.
 
 pub mod parts;
+mod program;
 mod sum_methods;
+
+pub(crate) use program::Program;
 
 use crate::{
     arith::{Base, Kernel, OFF_WHEEL, OddRange, PrimeBitmap, PrimeList, keep_primes},
@@ -11,7 +14,7 @@ use crate::{
     text::choices,
 };
 use serde::Serialize;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use sum_methods::SUM_METHODS;
 
 /// The modelled nanoseconds of one timing, and the most that a single b may take.
@@ -47,7 +50,7 @@ impl Input {
 pub(crate) struct Timing {
     pub input: Input,
     pub bits: u32,
-    pub algorithm: &'static str,
+    pub algorithm: String,
     /// The b of all windows together.
     pub count: usize,
     pub median_ns: f64,
@@ -55,10 +58,57 @@ pub(crate) struct Timing {
     pub max_ns: f64,
 }
 
+impl Timing {
+    /// From the nanoseconds for each b, and the number of b, of each window.
+    fn new(input: Input, bits: u32, algorithm: &str, mut windows: Vec<(f64, usize)>) -> Self {
+        windows.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let [min_ns, median_ns, max_ns] = [0, windows.len() / 2, windows.len() - 1].map(|at| windows[at].0);
+        let count = windows.iter().map(|&(_, count)| count).sum();
+        Self { input, bits, algorithm: algorithm.into(), count, median_ns, min_ns, max_ns }
+    }
+}
+
+/// Where each window may lie: from a random number of that many bits on.
+fn ranges(bits: u32, windows: u32, seed: u64) -> impl Iterator<Item = OddRange> {
+    let mut random = fastrand::Rng::with_seed(seed ^ u64::from(bits) << 32);
+    let starts = (0..windows).map(move |_| (1 << (bits - 1)) + random.u64(..1 << (bits - 2)));
+    starts.map(move |start| OddRange { first: start | 1, last: u64::MAX >> (64 - bits) })
+}
+
+/// Times a program on the windows of `compare`, or says how it has failed. Its windows grow until they take long enough.
+pub(crate) fn time_program(
+    base: Base,
+    (input, bits): (Input, u32),
+    program: &Program,
+    (windows, seed): (u32, u64),
+    patience: Duration,
+) -> Result<Result<Timing, String>> {
+    /// Seconds, beside which the start of a process is short.
+    const WHOLE_PROCESS: f64 = 0.5;
+    let (mut length, mut times) = (4, Vec::new());
+    for range in ranges(bits, windows, seed) {
+        loop {
+            let numbers = numbers(base, input, range, length)?;
+            let window = Window { numbers: &numbers, primes_only: input == Input::Primes, base };
+            let Some(range) = window.range() else { return Ok(Err("there is no such b".into())) };
+            let time = match program.time(&window, range, patience)? {
+                Ok(time) => time,
+                Err(cause) => return Ok(Err(cause)),
+            };
+            let enough = if time.is_own { TIMING / 1e9 } else { WHOLE_PROCESS }.min(patience.as_secs_f64() / 16.0);
+            if time.seconds >= enough || numbers.len() < length || length as f64 >= MOST_NUMBERS || !times.is_empty() {
+                times.push((1e9 * time.seconds / numbers.len() as f64, numbers.len()));
+                break;
+            }
+            length *= 4;
+        }
+    }
+    Ok(Ok(Timing::new(input, bits, &program.name, times)))
+}
+
 /// Times the `algorithms` that are not hopeless at this size, on one thread.
 ///
-/// Each window starts at a random number of that many bits. Every algorithm starts at the same
-/// place, and a faster one just goes further.
+/// Every algorithm starts a window at the same place, and a faster one just goes further.
 pub(crate) fn compare(
     base: Base,
     input: Input,
@@ -69,17 +119,15 @@ pub(crate) fn compare(
 ) -> Result<Vec<Timing>> {
     let cost = |algorithm: &Algorithm| (algorithm.cost)(0.75 * 2f64.powi(bits as i32));
     let length = |algorithm: &Algorithm| (TIMING / cost(algorithm)).clamp(1.0, MOST_NUMBERS) as usize;
-    let mut runs: Vec<(&Algorithm, Vec<f64>, usize)> =
-        algorithms.iter().filter(|a| cost(a) <= HOPELESS).map(|&a| (a, vec![], 0)).collect();
+    let mut runs: Vec<(&Algorithm, Vec<(f64, usize)>)> =
+        algorithms.iter().filter(|a| cost(a) <= HOPELESS).map(|&a| (a, vec![])).collect();
     let Some(longest) = runs.iter().map(|(algorithm, ..)| length(algorithm)).max() else { return Ok(Vec::new()) };
-    let mut random = fastrand::Rng::with_seed(seed ^ u64::from(bits) << 32);
-    for _ in 0..windows {
-        let start = (1 << (bits - 1)) + random.u64(..1 << (bits - 2));
-        let numbers = numbers(base, input, OddRange { first: start | 1, last: u64::MAX >> (64 - bits) }, longest)?;
+    for range in ranges(bits, windows, seed) {
+        let numbers = numbers(base, input, range, longest)?;
         // The longest list of results so far, and whose it is.
         let mut agreed = Vec::new();
         let mut witness = "";
-        for (algorithm, times, count) in &mut runs {
+        for (algorithm, times) in &mut runs {
             let window = Window {
                 numbers: &numbers[..length(algorithm).min(numbers.len())],
                 primes_only: input != Input::Odd,
@@ -87,8 +135,7 @@ pub(crate) fn compare(
             };
             let started = Instant::now();
             let results = (algorithm.run)(&window)?;
-            times.push(started.elapsed().as_nanos() as f64 / window.numbers.len().max(1) as f64);
-            *count += results.len();
+            times.push((started.elapsed().as_nanos() as f64 / window.numbers.len().max(1) as f64, results.len()));
             if results.len() != window.numbers.len() {
                 let (found, asked) = (results.len(), window.numbers.len());
                 return Err(Error::failed(format!("{} gave {found} results for {asked} numbers", algorithm.name)));
@@ -100,14 +147,7 @@ pub(crate) fn compare(
             }
         }
     }
-    let timing = |(algorithm, mut times, count): (&Algorithm, Vec<f64>, usize)| {
-        times.sort_by(f64::total_cmp);
-        let median_ns = times[times.len() / 2];
-        let min_ns = times[0];
-        let max_ns = times[times.len() - 1];
-        Timing { input, bits, algorithm: algorithm.name, count, median_ns, min_ns, max_ns }
-    };
-    Ok(runs.into_iter().map(timing).collect())
+    Ok(runs.into_iter().map(|(algorithm, times)| Timing::new(input, bits, algorithm.name, times)).collect())
 }
 
 /// The first `count` inputs in `range`, or all that it has.

@@ -8,22 +8,32 @@ use super::{
 };
 use crate::{
     arith::{Base, Kernel},
-    bench::{Input, Timing, compare},
+    bench::{Input, Program, Timing, compare, time_program},
     control::Threads,
     error::{Error, Result},
     expr::parse_u64,
     order::Algorithm,
     render::bench_plot,
-    text::{Choice, quoted, suggestion, units::duration},
+    text::{
+        Choice, quoted, suggestion,
+        units::{counted, duration},
+    },
 };
 use clap::value_parser;
-use std::path::PathBuf;
+use std::{path::PathBuf, time::Duration};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// Only these algorithms; --list names them
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     algorithms: Vec<String>,
+    /// Time this program too. It gets `odd` or `primes`, the first b, the last b and the base, and prints the number of
+    /// those b, the sum of their orders, and perhaps its own seconds; repeatable
+    #[arg(long = "program", value_name = "NAME=COMMAND")]
+    programs: Vec<Program>,
+    /// End a program that takes longer than this on one window
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = value_parser!(u64).range(1..=86_400))]
+    timeout: u64,
     /// The sizes of b, from 10 to 63 bits
     #[arg(long, value_delimiter = ',', default_value = "16,24,32,40,48,56,63", value_parser = value_parser!(u32).range(10..=63))]
     bits: Vec<u32>,
@@ -68,6 +78,13 @@ pub(super) fn run(args: &Args) -> Result<()> {
             suggestion(unknown, &names)
         )));
     }
+    let mut names: Vec<&str> = all().map(|algorithm| algorithm.name).collect();
+    for Program { name, .. } in &args.programs {
+        if names.contains(&&**name) {
+            return Err(Error::usage(format!("the name {name} is taken; give each program its own")));
+        }
+        names.push(name);
+    }
     for (path, format) in [(&args.csv, "csv"), (&args.plot, "svg")] {
         path.as_deref().map_or(Ok(()), |path| require_format(path, format))?;
     }
@@ -78,13 +95,15 @@ pub(super) fn run(args: &Args) -> Result<()> {
 
     let mut timings = Vec::new();
     let mut skipped = Vec::new();
+    let mut failures = Vec::new();
     for &(input, ..) in Input::ALL.iter().filter(|(input, ..)| args.inputs.contains(input)) {
         let is_chosen = |algorithm: &&Algorithm| {
             (args.base == Base::TWO || !algorithm.needs_base_two)
                 && (args.algorithms.is_empty() || args.algorithms.iter().any(|name| name == algorithm.name))
         };
         let chosen: Vec<&Algorithm> = input.algorithms().iter().filter(is_chosen).collect();
-        for &bits in sizes.iter().filter(|_| !chosen.is_empty()) {
+        let mut programs: Vec<&Program> = args.programs.iter().filter(|_| input != Input::Sums).collect();
+        for &bits in sizes.iter().take(if chosen.is_empty() && programs.is_empty() { 0 } else { usize::MAX }) {
             note(format_args!("timing {} at {bits} bits", input.name()));
             // On the pool's one thread, nothing is handed from thread to thread while the clock runs.
             let timed = pool.install(|| compare(args.base, input, bits, &chosen, args.windows, args.seed))?;
@@ -92,34 +111,55 @@ pub(super) fn run(args: &Args) -> Result<()> {
                 chosen.iter().filter(|algorithm| timed.iter().all(|timing| timing.algorithm != algorithm.name));
             skipped.extend(hopeless.map(|algorithm| (input, bits, algorithm.name)));
             timings.extend(timed);
+            for program in std::mem::take(&mut programs) {
+                let patience = Duration::from_secs(args.timeout);
+                match time_program(args.base, (input, bits), program, (args.windows, args.seed), patience)? {
+                    Ok(timing) => {
+                        timings.push(timing);
+                        programs.push(program);
+                    }
+                    Err(cause) => {
+                        failures.push(format!("{} is left out of {input} from {bits} bits on: {cause}", program.name))
+                    }
+                }
+            }
         }
     }
-    if timings.is_empty() && skipped.is_empty() {
+    if timings.is_empty() && skipped.is_empty() && failures.is_empty() {
         return Err(Error::usage("none of these algorithms serves these inputs in this base"));
     }
-    let printed =
-        Out::with(|out| if args.json { json(out, args, &timings, &skipped) } else { text(out, &timings, &skipped) });
+    let printed = Out::with(|out| {
+        if args.json {
+            json(out, args, &timings, &skipped, &failures)
+        } else {
+            text(out, &timings, &skipped, &failures)
+        }
+    });
     args.csv.as_deref().map_or(Ok(()), |path| save(path, "csv", &csv(&timings)))?;
     args.plot.as_deref().map_or(Ok(()), |path| save(path, "svg", &bench_plot(&timings)?))?;
-    printed
+    printed.and(if failures.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::failed(format!("{} of programs failed", counted(failures.len() as u64, "timing"))))
+    })
 }
 
 type Skipped = (Input, u32, &'static str);
 
-fn json(out: &mut Out, args: &Args, timings: &[Timing], skipped: &[Skipped]) -> Result<()> {
+fn json(out: &mut Out, args: &Args, timings: &[Timing], skipped: &[Skipped], failures: &[String]) -> Result<()> {
     let skipped: Vec<_> = skipped
         .iter()
         .map(|(input, bits, name)| serde_json::json!({ "input": input, "bits": bits, "algorithm": name }))
         .collect();
-    out.json(&serde_json::json!({ "seed": args.seed, "base": args.base, "kernel": Kernel::fastest().name().to_string(), "timings": timings, "skipped": skipped }))
+    out.json(&serde_json::json!({ "seed": args.seed, "base": args.base, "kernel": Kernel::fastest().name().to_string(), "timings": timings, "skipped": skipped, "failures": failures }))
 }
 
-fn text(out: &mut Out, timings: &[Timing], skipped: &[Skipped]) -> Result<()> {
+fn text(out: &mut Out, timings: &[Timing], skipped: &[Skipped], failures: &[String]) -> Result<()> {
     for timings in timings.chunk_by(|a, b| a.input == b.input) {
         writeln!(out, "{}", timings[0].input.title())?;
         let row = |t: &Timing| {
             let times = [t.median_ns, t.min_ns, t.max_ns].map(|ns| duration(ns / 1e9));
-            [t.bits.to_string(), t.algorithm.into()].into_iter().chain(times).chain([t.count.to_string()]).collect()
+            [t.bits.to_string(), t.algorithm.clone()].into_iter().chain(times).chain([t.count.to_string()]).collect()
         };
         out.table(&["bits", "algorithm", "time per b", "least", "greatest", "b timed"], timings.iter().map(row))?;
         writeln!(out)?;
@@ -131,7 +171,9 @@ fn text(out: &mut Out, timings: &[Timing], skipped: &[Skipped]) -> Result<()> {
             named.push(name);
         }
     }
-    writeln!(out, "All results agree. One thread, kernel {}.", Kernel::fastest().name())
+    failures.iter().try_for_each(|failure| writeln!(out, "{failure}"))?;
+    let others = if failures.is_empty() { "" } else { " other" };
+    writeln!(out, "All{others} results agree. One thread, kernel {}.", Kernel::fastest().name())
 }
 
 fn csv(timings: &[Timing]) -> String {

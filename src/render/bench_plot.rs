@@ -5,7 +5,6 @@ use crate::{
     bench::{Input, Timing},
     error::Result,
 };
-use plotters::chart::SeriesLabelPosition;
 
 /// One chart for each input, with a band from the least to the greatest time.
 pub(crate) fn bench_plot(timings: &[Timing]) -> Result<String> {
@@ -14,21 +13,17 @@ pub(crate) fn bench_plot(timings: &[Timing]) -> Result<String> {
 
 fn chart(input: Input, timings: &[Timing]) -> Chart {
     let mut series = Vec::new();
-    for (colour, algorithm) in input.algorithms().iter().enumerate() {
-        let points = |time: fn(&Timing) -> f64| -> Points {
-            timings
-                .iter()
-                .filter(|timing| timing.algorithm == algorithm.name)
-                .map(|timing| (timing.bits.into(), time(timing).max(1.0).log10()))
-                .collect()
-        };
-        let band: Points = points(|timing| timing.min_ns)
-            .into_iter()
-            .chain(points(|timing| timing.max_ns).into_iter().rev())
-            .collect();
+    let mut names: Vec<&str> = input.algorithms().iter().map(|algorithm| algorithm.name).collect();
+    for timing in timings {
+        names.extend((!names.contains(&&*timing.algorithm)).then_some(&*timing.algorithm));
+    }
+    for (colour, name) in names.into_iter().enumerate() {
+        let own = || timings.iter().filter(|timing| timing.algorithm == name);
+        let points = |time: fn(&Timing) -> f64| own().map(move |t| (t.bits.into(), time(t).max(1.0).log10()));
+        let band: Points = points(|timing| timing.min_ns).chain(points(|timing| timing.max_ns).rev()).collect();
         if !band.is_empty() {
             series.push((String::new(), colour, Shape::Area(band)));
-            series.push((algorithm.name.into(), colour, Shape::Path(points(|timing| timing.median_ns))));
+            series.push((name.into(), colour, Shape::Path(points(|timing| timing.median_ns).collect())));
         }
     }
     let (least, greatest) = extent(timings.iter().map(|timing| timing.bits.into()));
@@ -39,5 +34,5 @@ fn chart(input: Input, timings: &[Timing]) -> Chart {
         "nanoseconds per b (logarithmic)",
         timings.iter().flat_map(|timing| [timing.min_ns, timing.max_ns]).map(|ns| ns.max(1.0).log10()),
     );
-    Chart { title: input.title().into(), x, y, series, legend: SeriesLabelPosition::UpperRight }
+    Chart { title: input.title().into(), x, y, series, legend: plotters::chart::SeriesLabelPosition::UpperRight }
 }

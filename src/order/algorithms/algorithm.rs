@@ -26,7 +26,7 @@ impl Window<'_> {
         Ok(self.numbers.iter().map(|&b| value(b, self.base)).collect())
     }
 
-    pub(super) fn range(&self) -> Option<OddRange> {
+    pub fn range(&self) -> Option<OddRange> {
         OddRange::within(*self.numbers.first()?, *self.numbers.last()?)
     }
 }
