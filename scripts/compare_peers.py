@@ -25,7 +25,12 @@ PEERS = Path(__file__).resolve().parent / "peers"
 # Each peer with the share of a workload's `peer_width` that it covers.
 SHARES = {"PARI/GP": 1.0, "Math::Prime::Util": 1.0, "SymPy": 0.01}
 OURS, OTHER, FLOOR = "quasiorder", "other build", "primesieve"
-# The keys by which the primes are grouped in each kind of question. Its checksums are the count and the sum of the key.
+COMMANDS = {
+    "PARI/GP": [str(PEERS / "pari.sh")],
+    "Math::Prime::Util": ["perl", str(PEERS / "orders.pl")],
+    "SymPy": [sys.executable, str(PEERS / "orders.py")],
+}
+# The key by which the primes are grouped in each kind of question. Its checksums are the count and the sum of the key.
 QUESTIONS = {"second base": "phi / order(3, b)", "least root": "primroot(b)"}
 
 Times = dict[str, float]
@@ -76,14 +81,16 @@ WORKLOADS = [
     Workload("least root", 1e12, 2e9, 4e6),
     Workload("tours", 1e7, 2e5, stored=True),
     Workload("tours", 1e9, 1e4, stored=True),
+    Workload("tours", 1e10, 2e3, stored=True),
+    Workload("tours", 1e12, 200, stored=True),
 ]
 
 
-def timed(command: list[str], stdin: str = "") -> tuple[str, float]:
+def timed(command: list[str]) -> tuple[str, float]:
     """The output and the seconds. On one core, so that a thread cannot hand its writing to another."""
     pinned = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0))), *command]
     begun = time.perf_counter()
-    done = subprocess.run(pinned, input=stdin, capture_output=True, text=True, check=False)
+    done = subprocess.run(pinned, capture_output=True, text=True, check=False)
     if done.returncode != 0 or not done.stdout:
         sys.exit(f"{command[0]} failed: {done.stderr}")
     return done.stdout, time.perf_counter() - begun
@@ -109,17 +116,15 @@ def sweep(program: str, workload: Workload, kernel: str) -> tuple[list[int], flo
     return [stats["rows"], stats["sum_quasi_order"], stats["sum_coach_count"]], seconds
 
 
-def run_peer(name: str, workload: Workload) -> tuple[list[int], float]:
-    arguments = [*workload.bounds, str(workload.base)]
-    if name == "PARI/GP":
-        call = f'checksums("{workload.kind}", {", ".join(arguments)})'
-        line, _ = timed(["gp", "-qf", "-s", "1G", str(PEERS / "orders.gp")], stdin=call)
-    elif name == "SymPy":
-        line, _ = timed([sys.executable, str(PEERS / "orders.py"), workload.kind, *arguments])
-    else:
-        line, _ = timed(["perl", str(PEERS / "orders.pl"), workload.kind, *arguments])
-    *checksums, seconds = line.split()
-    return [int(checksum) for checksum in checksums], float(seconds)
+def run_peer(name: str, program: str, workload: Workload) -> tuple[list[int], float, list[int]]:
+    """The peer's checksums and seconds, as `bench --program` takes them, and our checksums."""
+    kind = {"second base": "primes", "least root": "roots"}.get(workload.kind, workload.kind)
+    base = 3 if workload.kind == "second base" else workload.base
+    *checksums, seconds = timed([*COMMANDS[name], kind, *workload.bounds, str(base)])[0].split()
+    term = "primroot(b)" if kind == "roots" else "mult_order"
+    options = ["--primes"] * (kind != "odd") + [f"--base={base}", "--group-by=1", f"--sum={term} as sum"]
+    ours = json.loads(timed([program, "rows", *workload.bounds, *options, "--format=json"])[0])
+    return [int(checksum) for checksum in checksums], float(seconds), [ours["count"], ours["sum"]]
 
 
 def one_round(workload: Workload, args: argparse.Namespace) -> Times:
@@ -134,7 +139,7 @@ def one_round(workload: Workload, args: argparse.Namespace) -> Times:
         if name == "SymPy" and workload.kind in QUESTIONS:
             continue
         start = replace(workload, width=workload.peer_width * share * args.scale)
-        record(name, *run_peer(name, start), sweep(args.program, start, args.kernel)[0])
+        record(name, *run_peer(name, args.program, start))
     whole = replace(workload, width=workload.width * args.scale)
     checksums, seconds = sweep(args.program, whole, args.kernel)
     record(OURS, checksums, seconds, checksums)

@@ -1,36 +1,21 @@
 #!/usr/bin/env perl
-# The orders table's checksums in Math::Prime::Util: rows, sum of quasi_order, sum of coach_count, seconds.
-# For a question: the primes, the sum of its key, seconds.
-# perl orders.pl odd 1000000001 1000100000 2
+# Math::Prime::Util as a program for `quasiorder bench --program 'MPU=perl scripts/peers/orders.pl'`.
+# It takes KIND FIRST LAST BASE, and prints the number of those b, the sum of their orders, and its seconds.
+# The kind `roots`, which only compare_peers.py asks for, adds up the least primitive roots.
 use v5.14;
 use warnings;
-use Math::Prime::Util qw(euler_phi forprimes gcd powmod vecsum znorder znprimroot);
+use Math::Prime::Util qw(forprimes vecsum znorder znprimroot);
 use Time::HiRes 'time';
 
-my ($kind, $first, $last, $base) = @ARGV;
+my ($kind, $first, $last, $base) = ($ARGV[0], map { $_ + 0 } @ARGV[1 .. 3]);
 my $begun = time;
-my (@values, $coaches);
-if ($kind eq 'second base') {
-    forprimes { use integer; push @values, ($_ - 1) / znorder(3, $_) } $first, $last;
-} elsif ($kind eq 'least root') {
+my @values;
+if ($kind eq 'roots') {
     forprimes { push @values, znprimroot($_) } $first, $last;
 } elsif ($kind eq 'primes') {
-    # For a prime, the quasi-order is the order of the base's square. The primes must be larger than the base.
-    my $square = $base * $base;
-    forprimes {
-        use integer;
-        push @values, znorder($square, $_);
-        $coaches += ($_ >> 1) / $values[-1];
-    } $first, $last;
+    forprimes { push @values, znorder($base % $_, $_) // () } $first, $last;
 } else {
-    use integer;
-    for (my $n = $first | 1; $n <= $last; $n += 2) {
-        next if $base != 2 && gcd($base, $n) != 1;
-        my $k = znorder($base, $n);
-        $k >>= 1 if $k % 2 == 0 && powmod($base, $k >> 1, $n) + 1 == $n;
-        push @values, $k;
-        $coaches += (euler_phi($n) >> 1) / $k;
-    }
+    for (my $b = $first | 1; $b <= $last; $b += 2) { push @values, znorder($base % $b, $b) // () }
 }
 # vecsum is exact past 2^64, where Perl's own sum turns into a float.
-say join ' ', scalar @values, vecsum(@values), $coaches // (), sprintf '%.3f', time - $begun;
+say join ' ', scalar @values, vecsum(@values), sprintf '%.4f', time - $begun;

@@ -1,31 +1,16 @@
-"""The orders table's checksums in SymPy: rows, sum of quasi_order, sum of coach_count, seconds.
+"""SymPy as a program for `quasiorder bench --program 'SymPy=python scripts/peers/orders.py'`.
 
-python orders.py odd 1000000001 1000100000 2
+It takes KIND FIRST LAST BASE, and prints the number of those b, the sum of their orders, and its seconds.
 """
 
 import math
 import sys
 import time
 
-from sympy import factorint, n_order, primerange
+from sympy import n_order, primerange
 
-
-def row_of_odd(b: int, base: int) -> tuple[int, int]:
-    # SymPy's totient returns symbolic integers, which are far slower than Python's.
-    phi = math.prod((p - 1) * p ** (exponent - 1) for p, exponent in factorint(b).items())
-    order = int(n_order(base, b))
-    return (order // 2 if order % 2 == 0 and pow(base, order // 2, b) == b - 1 else order), phi
-
-
-def main(kind: str, first: int, last: int, base: int) -> None:
-    begun = time.perf_counter()
-    if kind == "primes":
-        rows = [(int(n_order(base**2, p)), p - 1) for p in primerange(first, last + 1)]
-    else:
-        rows = [row_of_odd(b, base) for b in range(first | 1, last + 1, 2) if math.gcd(b, base) == 1]
-    coaches = sum(phi // (2 * k) for k, phi in rows)
-    print(len(rows), sum(k for k, _ in rows), coaches, f"{time.perf_counter() - begun:.3f}")
-
-
-if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), int(sys.argv[4]))
+first, last, base = map(int, sys.argv[2:])
+begun = time.perf_counter()
+numbers = primerange(first, last + 1) if sys.argv[1] == "primes" else range(first | 1, last + 1, 2)
+orders = [int(n_order(base % b, b)) for b in numbers if math.gcd(base, b) == 1]
+print(len(orders), sum(orders), time.perf_counter() - begun)
