@@ -1,9 +1,13 @@
 //! Every operation on big integers. It defines their meaning, which is PARI/GP's.
 //!
-//! Constants take this way, and so do the rare values of a row that `one_row.rs` leaves.
+//! Constants take this way, and so do the rare values of a row that `one_row.rs` leaves. It is also the plain twin of
+//! the evaluator in words, and works without GMP. So it has its own Kronecker symbol and Baillie-PSW test.
 
-use super::{Expr, Op};
-use crate::arith::{is_prime, is_primitive_root, least_primitive_root, order_modulo};
+use super::{Expr, Op, Variable};
+use crate::{
+    arith::{factor, is_prime, is_primitive_root, least_primitive_root, order_modulo},
+    error::Result,
+};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 
@@ -75,6 +79,15 @@ pub(super) fn apply(op: Op, operands: &[BigInt], most_bits: u64) -> Result<BigIn
         }
         Op::Min => operands.iter().fold(a, Ord::min).clone(),
         Op::Max => operands.iter().fold(a, Ord::max).clone(),
+        Op::Previous => a.clone(),
+        Op::If => operands[if a == zero { 2 } else { 1 }].clone(),
+        Op::RoundUp => {
+            require(b > zero, "round_up(n, digits) takes at least one digit")?;
+            let dropped = a.magnitude().to_string().len().saturating_sub(b.try_into().unwrap_or(usize::MAX));
+            let unit = BigInt::from(10).pow(dropped as u32);
+            a.div_ceil(&unit) * unit
+        }
+        _ if op.arithmetic().is_some() => of_prime_powers(op, a)?,
         Op::Primroot => least_primitive_root(modulus(a, "primroot(m) takes m from 1 to 2^64 - 1")?).into(),
         Op::IsPrimroot => {
             let modulus = modulus(b, "isprimroot(a, m) takes m from 1 to 2^64 - 1")?;
@@ -89,6 +102,30 @@ pub(super) fn apply(op: Op, operands: &[BigInt], most_bits: u64) -> Result<BigIn
     require(value.bits() <= most_bits, TOO_LARGE).map(|()| value)
 }
 
+fn of_prime_powers(op: Op, n: &BigInt) -> Result<BigInt, Cause> {
+    let size = u64::try_from(n.magnitude()).or(Err("it would have to factor a number past 2^64"))?;
+    match (op, n.sign()) {
+        (Op::IsPrimePower, Sign::Minus | Sign::NoSign) | (Op::IsSquarefree, Sign::NoSign) => return Ok(BigInt::ZERO),
+        (Op::EulerPhi, Sign::NoSign) => return Ok(2.into()),
+        (_, sign) => require(sign != Sign::NoSign, "0 has no factorisation")?,
+    }
+    let factors = factor(size);
+    let is_squarefree = factors.primes().product::<u64>() == size;
+    let lambda =
+        |&(p, exponent): &(u64, u32)| p.pow(exponent) / p * (p - 1) / if p == 2 && exponent >= 3 { 2 } else { 1 };
+    Ok(match op {
+        Op::Omega => factors.len().into(),
+        Op::BigOmega => factors.iter().map(|&(_, exponent)| exponent).sum::<u32>().into(),
+        Op::Moebius => (i8::from(is_squarefree) * (-1i8).pow(factors.len() as u32)).into(),
+        Op::EulerPhi => factors.primes().fold(size, |phi, p| phi - phi / p).into(),
+        Op::IsSquarefree => is_squarefree.into(),
+        Op::IsPrimePower => (factors.len() == 1).into(),
+        Op::Carmichael => factors.iter().map(lambda).fold(1, num_integer::lcm).into(),
+        Op::LeastFactor => factors.primes().min().unwrap_or(1).into(),
+        _ => factors.primes().max().unwrap_or(1).into(),
+    })
+}
+
 impl Expr {
     /// The value on one row, with `variable` giving each by its id. It takes no shortcut and asks no sieve.
     pub fn plain_value(&self, variable: &dyn Fn(usize) -> i128) -> Result<i128, Cause> {
@@ -98,8 +135,19 @@ impl Expr {
             Self::Variable(named) => Ok(variable(named.id)),
             Self::Apply(op @ (Op::And | Op::Or), operands) => {
                 let settling = i128::from(*op == Op::Or);
-                let mut values = operands.iter().map(|operand| operand.plain_value(variable));
-                values.find(|value| *value != Ok(1 - settling)).unwrap_or(Ok(1 - settling))
+                let mut so_far = Ok(1 - settling);
+                for operand in operands {
+                    match operand.plain_value(variable) {
+                        Ok(value) if value == settling => return Ok(value),
+                        outcome => so_far = so_far.and(outcome),
+                    }
+                }
+                so_far
+            }
+            Self::Apply(Op::Skipped, _) => Ok(variable(Variable::SKIPPED)),
+            Self::Apply(Op::Previous, operands) => operands[0].plain_value(&|id| variable(id + Variable::EARLIER)),
+            Self::Apply(Op::If, operands) => {
+                operands[2 - operands[0].plain_value(variable)? as usize].plain_value(variable)
             }
             Self::Apply(op, operands) => apply_in_128_bits(
                 *op,

@@ -3,7 +3,7 @@
 //! Each gives up on the whole column if one value overflows or has none. `one_row.rs` then finds out which.
 
 use super::{
-    Op,
+    Op, one_row,
     values::{Operand, Values},
 };
 use crate::arith::{Base, GROUP, Kernel, Target, power_group, short_floor_quotient, with_lanes};
@@ -64,6 +64,12 @@ pub(super) fn apply(kernel: Kernel, op: Op, operands: &[Operand], count: usize) 
     }
     let [a, b] = operands else { return None };
     let (a, b) = (Words::of(a)?, Words::of(b)?);
+    if let (Op::RoundUp, Words::Constant(digits)) = (op, b) {
+        // It never falls, and is mostly the same on all rows of a batch.
+        let (least, most, _) = with_lanes!(kernel, a.extent());
+        let [least, most] = [least, most].map(|n| one_row::apply(op, &[n.into(), digits.into()]).ok());
+        return Some(vec![least.filter(|_| least == most)?.try_into().ok()?; count]);
+    }
     let mut values = vec![0; count];
     with_lanes!(kernel, fill(&mut values, op, a, b, !kernel.is_scalar())).then_some(values)
 }
@@ -75,7 +81,7 @@ fn powmod(kernel: Kernel, bases: Words, exponents: Words, moduli: Words, count: 
         return None;
     }
     let base = if let Words::Constant(base) = bases { Base::new(base).ok() } else { None };
-    // An exponent that is too long for doubles takes the group to words.
+    // An exponent that is too long for doubles takes the group to a wider arithmetic.
     let mut group = power_group(kernel, base.unwrap_or_default(), least as u64..=most.max(exponent_bits) as u64);
     let mut values = Vec::with_capacity(count + GROUP);
     with_lanes!(

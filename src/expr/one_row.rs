@@ -4,7 +4,10 @@ use super::{
     Op,
     exact::{Cause, apply_in_128_bits},
 };
-use crate::arith::{Montgomery, gcd, is_prime, jacobi, order_modulo, wide_pow};
+use crate::{
+    arith::{Montgomery, gcd, is_prime, jacobi, order_modulo, wide_pow},
+    error::Result,
+};
 
 #[inline(always)]
 pub(super) fn apply(op: Op, operands: &[i128]) -> Result<i128, Cause> {
@@ -57,6 +60,10 @@ fn shortcut(op: Op, a: i128, b: i128, operands: &[i128]) -> Option<i128> {
         Op::Abs => a.checked_abs()?,
         Op::Gcd => gcd(size(a)?, size(b)?).into(),
         Op::Lcm => multiply(size(a)?.checked_div(gcd(size(a)?, size(b)?))?.into(), size(b)?.into())?,
+        Op::RoundUp if b > 0 => {
+            let unit = 10u64.pow((word(a)?.checked_ilog10()? + 1).saturating_sub(b.try_into().ok()?));
+            i128::from(word(a)?.div_ceil(unit)) * i128::from(unit)
+        }
         Op::Sqrtint => a.checked_isqrt()?,
         Op::Logint if b == 2 => a.checked_ilog2()?.into(),
         Op::Logint if b == 10 => a.checked_ilog10()?.into(),

@@ -1,5 +1,7 @@
 //! The operators and functions.
 
+use crate::arith::Arithmetic;
+
 /// How tightly an operator binds, from loose to tight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
@@ -17,7 +19,8 @@ pub(super) enum Level {
 /// Each has the spelling in which it is stored, and its level or its number of arguments.
 macro_rules! operations {
     (operators { $($operator:ident $symbol:literal $level:ident,)* } functions { $($function:ident $name:literal $count:literal,)* }) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        /// New ones go last.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub(crate) enum Op { $($operator,)* $($function,)* }
 
         const SPELLINGS: &[(&str, Level)] = &[$(($symbol, Level::$level),)* $(($name, Level::Atom),)*];
@@ -66,6 +69,19 @@ operations! {
         Primroot "primroot" 1,
         Min "min" 2,
         Max "max" 2,
+        Omega "omega" 1,
+        BigOmega "bigomega" 1,
+        Moebius "moebius" 1,
+        EulerPhi "eulerphi" 1,
+        IsSquarefree "issquarefree" 1,
+        IsPrimePower "isprimepower" 1,
+        Carmichael "carmichael" 1,
+        LeastFactor "least_factor" 1,
+        GreatestFactor "greatest_factor" 1,
+        RoundUp "round_up" 2,
+        If "if" 3,
+        Previous "previous" 1,
+        Skipped "skipped" 0,
     }
 }
 
@@ -82,7 +98,24 @@ impl Op {
 
     /// Whether its value is true or false. In arithmetic those count as 1 and 0.
     pub(super) fn gives_flag(self) -> bool {
-        self.level() <= Level::Comparison || matches!(self, IsPrime | IsSquare | IsPrimroot)
+        self.level() <= Level::Comparison
+            || matches!(self, IsPrime | IsSquare | IsPrimroot | IsSquarefree | IsPrimePower)
+    }
+
+    /// If it is a function of the prime powers of its operand.
+    pub(super) fn arithmetic(self) -> Option<Arithmetic> {
+        Some(match self {
+            Omega => Arithmetic::Omega,
+            BigOmega => Arithmetic::BigOmega,
+            Moebius => Arithmetic::Moebius,
+            EulerPhi => Arithmetic::EulerPhi,
+            IsSquarefree => Arithmetic::IsSquarefree,
+            IsPrimePower => Arithmetic::IsPrimePower,
+            Carmichael => Arithmetic::Carmichael,
+            LeastFactor => Arithmetic::LeastFactor,
+            GreatestFactor => Arithmetic::GreatestFactor,
+            _ => return None,
+        })
     }
 
     /// For a comparison of two values: whether it holds if the first is less, equal and greater.

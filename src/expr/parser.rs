@@ -13,6 +13,7 @@ use super::{
 };
 use crate::text::{quoted, suggestion};
 use num_bigint::BigInt;
+use std::borrow::Cow;
 
 pub(super) const LONGEST: usize = 1 << 16;
 /// Of brackets, signs and powers.
@@ -37,40 +38,57 @@ enum Value {
     OfRow(Expr),
 }
 
+/// The names that a text may use.
+#[derive(Clone, Default)]
+pub(crate) struct Scope {
+    pub variables: Vec<Variable>,
+    /// Those given by `as`, each with the stored spelling of what it stands for. A variable of the same name wins.
+    pub names: Vec<(String, String)>,
+}
+
+impl Scope {
+    /// For a stored spelling, in which the names are written out.
+    fn bare(&self) -> Self {
+        Self { variables: self.variables.clone(), names: Vec::new() }
+    }
+}
+
 struct Parser<'a> {
     tokens: Tokens<'a>,
-    variables: &'a [Variable],
+    scope: Cow<'a, Scope>,
+    /// The bytes of the text, with its names written out.
+    length: usize,
     depth: u32,
     work: u64,
 }
 
 pub(super) fn parse_constant(text: &str) -> Parsed<BigInt> {
-    match Parser::whole(text, &[], true, Parser::expression)? {
+    match Parser::whole(text, &Scope::default(), true, Parser::expression)? {
         Term { value: Value::Constant(value), is_flag: false, .. } => Ok(value),
         _ => mistake(0, "it is a condition, not a number"),
     }
 }
 
-pub(crate) fn parse_condition(text: &str, variables: &[Variable]) -> crate::error::Result<Expr> {
-    let parse = |text: &str| Parser::whole(text, variables, true, Parser::expression)?.into_condition();
+pub(crate) fn parse_condition(text: &str, scope: &Scope) -> crate::error::Result<Expr> {
+    let parse = |text: &str, scope: &Scope| Parser::whole(text, scope, true, Parser::expression)?.into_condition();
     // What is stored must be read again, and its spelling may be longer.
-    let stored =
-        parse(text).and_then(|condition| parse(&condition.to_string()).or_else(|error| mistake(0, error.cause)));
+    let stored = parse(text, scope)
+        .and_then(|condition| parse(&condition.to_string(), &scope.bare()).or_else(|error| mistake(0, error.cause)));
     stored.map_err(|mistake| mistake.pointing_into("condition", text))
 }
 
 /// Reads `EXPR [as NAME], …`.
-pub(crate) fn parse_named_list(
-    text: &str,
-    variables: &[Variable],
-) -> crate::error::Result<Vec<(Expr, Option<String>)>> {
+pub(crate) fn parse_named_list(text: &str, scope: &Scope) -> crate::error::Result<Vec<(Expr, Option<String>)>> {
     let item = |parser: &mut Parser| {
         let term = parser.expression()?;
         let stored = term.into_expr(true)?.to_string();
-        let expr = Parser::whole(&stored, variables, false, Parser::expression).and_then(|term| term.into_expr(true));
-        Ok((expr.or_else(|error| mistake(0, error.cause))?, parser.name()?))
+        let expr =
+            Parser::whole(&stored, &scope.bare(), false, Parser::expression).and_then(|term| term.into_expr(true));
+        let (expr, name) = (expr.or_else(|error| mistake(0, error.cause))?, parser.name()?);
+        parser.scope.to_mut().names.extend(name.clone().map(|name| (name, stored)));
+        Ok((expr, name))
     };
-    Parser::whole(text, variables, false, |parser| parser.separated(item))
+    Parser::whole(text, scope, false, |parser| parser.separated(item))
         .map_err(|mistake| mistake.pointing_into("list", text))
 }
 
@@ -103,14 +121,20 @@ impl Term {
 impl<'a> Parser<'a> {
     fn whole<T>(
         text: &'a str,
-        variables: &'a [Variable],
+        scope: &'a Scope,
         commas_group: bool,
         parse: impl FnOnce(&mut Self) -> Parsed<T>,
     ) -> Parsed<T> {
         if text.len() > LONGEST {
             return mistake(0, format!("it is longer than {LONGEST} bytes"));
         }
-        let mut parser = Self { tokens: Tokens::new(text, commas_group)?, variables, depth: 0, work: 0 };
+        let mut parser = Self {
+            tokens: Tokens::new(text, commas_group)?,
+            scope: Cow::Borrowed(scope),
+            length: text.len(),
+            depth: 0,
+            work: 0,
+        };
         let parsed = parse(&mut parser)?;
         if parser.tokens.token == Token::End { Ok(parsed) } else { parser.out_of_place() }
     }
@@ -142,23 +166,21 @@ impl<'a> Parser<'a> {
     /// The operation at `place` in the text. It is carried out now if its operands are constants.
     fn apply(&mut self, op: Op, place: usize, operands: Vec<Term>) -> Parsed {
         let is_logic = op.level() <= Level::Not;
-        operands.iter().filter(|_| is_logic).try_for_each(Term::require_flag)?;
+        let conditions = if is_logic { operands.len() } else { usize::from(op == Op::If) };
+        operands[..conditions].iter().try_for_each(Term::require_flag)?;
         let at = place.min(operands[0].at);
-        let is_flag = op.gives_flag();
+        let is_flag =
+            op.gives_flag() || (matches!(op, Op::If | Op::Previous) && operands.iter().all(|term| term.is_flag));
         let constant = |term: &Term| if let Value::Constant(value) = &term.value { Some(value.clone()) } else { None };
         if let Some(constants) = operands.iter().map(constant).collect::<Option<Vec<_>>>() {
             let words = constants.iter().map(|value| value.bits() / 64 + 1).max().unwrap_or(1);
-            self.spend(
-                place,
-                words
-                    * words
-                    * match op {
-                        Op::IsPrime => 2000 * words,
-                        Op::Powmod => 100 * words,
-                        _ if op.level() == Level::Atom => 100,
-                        _ => 1,
-                    },
-            )?;
+            let products = match op {
+                Op::IsPrime => 2000 * words,
+                Op::Powmod => 100 * words,
+                _ if op.level() == Level::Atom => 100,
+                _ => 1,
+            };
+            self.spend(place, products * words * words)?;
             let value = exact::apply(op, &constants, MOST_BITS).or_else(|cause| mistake(place, cause))?;
             self.spend(place, 8 * (value.bits() / 64).pow(2))?;
             return Ok(Term { at, is_flag, height: 0, value: Value::Constant(value) });
@@ -169,7 +191,11 @@ impl<'a> Parser<'a> {
         } else if height > TALLEST {
             return mistake(place, format!("more than {TALLEST} operations are nested"));
         }
-        let operands = operands.into_iter().map(|term| term.into_expr(is_logic)).collect::<Parsed<_>>()?;
+        let operands: Vec<Expr> =
+            operands.into_iter().map(|term| term.into_expr(conditions > 0)).collect::<Parsed<_>>()?;
+        if let Some(inner) = (op == Op::Previous).then(|| operands[0].look_back()).flatten() {
+            return mistake(place, format!("previous looks back by one row, so it cannot take {inner}"));
+        }
         Ok(Term { at, is_flag, height, value: Value::OfRow(Expr::Apply(op, operands)) })
     }
 
@@ -217,11 +243,12 @@ impl<'a> Parser<'a> {
             _ => operands.push(self.sum()?),
         }
         // `(101 103)` would be one number, with a space between its thousands.
-        let items = self.tokens.since(place).trim_matches(|c: char| " ()[]{}inIN".contains(c));
-        if op == Op::In
-            && items.contains(' ')
-            && items.split(' ').all(|item| item.parse::<u64>().is_ok() && !item.starts_with('0'))
-        {
+        let is_spaced = |item: &str| {
+            item.contains(' ') && item.split(' ').all(|part| part.parse::<u64>().is_ok() && !part.starts_with('0'))
+        };
+        let mut items =
+            self.tokens.since(place).split(',').map(|item| item.trim_matches(|c: char| " ()[]{}inIN".contains(c)));
+        if op == Op::In && items.any(is_spaced) {
             return mistake(place, "separate the items by commas, or write one number without spaces");
         } else if op == Op::Between {
             if !self.tokens.eat("and")? {
@@ -287,11 +314,11 @@ impl<'a> Parser<'a> {
             _ if self.tokens.is("true") || self.tokens.is("false") => {
                 leaf(true, Value::Constant(self.tokens.is("true").into()))
             }
-            Token::Word(word) => match self.variables.iter().find(|variable| self.tokens.is(variable.name)) {
+            Token::Word(word) => match self.scope.variables.iter().find(|variable| self.tokens.is(variable.name)) {
                 Some(&variable) => leaf(variable.is_flag, Value::OfRow(Expr::Variable(variable))),
                 None => return self.call(&word),
             },
-            _ if self.variables.is_empty() => {
+            _ if self.scope.variables.is_empty() => {
                 return mistake(at, "a digit is missing; write it like 1000000, 1e6, 10^6 or 2^20-1");
             }
             _ => return mistake(at, "a column or a number is missing"),
@@ -307,10 +334,22 @@ impl<'a> Parser<'a> {
         let unknown = |kind, names: Vec<&str>| {
             mistake(at, format!("there is no {kind} {}; {}", quoted(name), suggestion(name, &names)))
         };
+        let named = self.scope.names.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        if let Some((_, text)) = named.filter(|_| !is_called) {
+            self.length += text.len();
+            if self.length > LONGEST {
+                return mistake(at, format!("with its names written out it is longer than {LONGEST} bytes"));
+            }
+            let term = Parser::whole(text, &self.scope.bare(), false, Parser::expression);
+            return term.map(|term| Term { at, ..term }).or_else(|error| mistake(at, error.cause));
+        }
         match function {
             None if is_called => unknown("function", FUNCTIONS.iter().map(|(op, _)| op.symbol()).collect()),
-            _ if !is_called && self.variables.is_empty() => {
+            _ if (!is_called || name.eq_ignore_ascii_case("skipped")) && self.scope.variables.is_empty() => {
                 mistake(at, "a digit is missing; write it like 1000000, 1e6, 10^6 or 2^20-1")
+            }
+            Some((Op::Skipped, _)) => {
+                Ok(Term { at, is_flag: false, height: 0, value: Value::OfRow(Expr::Apply(Op::Skipped, Vec::new())) })
             }
             Some((op, count)) if is_called => match self.list()? {
                 operands if operands.len() == count => self.apply(op, at, operands),
@@ -320,7 +359,10 @@ impl<'a> Parser<'a> {
                 },
                 operands => mistake(at, format!("{} takes {count} arguments, not {}", op.symbol(), operands.len())),
             },
-            _ => unknown("column", self.variables.iter().map(|variable| variable.name).collect()),
+            _ => {
+                let given = self.scope.names.iter().map(|(name, _)| name.as_str());
+                unknown("column", self.scope.variables.iter().map(|variable| variable.name).chain(given).collect())
+            }
         }
     }
 

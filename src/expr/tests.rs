@@ -1,7 +1,7 @@
 //! Random expressions against a plain evaluator, and random text against panics.
 
 use super::*;
-use crate::arith::Kernel;
+use crate::{arith::Kernel, testing::plain};
 use num_bigint::BigInt;
 
 const VARIABLES: [Variable; 3] = [
@@ -9,6 +9,10 @@ const VARIABLES: [Variable; 3] = [
     Variable { id: 1, name: "y", is_flag: false, bits: 10 },
     Variable { id: 2, name: "p", is_flag: true, bits: 1 },
 ];
+
+fn scope() -> Scope {
+    Scope { variables: VARIABLES.into(), names: Vec::new() }
+}
 
 struct Rows<'a>(&'a [[i128; 3]], Kernel);
 
@@ -25,7 +29,7 @@ impl Source for Rows<'_> {
 /// An expression as the test makes it up: a symbol and its operands.
 struct Plain(String, Vec<Plain>);
 
-const ARITHMETIC: [(&str, usize); 20] = [
+const ARITHMETIC: [(&str, usize); 29] = [
     ("+", 2),
     ("-", 2),
     ("*", 2),
@@ -46,8 +50,17 @@ const ARITHMETIC: [(&str, usize); 20] = [
     ("primroot", 1),
     ("min", 2),
     ("max", 3),
+    ("omega", 1),
+    ("bigomega", 1),
+    ("moebius", 1),
+    ("eulerphi", 1),
+    ("carmichael", 1),
+    ("least_factor", 1),
+    ("greatest_factor", 1),
+    ("round_up", 2),
+    ("if", 3),
 ];
-const TESTS: [(&str, usize); 11] = [
+const TESTS: [(&str, usize); 13] = [
     ("=", 2),
     ("!=", 2),
     ("<", 2),
@@ -59,6 +72,8 @@ const TESTS: [(&str, usize); 11] = [
     ("isprime", 1),
     ("issquare", 1),
     ("isprimroot", 2),
+    ("issquarefree", 1),
+    ("isprimepower", 1),
 ];
 
 impl Plain {
@@ -73,8 +88,10 @@ impl Plain {
         };
         let is_logic = ["and", "or", "not"].contains(&symbol);
         let with_variable = random.usize(..count.max(1));
-        let operand = |at| match at == with_variable || is_logic || random.bool() {
-            true => Self::random(is_logic || random.u8(..8) == 0, random.u32(..depth), random),
+        let operand = |at| match at == with_variable || is_logic || symbol == "if" || random.bool() {
+            true => {
+                Self::random(is_logic || (symbol, at) == ("if", 0) || random.u8(..8) == 0, random.u32(..depth), random)
+            }
             false => Self(
                 [2, 3, 8, 10, 24, 1, 0, -1, -5, u64::MAX.into(), (1i128 << 100) + 1][random.usize(..11)].to_string(),
                 vec![],
@@ -104,9 +121,12 @@ impl Plain {
         match symbol {
             "x" | "y" | "p" => return Ok(int(row["xyp".find(symbol).unwrap()])),
             "and" | "or" => {
-                let first = self.1[0].value(row)?;
-                return if (first == zero) == (symbol == "and") { Ok(first) } else { self.1[1].value(row) };
+                let (settling, [first, second]) =
+                    (Ok(int((symbol == "or").into())), [0, 1].map(|at| self.1[at].value(row)));
+                let outcomes = [settling, Err(false), Err(true)];
+                return outcomes.into_iter().find(|outcome| first == *outcome || second == *outcome).unwrap_or(first);
             }
+            "if" => return self.1[if self.1[0].value(row)? == zero { 2 } else { 1 }].value(row),
             _ if self.1.is_empty() => return Ok(symbol.parse().unwrap()),
             _ => {}
         }
@@ -154,6 +174,16 @@ impl Plain {
                 let m = valid(*a > zero && a.bits() <= 64).and(small(&(a * 20)))? / 20;
                 (1..=m).find(|&root| generates(&root.into(), m)).unwrap_or(0).into()
             }
+            "round_up" => {
+                valid(*b > zero)?;
+                let is_round = |n: &i64| int(n.abs().to_string().trim_end_matches('0').len() as i128) <= *b;
+                (small(a)?..).find(is_round).unwrap().into()
+            }
+            "omega" | "bigomega" | "moebius" | "eulerphi" | "carmichael" | "least_factor" | "greatest_factor"
+            | "issquarefree" | "isprimepower" => {
+                valid(a.bits() <= 64)?;
+                plain_arithmetic(symbol, small(&(a * 20))? / 20).ok_or(true)?.into()
+            }
             "abs" => size(a),
             "gcd" => gcd(),
             "lcm" => size(&(a * b)) / gcd().max(int(1)),
@@ -184,6 +214,36 @@ impl Plain {
     }
 }
 
+fn plain_arithmetic(symbol: &str, signed: i64) -> Option<i64> {
+    let n = signed.unsigned_abs();
+    let primes: Vec<u64> = (2..=n).filter(|&d| n.is_multiple_of(d) && plain::is_prime(d)).collect();
+    let is_squarefree = n > 0 && (2..=n).all(|d| !n.is_multiple_of(d * d));
+    let units = || (1..=n).filter(|&a| plain::gcd(a, n) == 1);
+    Some(match symbol {
+        "issquarefree" => is_squarefree.into(),
+        "isprimepower" => (signed > 0 && primes.len() == 1).into(),
+        "eulerphi" if n == 0 => 2,
+        _ if n == 0 => return None,
+        "omega" => primes.len() as i64,
+        "bigomega" => primes.iter().map(|&p| (1..).take_while(|&e| n.is_multiple_of(p.pow(e))).count() as i64).sum(),
+        "moebius" => i64::from(is_squarefree) * (1 - primes.len() as i64 % 2 * 2),
+        "eulerphi" => units().count() as i64,
+        "carmichael" => (1..).find(|&e| units().all(|a| plain::pow(a, e, n) == 1 % n))? as i64,
+        "least_factor" => *primes.first().unwrap_or(&1) as i64,
+        _ => *primes.last().unwrap_or(&1) as i64,
+    })
+}
+
+#[test]
+fn the_arithmetic_functions_are_those_of_pari() {
+    let names = "omega bigomega moebius eulerphi issquarefree isprimepower carmichael least_factor greatest_factor";
+    for case in crate::testing::reference("arithmetic.tsv") {
+        for (name, expected) in names.split(' ').zip(&case[1..]) {
+            assert_eq!(parse_integer(&format!("{name}({}) + 0", case[0])).unwrap().to_string(), *expected, "{name}");
+        }
+    }
+}
+
 /// Whether the powers of `a` are just the units modulo m.
 fn generates(a: &BigInt, m: i64) -> bool {
     let residue = (i64::try_from(a % m).unwrap() + m) % m;
@@ -192,7 +252,7 @@ fn generates(a: &BigInt, m: i64) -> bool {
         is_power[(power * residue % m) as usize] = true;
         power * residue % m
     });
-    (0..m).all(|x| is_power[x as usize] == (crate::testing::plain::gcd(x as u64, m as u64) == 1))
+    (0..m).all(|x| is_power[x as usize] == (plain::gcd(x as u64, m as u64) == 1))
 }
 
 /// Factor by factor, with a search for square roots.
@@ -214,6 +274,13 @@ fn plain_kronecker(a: &BigInt, n: i64) -> i64 {
     }
 }
 
+/// Whether the bounds and the classes of a condition allow it that `truth` at this `value` of `x`.
+fn is_allowed(condition: &Expr, x: &Expr, truth: bool, value: i128) -> bool {
+    let has_class =
+        |(modulus, residues): (u64, Vec<u64>)| residues.contains(&(value.rem_euclid(modulus.into()) as u64));
+    condition.bounds(x, truth).contains(&value) && condition.classes(x, truth).is_none_or(has_class)
+}
+
 #[test]
 fn random_expressions_equal_a_plain_evaluator() {
     let mut random = fastrand::Rng::with_seed(13);
@@ -221,7 +288,8 @@ fn random_expressions_equal_a_plain_evaluator() {
     for _ in 0..4000 {
         let plain = Plain::random(random.bool(), random.u32(1..5), &mut random);
         let text = plain.text();
-        let expr = parse_named_list(&text, &VARIABLES).unwrap().remove(0).0;
+        let expr = parse_named_list(&text, &scope()).unwrap().remove(0).0;
+        let y = Expr::Variable(VARIABLES[1]);
         let width = random.u8(..3);
         let x = |random: &mut fastrand::Rng| {
             let any = random.i128(..) >> random.u32(..128);
@@ -239,23 +307,27 @@ fn random_expressions_equal_a_plain_evaluator() {
                 Ok(value) => {
                     assert!(value.bits() <= u64::from(expr.bits()), "{text} on {row:?}");
                     let value = i128::try_from(value).unwrap();
-                    assert!(!expr.is_flag() || value == 0 || expr.bounds(1).contains(&row[1]), "{text}");
+                    assert!(!expr.is_flag() || is_allowed(&expr, &y, value == 1, row[1]), "{text} on {row:?}");
                     assert_eq!(expr.plain_value(&|id| row[id]), Ok(value), "{text} on {row:?}");
                     picks.push(pick);
-                    expected.push(value);
+                    expected.push(Some(value));
                 }
                 Err(true) => {
-                    assert!(
-                        expr.values(&Rows(&rows, Kernel::fastest()), &[pick]).is_err() && !expr.is_harmless(),
-                        "{text} on {row:?}"
-                    );
+                    assert!(expr.plain_value(&|id| row[id]).is_err() && !expr.is_harmless(), "{text} on {row:?}");
+                    assert!(!expr.is_flag() || is_allowed(&expr, &y, true, row[1]), "{text} on {row:?}");
+                    picks.push(pick);
+                    expected.push(None);
                     errors += 1;
                 }
                 Err(false) => {}
             }
         }
         for kernel in Kernel::available() {
-            let found: Vec<_> = expr.values(&Rows(&rows, kernel), &picks).unwrap().iter().collect();
+            let mut failures = Vec::new();
+            let values = expr.values(&Rows(&rows, kernel), &picks, &mut failures);
+            let has_value = |pick| failures.iter().all(|failure| failure.pick != pick);
+            let found: Vec<_> =
+                values.iter().zip(&picks).map(|(value, &pick)| has_value(pick).then_some(value)).collect();
             assert_eq!(found, expected, "{text}, stored as {expr}, on {rows:?}");
         }
         values += picks.len();
@@ -273,7 +345,7 @@ fn operators_bind_as_usual() {
         ("5!=y", "5 != y"),
         ("(-1)^y^2 ≤ (x^y)^2", "(-1)^y^2 <= (x^y)^2"),
     ] {
-        assert_eq!(parse_condition(text, &VARIABLES).unwrap().to_string(), stored);
+        assert_eq!(parse_condition(text, &scope()).unwrap().to_string(), stored);
     }
 }
 
@@ -290,27 +362,28 @@ fn an_error_points_at_its_place() {
         ("(x > 1", 0, "not closed"),
         ("x mod 8 = 1", 2, "b % 8"),
         ("x in (101 103 107)", 2, "by commas"),
+        ("x in (101 103, 107)", 2, "by commas"),
         ("(x > 5) & (x < 15)", 8, "write \"and\""),
         ("x >", 3, "is missing"),
     ] {
-        let message = parse_condition(text, &VARIABLES).unwrap_err().to_string();
+        let message = parse_condition(text, &scope()).unwrap_err().to_string();
         assert!(
             message.contains(cause) && message.ends_with(&format!("\n  {text}\n  {}^", " ".repeat(place))),
             "{message}"
         );
     }
     for (text, cause) in [("not ".repeat(60) + "p", "nested"), ("x+".repeat(300) + "1 > 0", "operations")] {
-        assert!(parse_condition(&text, &VARIABLES).unwrap_err().to_string().contains(cause));
+        assert!(parse_condition(&text, &scope()).unwrap_err().to_string().contains(cause));
     }
 }
 
 /// The composite is the least that passes the strong test to the first 13 primes (OEIS A014233).
 #[test]
 fn isprime_past_64_bits() {
-    let expr = parse_condition("isprime(x)", &VARIABLES).unwrap();
+    let expr = parse_condition("isprime(x)", &scope()).unwrap();
     let rows =
         [(1 << 89) - 1, i128::MAX, (1 << 64) + 13, (1 << 67) - 1, 3_317_044_064_679_887_385_961_981].map(|x| [x, 0, 0]);
-    assert_eq!(expr.select(&Rows(&rows, Kernel::Scalar), (0..5).collect()).unwrap(), [0, 1, 2]);
+    assert_eq!(expr.select(&Rows(&rows, Kernel::Scalar), (0..5).collect(), &mut Vec::new()), [0, 1, 2]);
 }
 
 #[test]
@@ -325,11 +398,12 @@ fn random_text_is_read_or_refused_and_brackets_change_nothing() {
             assert_eq!(parse_integer(&format!("({text})")).unwrap(), value, "{text}");
             numbers += 1;
         }
-        if let Ok(condition) = parse_condition(&format!("x<{text}"), &VARIABLES) {
-            assert_eq!(parse_condition(&condition.to_string(), &VARIABLES).unwrap(), condition);
-            conditions += usize::from(condition.select(&Rows(&[[65, 3, 1]], Kernel::Scalar), vec![0]).is_ok());
+        if let Ok(condition) = parse_condition(&format!("x<{text}"), &scope()) {
+            assert_eq!(parse_condition(&condition.to_string(), &scope()).unwrap(), condition);
+            condition.select(&Rows(&[[65, 3, 1]], Kernel::Scalar), vec![0], &mut Vec::new());
+            conditions += 1;
         }
-        parse_named_list(&text, &VARIABLES).ok();
+        parse_named_list(&text, &scope()).ok();
     }
     assert!(numbers > 1000 && conditions > 1000, "{numbers} {conditions}");
 }
