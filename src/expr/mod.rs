@@ -3,6 +3,7 @@
 //! Text becomes tokens, and the parser makes a tree of those. It works out every part without a
 //! variable on the spot, in big integers. What is left is exact in 128 bits, and is evaluated a batch of rows at a time.
 
+mod bounds;
 mod cost;
 mod evaluate;
 mod exact;
@@ -25,6 +26,6 @@ pub(crate) use evaluate::{Failure, Source};
 pub use integer::Integer;
 pub(crate) use number::{parse_i64, parse_integer, parse_u64};
 pub(crate) use operation::Op;
-pub(crate) use parser::{parse_condition, parse_named_list};
+pub(crate) use parser::{Scope, parse_condition, parse_named_list};
 pub(crate) use tree::{Expr, Variable};
 pub(crate) use values::Values;

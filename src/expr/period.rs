@@ -35,17 +35,6 @@ impl Expr {
             _ => self.period(),
         }
     }
-
-    /// The modulus and the residues of `x % 8 = 1` or `x % 8 in (1, 7)`.
-    pub fn as_residue_list(&self) -> Option<(u64, Vec<u64>)> {
-        let Self::Apply(Op::Equal | Op::In, operands) = self else { return None };
-        let Self::Apply(Op::Remainder, parts) = &operands[0] else { return None };
-        let [Self::Variable(_), Self::Number(modulus @ 1..)] = parts[..] else { return None };
-        let number = |item: &Self| if let Self::Number(value) = *item { Some(value) } else { None };
-        let numbers = operands[1..].iter().map(number).collect::<Option<Vec<_>>>()?;
-        let residues = numbers.into_iter().filter(|value| (0..modulus).contains(value)).map(|value| value as u64);
-        Some((modulus.try_into().ok()?, residues.collect()))
-    }
 }
 
 fn common(mut periods: impl Iterator<Item = Option<u64>>) -> Option<u64> {

@@ -2,7 +2,7 @@
 
 use super::{Op, operation::Level};
 use crate::arith::{Base, Question};
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
 /// A name that an expression may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +13,12 @@ pub(crate) struct Variable {
     pub is_flag: bool,
     /// Its size is below 2 to this power.
     pub bits: u32,
+}
+
+impl Variable {
+    /// For plain evaluation: what is added to an id within `previous`, and the id of `skipped`.
+    pub const EARLIER: usize = 1 << 8;
+    pub const SKIPPED: usize = Self::EARLIER - 1;
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,17 +35,41 @@ impl Expr {
             Self::Number(_) => false,
             Self::Flag(_) => true,
             Self::Variable(variable) => variable.is_flag,
+            Self::Apply(Op::If | Op::Previous, operands) => operands.iter().all(Self::is_flag),
             Self::Apply(op, _) => op.gives_flag(),
+        }
+    }
+
+    /// Itself, and all that it is made of.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || {
+            let part = waiting.pop()?;
+            if let Self::Apply(_, operands) = part {
+                waiting.extend(operands.iter().rev());
+            }
+            Some(part)
+        })
+    }
+
+    /// Its first part that needs the row before.
+    pub fn look_back(&self) -> Option<&Self> {
+        self.parts().find(|part| matches!(part, Self::Apply(Op::Previous | Op::Skipped, _)))
+    }
+
+    /// As if each row came right after itself. An estimate has no row before.
+    pub fn without_looking_back(&self) -> Self {
+        match self {
+            Self::Apply(Op::Skipped, _) => Self::Number(1),
+            Self::Apply(Op::Previous, operands) => operands[0].clone(),
+            Self::Apply(op, operands) => Self::Apply(*op, operands.iter().map(Self::without_looking_back).collect()),
+            other => other.clone(),
         }
     }
 
     /// The greatest id of a variable that it names.
     pub fn last_variable(&self) -> Option<usize> {
-        match self {
-            Self::Variable(variable) => Some(variable.id),
-            Self::Apply(_, operands) => operands.iter().filter_map(Self::last_variable).max(),
-            _ => None,
-        }
+        self.parts().filter_map(|part| if let Self::Variable(variable) = part { Some(variable.id) } else { None }).max()
     }
 
     /// The variable and the question, if the factors of that variable can answer this.
@@ -50,18 +80,21 @@ impl Expr {
             (Op::Order, &[Self::Number(a), Self::Variable(m)]) => Some((m, Question::Order(base(a)?))),
             (Op::IsPrimroot, &[Self::Number(a), Self::Variable(m)]) => Some((m, Question::IsPrimitiveRoot(base(a)?))),
             (Op::Primroot, &[Self::Variable(m)]) => Some((m, Question::LeastPrimitiveRoot)),
+            (_, &[Self::Variable(m)]) => Some((m, Question::OfB(op.arithmetic()?))),
+            (_, [Self::Apply(Op::Subtract, parts)]) => match parts[..] {
+                [Self::Variable(m), Self::Number(1)] => Some((m, Question::OfBLessOne(op.arithmetic()?))),
+                _ => None,
+            },
             _ => None,
         }
     }
 
     /// Whether some part of it is a question for the factors of the variable `id`.
     pub fn asks_factors_of(&self, id: usize) -> bool {
-        let is_asked_below =
-            matches!(self, Self::Apply(_, operands) if operands.iter().any(|part| part.asks_factors_of(id)));
-        is_asked_below || self.as_factor_question().is_some_and(|(variable, _)| variable.id == id)
+        self.parts().flat_map(Self::as_factor_question).any(|(variable, _)| variable.id == id)
     }
 
-    /// What to write instead, if some part compares a remainder with a negative number, which it never equals.
+    /// What to write instead, if this compares a remainder with a negative number, which it never equals.
     pub fn remark(&self) -> Option<String> {
         let Self::Apply(op, operands) = self else { return None };
         let is_positive = |part: &Self| matches!(part, Self::Number(1..) | Self::Variable(Variable { bits: 2.., .. }));
@@ -77,7 +110,7 @@ impl Expr {
             };
             return Some(format!("{residue} is never negative, so it never equals {negative}; write {meant} for that"));
         }
-        operands.iter().find_map(Self::remark)
+        None
     }
 
     /// The conditions that `and` joins.
@@ -114,6 +147,11 @@ impl Expr {
     /// It has about 2 to this power of values at most.
     pub fn variety(&self) -> u32 {
         match self {
+            Self::Apply(Op::Skipped, _) => self.bits(),
+            Self::Apply(Op::RoundUp, operands) => match operands[1] {
+                Self::Number(digits @ 1..20) => operands[0].variety().min(5 + 10 * digits as u32 / 3),
+                _ => self.bits(),
+            },
             Self::Apply(_, operands) => operands.iter().map(Self::variety).sum::<u32>().min(self.bits()),
             Self::Variable(variable) => variable.bits,
             _ => 0,
@@ -137,40 +175,20 @@ impl Expr {
             Op::Divide | Op::FloorDivide | Op::Negate | Op::Abs => operands[0],
             Op::Remainder | Op::Order => operands[1],
             Op::Powmod => operands[2],
-            Op::Primroot => operands[0],
-            Op::Min | Op::Max => operands.iter().copied().fold(0, u32::max),
+            Op::Primroot | Op::Carmichael | Op::LeastFactor | Op::GreatestFactor => operands[0],
+            Op::EulerPhi => operands[0].max(2),
+            Op::RoundUp => operands[0] + 1,
+            Op::Moebius => 1,
+            Op::Previous => operands[0],
+            Op::Skipped => 62,
+            Op::Min | Op::Max | Op::If => operands.iter().copied().fold(0, u32::max),
             Op::Gcd => operands[0].max(operands[1]),
             Op::Sqrtint => operands[0].div_ceil(2),
-            Op::Logint | Op::Valuation | Op::Kronecker => 7,
+            Op::Logint | Op::Valuation | Op::Kronecker | Op::Omega | Op::BigOmega => 7,
             Op::Power if operands[0] <= 1 => 1,
             _ => 128,
         };
         bits.min(128)
-    }
-
-    /// Values of the variable `id` outside of which this condition is false.
-    pub fn bounds(&self, id: usize) -> RangeInclusive<i128> {
-        const ALL: RangeInclusive<i128> = i128::MIN..=i128::MAX;
-        let Self::Apply(op, operands) = self else { return ALL };
-        let is_ours = |expr: &Self| matches!(expr, Self::Variable(variable) if variable.id == id);
-        let around = |value: i128, [below, at, above]: [bool; 3]| {
-            let least = if below { i128::MIN } else { value.saturating_add(i128::from(!at)) };
-            least..=if above { i128::MAX } else { value.saturating_sub(i128::from(!at)) }
-        };
-        let hull = |a: RangeInclusive<i128>, b: RangeInclusive<i128>| *a.start().min(b.start())..=*a.end().max(b.end());
-        let meet = |a: RangeInclusive<i128>, b: RangeInclusive<i128>| *a.start().max(b.start())..=*a.end().min(b.end());
-        let point = |item: &Self| if let Self::Number(value) = *item { value..=value } else { ALL };
-        match (op, op.outcomes(), &operands[..]) {
-            (Op::And, ..) => operands.iter().map(|operand| operand.bounds(id)).fold(ALL, meet),
-            (Op::Or, ..) => operands.iter().map(|operand| operand.bounds(id)).reduce(hull).unwrap_or(ALL),
-            (Op::In, _, [first, items @ ..]) if is_ours(first) => items.iter().map(point).reduce(hull).unwrap_or(ALL),
-            (Op::Between, _, [first, low, high]) if is_ours(first) => *point(low).start()..=*point(high).end(),
-            (_, Some(outcomes), [first, Self::Number(value)]) if is_ours(first) => around(*value, outcomes),
-            (_, Some([less, equal, greater]), [Self::Number(value), second]) if is_ours(second) => {
-                around(*value, [greater, equal, less])
-            }
-            _ => ALL,
-        }
     }
 
     fn level(&self) -> Level {
@@ -203,6 +221,7 @@ impl fmt::Display for Expr {
         let listed = |from: usize| operands[from..].iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
         match op {
             _ if self.as_plain_comparison().is_some() => write!(f, "{}{symbol}{}", operands[0], operands[1]),
+            Op::Skipped => f.write_str(symbol),
             _ if level == Level::Atom => write!(f, "{symbol}({})", listed(0)),
             Op::Or | Op::And => {
                 f.write_str(&(0..operands.len()).map(tighter).collect::<Vec<_>>().join(&format!(" {symbol} ")))
