@@ -1,7 +1,7 @@
 //! The rows that a sieve hands out at a time.
 
 use super::{Orders, PrimeBatch, odd::OddWindow};
-use crate::arith::Question;
+use crate::arith::{Question, picked};
 
 /// In order of b.
 #[derive(Clone, Copy)]
@@ -66,9 +66,7 @@ impl<'a> OrdersBatch<'a> {
     /// For the rows at `picks`, which are in order, if their factors are known.
     pub fn answer(self, question: Question, picks: &[u32]) -> Option<Vec<i64>> {
         match self {
-            Self::Rows(rows, window) => {
-                Some(window?.answer(question, &picks.iter().map(|&pick| rows[pick as usize]).collect::<Vec<_>>()))
-            }
+            Self::Rows(rows, window) => window?.answer(question, &picked(rows, picks, |&row| row)),
             Self::Primes(batch) => Some(batch.answer(question, picks)),
         }
     }

@@ -1,19 +1,19 @@
 //! Questions about some odd b, from the primes that their sieve has found.
 
-use super::window::{OddWindow, PrimePower};
+use super::window::OddWindow;
 use crate::{
-    arith::{Base, Kernel, Question, exact_quotient, lcm, least_primitive_root, prime_power_order},
+    arith::{Base, Kernel, PrimePower, Question, exact_quotient, lcm, least_primitive_root, prime_power_order},
     order::{
-        Orders,
-        primes::{Factored, KnownIndices, PrimeBatch, indices_of_scattered},
+        Orders, PrimeBatch,
+        primes::{Factored, KnownIndices, indices_of_scattered},
         tuning::SMALL_BOUND,
     },
 };
 
 impl OddWindow {
     /// `rows` are in order, and of the last batch.
-    pub fn answer(&self, question: Question, rows: &[Orders]) -> Vec<i64> {
-        match question {
+    pub fn answer(&self, question: Question, rows: &[Orders]) -> Option<Vec<i64>> {
+        Some(match question {
             Question::Order(base) => self.orders(base, rows),
             Question::IsPrimitiveRoot(base) => {
                 self.of_prime_powers(question, rows, |row| (self.orders(base, &[row])[0] as u64 == row.phi).into())
@@ -21,7 +21,9 @@ impl OddWindow {
             Question::LeastPrimitiveRoot => {
                 self.of_prime_powers(question, rows, |row| least_primitive_root(row.b) as i64)
             }
-        }
+            Question::OfB(function) => function.of_each(rows.len(), self.prime_powers(rows).into_iter()),
+            Question::OfBLessOne(_) => return None,
+        })
     }
 
     /// Only prime powers have primitive roots. The primes are asked together, and the others get 0 or `otherwise`.
@@ -44,7 +46,7 @@ impl OddWindow {
         let powers = self.prime_powers(rows);
         let indices = indices_of(powers.iter().map(|power| power.prime), base, self.kernel);
         let mut orders = vec![1; rows.len()];
-        for (&PrimePower { row, prime, exponent }, index) in powers.iter().zip(indices) {
+        for (&PrimePower { place: row, prime, exponent }, index) in powers.iter().zip(indices) {
             orders[row] = match exponent {
                 _ if orders[row] == 0 || base.residue(prime) == 0 => 0,
                 1 => lcm(orders[row], exact_quotient(prime - 1, index)),

@@ -23,7 +23,7 @@ use super::{
     segment::{Hit, SEGMENT, Segment},
 };
 use crate::{
-    arith::{Base, FirstMembers, Kernel, OddRange, PrimeList, factor_in_lanes, first_multiple, with_lanes},
+    arith::{Base, FirstMembers, Kernel, OddRange, PrimeList, PrimePower, factor_in_lanes, first_multiple, with_lanes},
     control::Control,
     error::Result,
     order::{
@@ -37,13 +37,6 @@ use crate::{
 /// for all of them, so a deep sieve takes more.
 fn deal_length(depth: u64) -> u64 {
     (depth / 16).next_power_of_two().clamp(1 << 20, 1 << 22)
-}
-
-/// It divides the b of a row exactly.
-pub(super) struct PrimePower {
-    pub row: usize,
-    pub prime: u64,
-    pub exponent: u32,
 }
 
 /// The state of a window: its large cofactors, its buckets and the next segment.
@@ -119,12 +112,12 @@ impl OddWindow {
                 rests[row] /= prime;
                 exponent += 1;
             }
-            powers.push(PrimePower { row, prime, exponent });
+            powers.push(PrimePower { place: row, prime, exponent });
         }
         let cofactors = rows.iter().map(|row| self.segment.cofactor(place_in_segment(row))).collect();
         for (parts, bound) in [(rests, 2), (cofactors, self.depth)] {
-            factor_in_lanes(self.kernel, &parts, bound, |row, factors| {
-                powers.extend(factors.iter().map(|&(prime, exponent)| PrimePower { row, prime, exponent }));
+            factor_in_lanes(self.kernel, &parts, bound, |place, factors| {
+                powers.extend(factors.iter().map(|&(prime, exponent)| PrimePower { place, prime, exponent }));
             });
         }
         powers

@@ -3,7 +3,7 @@
 //! Once p − 1 is factored, another base costs only its powers, and only on the primes that are *picked*.
 
 use super::{factored::Factored, indices::find_indices, squares::non_squares};
-use crate::arith::{Base, Kernel, Question, exact_quotient, keep_if, picked};
+use crate::arith::{Base, Kernel, PrimePower, Question, exact_quotient, keep_if, picked};
 use std::cell::{OnceCell, RefCell};
 
 /// So many other bases are remembered, as a question may name one twice.
@@ -86,6 +86,14 @@ impl<'a> PrimeBatch<'a> {
                 answers
             }
             Question::LeastPrimitiveRoot => self.least_roots(picks),
+            Question::OfB(function) => {
+                let primes = at(self.primes(), picks).into_iter().enumerate();
+                function.of_each(picks.len(), primes.map(|(place, prime)| PrimePower { place, prime, exponent: 1 }))
+            }
+            Question::OfBLessOne(function) => {
+                let selected = (picks.len() < self.primes().len()).then(|| self.factored.select(picks, self.kernel));
+                function.of_each(picks.len(), selected.as_ref().unwrap_or(self.factored).prime_powers())
+            }
         }
     }
 

@@ -9,7 +9,7 @@
 //! | any other | in a *hit*, the pair of the slot and ℓ |
 
 use super::tiny_class::{TINY_BOUND, TinyClass, TinyDivisors, tiny_part};
-use crate::arith::{Bit, Kernel, factor_in_lanes, keep_if, with_lanes};
+use crate::arith::{Bit, Kernel, PrimePower, exact_quotient, factor_in_lanes, keep_if, with_lanes};
 use fearless_simd::prelude::*;
 use std::ops::RangeInclusive;
 
@@ -48,6 +48,29 @@ impl Factored {
 
     pub fn primes(&self) -> &[u64] {
         &self.primes
+    }
+
+    /// Those of each p − 1.
+    pub(super) fn prime_powers(&self) -> impl Iterator<Item = PrimePower> {
+        let power_of = |place: usize, prime: u64| {
+            let (mut rest, mut exponent) = (exact_quotient(self.smooth_parts[place], prime), 1);
+            while rest.is_multiple_of(prime) {
+                (rest, exponent) = (rest / prime, exponent + 1);
+            }
+            PrimePower { place, prime, exponent }
+        };
+        let tiny = self.classes.iter().enumerate().flat_map(move |(place, class)| {
+            class.powers().iter().map(move |power| match (power.prime, power.is_capped) {
+                (2, _) => PrimePower { place, prime: 2, exponent: self.smooth_parts[place].trailing_zeros() },
+                (prime, true) => power_of(place, prime.into()),
+                (prime, false) => PrimePower { place, prime: prime.into(), exponent: power.exponent },
+            })
+        });
+        let hits = self.hits.iter().map(move |hit| power_of(hit.slot as usize, hit.divisor.into()));
+        let cofactors =
+            self.primes.iter().zip(&self.smooth_parts).map(|(prime, &part)| exact_quotient(prime - 1, part));
+        let cofactors = cofactors.enumerate().map(|(place, prime)| PrimePower { place, prime, exponent: 1 });
+        tiny.chain(hits).chain(cofactors.filter(|power| power.prime > 1))
     }
 
     /// The primes at `slots`, which are in order.

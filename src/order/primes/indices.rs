@@ -52,7 +52,9 @@ pub(super) fn find_indices(factored: &Factored, base: Base, kernel: Kernel) -> V
     };
     tester.test_tiny(&factored.classes);
     tester.test_hits(&factored.hits, most >> 52 == 0);
+    fault!(UntestedSquares if primes.len() >= 2000 => tester.results.waiting.retain(|test| test.divisor < 17));
     tester.test_waiting();
+    fault!(WrongLastIndex if primes.len() >= 2000 => tester.results.indices[primes.len() - 1] = 1);
     fault!(SkippedCofactor if primes.len() > 10_000 => return tester.results.indices);
     fault!(LostThree if primes.len() > 10_000 && base == Base::TWO => crate::testing::lose_threes(&mut tester.results.indices));
     tester.test_cofactors(&factored.smooth_parts, least);

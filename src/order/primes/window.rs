@@ -174,6 +174,8 @@ impl PrimeWindow {
         bitmap.look_up(bytes.clone(), small, *kernel, &mut self.buffer, &mut take);
         fault!(SkippedBuckets if bitmap.len() > PART_BYTES => self.buckets[bytes.start / PART_BYTES].clear());
         take(&self.buckets[bytes.start / PART_BYTES]);
+        fault!(LostHits(101) if part.primes.len() >= 2000 => part.hits.retain(|hit| hit.divisor != 101));
+        fault!(LostHits(1009) if part.primes.len() >= 2000 => part.hits.retain(|hit| hit.divisor != 1009));
         if !self.is_complete {
             part.split_rough_parts(self.depth, *kernel);
         }
