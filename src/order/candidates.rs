@@ -9,7 +9,10 @@
 //! which of those turns meet it, by (k·M + r) mod P. So one look-up serves 64 numbers, and after about eight the word is
 //! nearly always 0. The few that are left of such a *window* are sorted.
 
-use crate::arith::{Congruence, OddRange, OddTable, keep_if, lcm};
+use crate::{
+    arith::{Congruence, OddRange, OddTable, keep_if, lcm},
+    error::Result,
+};
 
 const TURNS: u64 = u64::BITS as u64;
 const MOST_RESIDUES: f64 = (1 << 18) as f64;
@@ -41,10 +44,9 @@ impl Table {
         let mut turns = vec![0; period as usize / 2];
         for turn in 0..TURNS {
             let back = period - turn * (modulus % period) % period;
-            congruence
-                .residues()
-                .iter()
-                .for_each(|residue| turns[((residue + back) % period / 2) as usize] |= 1 << turn);
+            for residue in congruence.residues() {
+                turns[((residue + back) % period / 2) as usize] |= 1 << turn;
+            }
         }
         Self { congruence: congruence.clone(), turns: OddTable::new(&turns) }
     }
@@ -174,6 +176,7 @@ impl Candidates {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::collections::BTreeSet;
 
     #[test]
     fn they_are_the_numbers_that_meet_every_congruence() {
@@ -183,15 +186,16 @@ mod tests {
             let first = [3, random.u64(..1 << 40), (1 << 63) - 200_001][random.usize(..3)] | 1;
             let range = OddRange { first, last: first + 2 * random.u64(..100_000) };
             let wanted = range.nth(random.u64(..range.count()));
-            let sets: Vec<(u64, Vec<u64>)> = (0..random.usize(..7))
-                .map(|_| {
-                    let bits = [4, 4, 6, 15, 50][random.usize(..5)];
-                    let modulus = random.u64(1..1 << bits);
-                    let others: Vec<u64> =
-                        (0..random.u64(..modulus.min(3000))).map(|_| random.u64(..modulus)).collect();
-                    (modulus, [others, vec![wanted % modulus; random.usize(..9).min(1)]].concat())
-                })
-                .collect();
+            let set_count = random.usize(..7);
+            let random_set = |_| {
+                let bits = [4, 4, 6, 15, 50][random.usize(..5)];
+                let modulus = random.u64(1..1 << bits);
+                let mut residues: BTreeSet<u64> =
+                    (0..random.u64(..modulus.min(3000))).map(|_| random.u64(..modulus)).collect();
+                residues.extend((random.usize(..9) > 0).then_some(wanted % modulus));
+                (modulus, residues)
+            };
+            let sets: Vec<_> = (0..set_count).map(random_set).collect();
             let congruences = sets.iter().map(|(modulus, residues)| Congruence::new(*modulus, residues.clone()));
             let candidates = Candidates::new(congruences.collect(), 1 << random.u32(..40));
             candidates.self_test(range).unwrap();
@@ -199,10 +203,6 @@ mod tests {
             while let Some(range) = rest {
                 rest = candidates.take_window(range, &mut found).0;
             }
-            let sets: Vec<_> = sets
-                .into_iter()
-                .map(|(modulus, residues)| (modulus, std::collections::BTreeSet::from_iter(residues)))
-                .collect();
             let meets_all =
                 |number: &u64| sets.iter().all(|(modulus, residues)| residues.contains(&(number % modulus)));
             assert!(range.iter().filter(meets_all).eq(found.iter().copied()), "{range}");

@@ -8,7 +8,10 @@
 //! A route may hand out b that are not wanted, so whoever asks must still apply its conditions.
 
 use super::{Tuning, candidates::Candidates, tuning::single_cost};
-use crate::arith::{Base, Congruence, OddRange, is_prime};
+use crate::{
+    arith::{Base, Congruence, Kernel, OddRange, is_prime},
+    expr::Expr,
+};
 use std::sync::Arc;
 
 /// A list of primes leaves out the multiples of the primes up to here, from here on.
@@ -17,25 +20,32 @@ pub(super) const LAST_TRIAL_PRIME: u64 = 47;
 /// The share of a sweep of the primes that masks cannot spare: the sieve, and the look-ups.
 const UNMASKED_WORK: f64 = 0.28;
 
-/// A test of b alone, which is not periodic.
+/// Conditions on b alone that are not periodic, to be tried before a row is computed.
 #[derive(Clone)]
-pub(crate) struct Sifter {
-    /// Drops numbers that are not wanted, and keeps the order.
-    pub sift: Arc<Sift>,
+pub(crate) struct Pretest {
+    pub conditions: Vec<Expr>,
     /// About what it keeps.
     pub share: f64,
-    /// Modelled nanoseconds for each number.
-    pub cost: f64,
 }
 
-type Sift = dyn Fn(&mut Vec<u64>) + Send + Sync;
+impl Pretest {
+    /// Drops the numbers that are not wanted.
+    pub fn apply(&self, numbers: &mut Vec<u64>, kernel: Kernel) {
+        self.conditions.iter().for_each(|condition| condition.keep(numbers, kernel));
+    }
+
+    /// Modelled nanoseconds for each number.
+    pub fn cost(&self) -> f64 {
+        self.conditions.iter().map(|condition| condition.cost(0.0)).sum()
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Demand {
     pub(super) base: Base,
-    pub(super) primes_only: bool,
-    pub(super) congruences: Vec<Congruence>,
-    pub(super) sifter: Option<Sifter>,
+    pub primes_only: bool,
+    pub congruences: Vec<Congruence>,
+    pub pretest: Option<Pretest>,
     pub(super) candidates: Arc<Candidates>,
     /// What the congruences leave of the odd b, or of the primes.
     periodic_share: f64,
@@ -45,13 +55,13 @@ impl Demand {
     /// Every odd b, or every prime.
     pub fn all(base: Base, primes_only: bool) -> Self {
         let candidates = Arc::new(Candidates::new(vec![], 1));
-        Self { base, primes_only, congruences: vec![], sifter: None, candidates, periodic_share: 1.0 }
+        Self { base, primes_only, congruences: vec![], pretest: None, candidates, periodic_share: 1.0 }
     }
 
-    /// Those that meet `congruences` and pass `sifter`, among about `count` odd numbers.
-    pub fn narrowed(self, congruences: Vec<Congruence>, sifter: Option<Sifter>, count: u64) -> Self {
+    /// Those that meet `congruences` and pass `pretest`, among about `count` odd numbers.
+    pub fn restricted(self, congruences: Vec<Congruence>, pretest: Option<Pretest>, count: u64) -> Self {
         let congruences = Congruence::merged(congruences);
-        if congruences.is_empty() && sifter.is_none() {
+        if congruences.is_empty() && pretest.is_none() {
             return self;
         }
         let share = if self.primes_only { Congruence::share_of_primes } else { Congruence::share };
@@ -59,21 +69,21 @@ impl Demand {
         let all = trial_primes.map(|prime| Congruence::new(prime, 1..prime)).chain(congruences.iter().cloned());
         // A range is cut into a hundred pieces or so.
         let candidates = Arc::new(Candidates::new(all.collect(), count / 128));
-        Self { periodic_share: congruences.iter().map(share).product(), congruences, sifter, candidates, ..self }
+        Self { periodic_share: congruences.iter().map(share).product(), congruences, pretest, candidates, ..self }
     }
 
     /// About the share of the odd b, or of the primes, that is computed.
     pub fn share(&self) -> f64 {
-        self.periodic_share * self.sifted().0
+        self.periodic_share * self.pretested().0
     }
 
-    fn is_narrowed(&self) -> bool {
-        !self.congruences.is_empty() || self.sifter.is_some()
+    fn is_restricted(&self) -> bool {
+        !self.congruences.is_empty() || self.pretest.is_some()
     }
 
-    /// The sifter's share and cost.
-    fn sifted(&self) -> (f64, f64) {
-        self.sifter.as_ref().map_or((1.0, 0.0), |sifter| (sifter.share, sifter.cost))
+    /// The pretest's share and cost.
+    fn pretested(&self) -> (f64, f64) {
+        self.pretest.as_ref().map_or((1.0, 0.0), |pretest| (pretest.share, pretest.cost()))
     }
 
     /// Of the odd numbers near `height`, those that could have a row.
@@ -81,9 +91,9 @@ impl Demand {
         if self.primes_only { 2.0 / libm::log(height.max(8) as f64) } else { 1.0 }
     }
 
-    /// Whether it is quicker to sift the primes of a sieve than to leave that to whoever asks.
-    pub(super) fn sifts_primes(&self, height: u64) -> bool {
-        let (share, cost) = self.sifted();
+    /// Whether it is quicker to pretest the primes of a sieve than to leave that to whoever asks.
+    pub(super) fn pretests_primes(&self, height: u64) -> bool {
+        let (share, cost) = self.pretested();
         let spared = (1.0 - UNMASKED_WORK) * Tuning::cost(height, u64::MAX, true) / self.density(height);
         share * cost < (1.0 - share) * spared
     }
@@ -93,7 +103,7 @@ impl Demand {
         if !self.primes_only {
             return whole;
         }
-        let (share, cost) = if self.sifts_primes(height) { self.sifted() } else { (1.0, 0.0) };
+        let (share, cost) = if self.pretests_primes(height) { self.pretested() } else { (1.0, 0.0) };
         let kept = self.periodic_share * share;
         whole * (UNMASKED_WORK + kept).min(1.0) + self.density(height) * self.periodic_share * cost
     }
@@ -101,7 +111,7 @@ impl Demand {
     fn listed_cost(&self, height: u64) -> f64 {
         /// Euler's criterion in lanes.
         const FIRST_TEST: f64 = 20.0;
-        let (share, cost) = self.sifted();
+        let (share, cost) = self.pretested();
         let for_each_candidate = cost + if self.primes_only { share * FIRST_TEST } else { 0.0 };
         let rows = self.density(height) * self.share();
         self.candidates.cost()
@@ -110,9 +120,9 @@ impl Demand {
     }
 
     pub fn is_listed(&self, height: u64, count: u64) -> bool {
-        // A sieve would spend what the sifter costs on each row, after it is computed.
-        let sifting = self.density(height) * self.periodic_share * self.sifted().1;
-        self.is_narrowed() && self.listed_cost(height) < self.sieved_cost(height, count).max(sifting)
+        // A sieve would spend what the pretest costs on each row, after it is computed.
+        let pretesting = self.density(height) * self.periodic_share * self.pretested().1;
+        self.is_restricted() && self.listed_cost(height) < self.sieved_cost(height, count).max(pretesting)
     }
 
     pub(super) fn tuning(&self, range: OddRange) -> Tuning {

@@ -28,9 +28,7 @@ impl Listing {
         let end = self.candidates.len().min(self.handed + MOST_HANDED);
         let mut numbers = self.candidates[std::mem::replace(&mut self.handed, end)..end].to_vec();
         let next = self.candidates.get(end).copied().or(self.rest.map(|rest| rest.first));
-        if let Some(sifter) = &demand.sifter {
-            (sifter.sift)(&mut numbers);
-        }
+        demand.pretest.iter().for_each(|pretest| pretest.apply(&mut numbers, kernel));
         if demand.primes_only {
             keep_primes(&mut numbers, kernel);
         }

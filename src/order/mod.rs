@@ -17,11 +17,14 @@ mod tuning;
 pub(crate) use algorithms::{ALGORITHMS, Algorithm, Window};
 pub(crate) use batch::OrdersBatch;
 #[cfg(feature = "gmp")]
-pub(crate) use big::BigOrders;
-pub(crate) use demand::{Demand, Sifter};
+pub(crate) use big::big_row;
+pub(crate) use demand::{Demand, Pretest};
 pub use modulus::Modulus;
+#[cfg(not(feature = "gmp"))]
+pub(crate) use modulus::big_row;
 pub(crate) use modulus::require_modulus;
 pub(crate) use primes::PrimeBatch;
+pub use row::OrderRow;
 pub(crate) use row::Orders;
 pub(crate) use sieve::{OrdersStream, Sieve};
 pub(crate) use tuning::Tuning;

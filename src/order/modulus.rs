@@ -80,6 +80,11 @@ pub(crate) fn require_modulus(b: &BigInt, base: Base) -> Result<()> {
     }
 }
 
+#[cfg(not(feature = "gmp"))]
+pub(crate) fn big_row<B, H, T, C>(_: B, _: Base, _: H, _: T, _: C) -> Result<super::OrderRow> {
+    Err(Error::usage("a b past 64 bits needs GMP, and this build was made without the gmp feature"))
+}
+
 impl Orders {
     /// The row of one odd b ≥ 3, in base 2.
     pub fn of(b: u64) -> Self {

@@ -1,6 +1,6 @@
 //! One row of the `orders` table.
 
-use crate::arith::exact_quotient;
+use crate::{arith::exact_quotient, expr::Integer};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -12,6 +12,36 @@ pub(crate) struct Orders {
     pub quasi_order: u64,
     pub sign: i8,
     pub coach_count: u64,
+}
+
+/// The `orders` row of a b of any size.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OrderRow {
+    /// The modulus.
+    pub b: Integer,
+    /// Whether it is prime.
+    pub is_prime: bool,
+    /// Euler's φ(b).
+    pub phi: Integer,
+    /// The least n ≥ 1 with base^n ≡ 1.
+    pub mult_order: Integer,
+    /// The least k ≥ 1 with base^k ≡ ±1.
+    pub quasi_order: Integer,
+    /// That 1 or −1.
+    pub sign: i8,
+    /// φ(b)/2k.
+    pub coach_count: Integer,
+    /// Whether the row rests on a prime past 64 bits, which has only passed the Baillie–PSW test.
+    pub probable: bool,
+}
+
+impl From<Orders> for OrderRow {
+    fn from(row: Orders) -> Self {
+        let [b, phi, mult_order, quasi_order, coach_count] =
+            [row.b, row.phi, row.mult_order, row.quasi_order, row.coach_count].map(Integer::from);
+        Self { b, is_prime: row.is_prime, phi, mult_order, quasi_order, sign: row.sign, coach_count, probable: false }
+    }
 }
 
 impl Orders {

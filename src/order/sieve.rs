@@ -1,10 +1,10 @@
 //! The rows of a range, as a stream of batches.
 
 use super::{
-    Demand, Orders, OrdersBatch, Tuning,
+    Demand, Orders, OrdersBatch, PrimeBatch, Tuning,
     listed::Listing,
     odd::{OddTables, OddWindow},
-    primes::{Factored, KnownIndices, PrimeBatch, PrimeWindow, block_size},
+    primes::{Factored, KnownIndices, PrimeWindow, block_size},
     tuning::depth_for,
 };
 use crate::{
@@ -46,7 +46,8 @@ impl Sieve {
         let shared = match tuning {
             Tuning::Listed => Tables::Listed,
             Tuning::Sieved { depth, .. } if demand.primes_only => {
-                let masks = demand.congruences.iter().flat_map(Pattern::of).collect();
+                // Each may take a megabyte.
+                let masks = demand.congruences.iter().flat_map(Pattern::of).take(64).collect();
                 Tables::Primes { sieving_primes: PrimeList::up_to(depth, kernel, control)?, depth, masks }
             }
             Tuning::Sieved { depth, table_bound } => {
@@ -69,10 +70,6 @@ impl Sieve {
             }
             _ => Ok(()),
         }
-    }
-
-    pub fn demand(&self) -> &Demand {
-        &self.demand
     }
 
     pub fn stream(self: &Arc<Self>, range: OddRange) -> OrdersStream {
@@ -104,11 +101,12 @@ impl Sieve {
     }
 
     /// Clears the bits of primes near `height` that are not wanted.
-    fn mask(&self, bitmap: &mut PrimeBitmap, masks: &[Pattern], height: u64) {
+    fn mask(&self, bitmap: &mut PrimeBitmap, masks: &[Pattern], height: u64, control: &Control) {
         bitmap.mask(masks, self.kernel);
         self.excluded.iter().for_each(|prime| bitmap.set(prime.value, false));
-        if let Some(sifter) = self.demand.sifter.as_ref().filter(|_| self.demand.sifts_primes(height)) {
-            bitmap.retain(self.kernel, &*sifter.sift);
+        if let Some(pretest) = self.demand.pretest.as_ref().filter(|_| self.demand.pretests_primes(height)) {
+            // A block may take long. After a stop, `advance` hands out none of it.
+            bitmap.retain(self.kernel, |primes| _ = control.check().map(|()| pretest.apply(primes, self.kernel)));
         }
     }
 }
@@ -131,16 +129,15 @@ pub(crate) struct OrdersStream {
 impl OrdersStream {
     /// Moves on to the next batch, which may be empty. Returns `false` at the end.
     pub fn advance(&mut self, control: &Control) -> Result<bool> {
-        control.check()?;
         let sieve = Arc::clone(&self.sieve);
         self.known = KnownIndices::default();
         let reached = match &sieve.shared {
             Tables::Listed => self.next_listed(),
-            Tables::Primes { sieving_primes, depth, masks } => self.next_primes(sieving_primes, *depth, masks),
+            Tables::Primes { sieving_primes, depth, masks } => self.next_primes(sieving_primes, *depth, masks, control),
             Tables::Odd { sieving_primes, tables } => self.next_odd(sieving_primes, tables, control)?,
         };
         self.reached = reached.unwrap_or(self.reached);
-        Ok(reached.is_some())
+        control.check().map(|()| reached.is_some())
     }
 
     pub fn batch(&self) -> OrdersBatch<'_> {
@@ -166,7 +163,13 @@ impl OrdersStream {
         Some(reached)
     }
 
-    fn next_primes(&mut self, sieving_primes: &PrimeList, depth: u64, masks: &[Pattern]) -> Option<u64> {
+    fn next_primes(
+        &mut self,
+        sieving_primes: &PrimeList,
+        depth: u64,
+        masks: &[Pattern],
+        control: &Control,
+    ) -> Option<u64> {
         let sieve = &*self.sieve;
         // The wheel has no bits for 3 and 5.
         if let Some(rest) = self.rest.filter(|rest| rest.first < 7) {
@@ -182,7 +185,7 @@ impl OrdersStream {
             let most = block_size(self.rest?.last);
             let block = OddRange::take_part(&mut self.rest, most)?;
             window.sieve(block, sieving_primes, depth_for(block).min(depth), |bitmap| {
-                sieve.mask(bitmap, masks, block.last)
+                sieve.mask(bitmap, masks, block.last, control)
             });
             window.next_part(sieving_primes)
         })

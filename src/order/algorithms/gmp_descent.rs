@@ -1,7 +1,7 @@
 //! Descent by prime powers on GMP's integers: what `order` does past 64 bits.
 
 use super::{Algorithm, Window};
-use crate::{control::Control, error::Result, order::BigOrders};
+use crate::{control::Control, error::Result, order::big_row};
 use std::time::Duration;
 
 pub(super) const ALGORITHM: Algorithm =
@@ -9,5 +9,6 @@ pub(super) const ALGORITHM: Algorithm =
 
 fn run(window: &Window) -> Result<Vec<u64>> {
     let control = Control::default();
-    window.numbers.iter().map(|&b| Ok(BigOrders::of(&b.into(), window.base, &[], Duration::from_secs(60), &control)?.quasi_order.to_u64_wrapping())).collect()
+    let row = |&b: &u64| big_row(&b.into(), window.base, &[], Duration::from_secs(60), &control);
+    window.numbers.iter().map(|b| Ok(row(b)?.quasi_order.to_u64().unwrap_or(0))).collect()
 }
