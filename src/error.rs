@@ -65,9 +65,24 @@ pub enum Remedy {
     WalkMethod,
     /// Allow more time for factoring, or give a known factor.
     HelpFactoring,
+    /// Change the expression or the range. The folder holds no chunk, so it will take that.
+    OtherQuery,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The items, or else the one error that has kept them from coming.
+pub(crate) fn flattened<T>(items: Result<impl IntoIterator<Item = Result<T>>>) -> impl Iterator<Item = Result<T>> {
+    let error = items.as_ref().err().cloned();
+    error.map(Err).into_iter().chain(items.into_iter().flatten())
+}
+
+/// The same, but nothing is made before the first item is wanted.
+pub(crate) fn deferred<T, I: IntoIterator<Item = Result<T>>>(
+    make: impl FnOnce() -> Result<I>,
+) -> impl Iterator<Item = Result<T>> {
+    std::iter::once_with(make).flat_map(flattened)
+}
 
 impl Error {
     /// Which way it failed.

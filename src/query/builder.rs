@@ -2,17 +2,16 @@
 
 use super::{
     Named, Settings, Table,
-    named::{parse_columns, require_distinct},
+    named::{parse_columns, require_distinct, scope},
 };
 use crate::{
     arith::{Base, Kernel, KernelName, OddRange},
     control::{Control, Notice, Threads},
     error::{Error, Result},
-    groups::Wide,
+    expr::Expr,
     sums::{LARGEST_SERIES_B, Method},
     text::units::compact,
 };
-use arrow::datatypes::SchemaRef;
 
 /// A table over a range: to be computed as Arrow batches, or stored by a [`Sweep`](crate::Sweep).
 ///
@@ -30,7 +29,7 @@ use arrow::datatypes::SchemaRef;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Query {
-    /// The bounds as they were given, which name a sweep's default folder.
+    /// The bounds as they were given, which name a sweep's default folder. A part of the query keeps them.
     pub(crate) bounds: [u64; 2],
     pub(crate) range: OddRange,
     pub(crate) settings: Settings,
@@ -86,11 +85,13 @@ impl Query {
     /// Keeps the rows that meet `condition`, as well as all earlier conditions.
     ///
     /// It is an expression such as `b % 8 = 1 and index > 2`. `docs/questions.md` has the grammar.
+    /// It may use the names that earlier calls have given by `as`.
     ///
     /// # Errors
     /// If the text is no condition on this table's columns.
     pub fn filter(mut self, condition: &str) -> Result<Self> {
-        self.settings.filter = self.settings.filter.and(condition, self.settings.table)?;
+        let scope = scope(self.settings.table, self.settings.items());
+        self.settings.conditions = self.settings.conditions.and(condition, &scope)?;
         Ok(self)
     }
 
@@ -101,7 +102,7 @@ impl Query {
     pub fn columns(mut self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
         let mut columns = Vec::new();
         for text in names {
-            columns.extend(parse_columns(text.as_ref(), self.settings.table)?);
+            columns.extend(parse_columns(text.as_ref(), self.settings.table, &columns)?);
         }
         if let Some(twice) = (0..columns.len().min(MOST_COLUMNS)).find(|&at| columns[..at].contains(&columns[at])) {
             return Err(Error::usage(format!("the column {} is named twice", columns[twice].name())));
@@ -120,7 +121,7 @@ impl Query {
 
     /// In place of the rows, keeps a count for each value of these keys: `EXPR [as NAME], …`.
     ///
-    /// The result has the keys, `count`, `least_b`, `greatest_b` and any sums, sorted by the keys.
+    /// The result has the keys, `count`, `least_b`, `greatest_b` and any sums, minima and maxima, sorted by the keys.
     /// There may be 8 keys. Groups that outgrow the memory go through temporary files.
     ///
     /// # Errors
@@ -129,7 +130,7 @@ impl Query {
         if self.settings.stores_rows() && !self.settings.has_all_columns() {
             return Err(columns_with_groups());
         }
-        self.settings.grouping.add_keys(keys, self.settings.table)?;
+        self.settings.grouping.add(|grouping| &mut grouping.keys, keys, self.settings.table)?;
         self.settings.set_columns(Vec::new(), self.range.last);
         Ok(self)
     }
@@ -139,7 +140,25 @@ impl Query {
     /// # Errors
     /// If the text is no such list, or [`Query::group_by`] has not come first.
     pub fn sum(mut self, terms: &str) -> Result<Self> {
-        self.settings.grouping.add_sums(terms, self.settings.table)?;
+        self.settings.grouping.add(|grouping| &mut grouping.sums, terms, self.settings.table)?;
+        Ok(self)
+    }
+
+    /// Keeps the least value of each of these in each group. Their columns follow the sums.
+    ///
+    /// # Errors
+    /// As for [`Query::sum`].
+    pub fn min(mut self, terms: &str) -> Result<Self> {
+        self.settings.grouping.add(|grouping| &mut grouping.minima, terms, self.settings.table)?;
+        Ok(self)
+    }
+
+    /// Keeps the greatest value of each of these in each group. Their columns come last.
+    ///
+    /// # Errors
+    /// As for [`Query::sum`].
+    pub fn max(mut self, terms: &str) -> Result<Self> {
+        self.settings.grouping.add(|grouping| &mut grouping.maxima, terms, self.settings.table)?;
         Ok(self)
     }
 
@@ -171,37 +190,42 @@ impl Query {
         Ok(Self { method, ..self })
     }
 
-    /// The schema of every batch.
-    ///
-    /// `is_prime` is boolean, `sign` is int8 and the rest are int64. In a range that goes past
-    /// 3,000,000,000, `cycle_sum` and `tour_length` are Decimal128(38, 0) instead. So are the sums of
-    /// groups, and the keys and expressions that might not fit in int64.
-    pub fn schema(&self) -> SchemaRef {
-        let grouping = &self.settings.grouping;
-        if grouping.is_empty() { self.settings.schema() } else { grouping.schema(Wide::Digits38) }
-    }
-
     /// Warns of expressions that do not say what was probably meant.
     pub(crate) fn remark(&self, control: &Control) {
-        for remark in self.settings.expressions().filter_map(|expr| expr.remark()) {
-            control.notify(Notice::Warning(format!("note: {remark}")));
+        let Settings { table, conditions, .. } = &self.settings;
+        let mut remarks: Vec<String> =
+            self.settings.expressions().flat_map(|expr| expr.parts().find_map(Expr::remark)).collect();
+        for (at, Named { name, expr }) in self.settings.items().enumerate() {
+            let Some(column) = name.as_ref().and_then(|name| table.column(name).ok()) else { continue };
+            let later = conditions.conjuncts().iter().chain(self.settings.items().skip(at + 1).map(|item| &item.expr));
+            if *expr != column.expr() && later.flat_map(Expr::parts).any(|part| *part == column.expr()) {
+                remarks.push(format!(
+                    "in expressions, {} is the table's own column, not {expr}; give that another name",
+                    column.name()
+                ));
+            }
         }
+        remarks.iter().for_each(|remark| _ = control.notify(Notice::Warning(format!("note: {remark}"))));
     }
 
-    /// To go with a count or a sum that somebody may hold against one over all primes.
-    pub(crate) fn remark_on_two(&self) -> Option<&'static str> {
-        (self.settings.primes && self.range.first == 3).then_some("The prime 2 is left out, as every b is odd.")
+    /// What a reader of the result might miss in it: the prime 2 if it `is_counted`, and a first row.
+    pub(crate) fn omissions(&self, is_counted: bool) -> Option<String> {
+        let two = (self.settings.primes && self.range.first == 3 && is_counted)
+            .then_some("The prime 2 is left out, as every b is odd.");
+        let first =
+            self.settings.looks_back().then_some("The first row that is kept is left out, as it has no row before it.");
+        two.or(first).map(|_| two.into_iter().chain(first).collect::<Vec<_>>().join(" "))
     }
 }
 
 /// Such as `orders for primes in [3, 999] where coach_count=1`.
 impl std::fmt::Display for Query {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let Settings { table, primes, filter, grouping, .. } = &self.settings;
+        let Settings { table, primes, conditions, grouping, .. } = &self.settings;
         write!(f, "{table} for {} in {}", if *primes { "primes" } else { "odd b" }, self.range)?;
         write!(f, "{}", self.settings.base_remark())?;
-        if !filter.is_empty() {
-            write!(f, " where {filter}")?;
+        if !conditions.is_empty() {
+            write!(f, " where {conditions}")?;
         }
         if !grouping.is_empty() {
             write!(f, ", grouped by {}", Named::list(&grouping.keys, ", "))?;

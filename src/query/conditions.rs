@@ -1,23 +1,20 @@
 //! The conditions that rows must meet.
 //!
-//! `and` at the top cuts them into *conjuncts*, and each is tried at the first `Stage` that knows
-//! its columns. That is how a condition on b spares a walk.
+//! `and` at the top cuts them into *conjuncts*. This is their stored form: the plan decides when each is tried.
 
 use super::{Column, Table};
 use crate::{
-    engine::Screen,
     error::{Error, Result},
-    expr::{Expr, Op, parse_condition},
-    sums::Selection,
+    expr::{Expr, Op, Scope, parse_condition},
 };
 use serde::{Deserialize, Serialize};
-use std::{fmt, ops::RangeInclusive};
+use std::{fmt, ops::RangeBounds};
 
-/// Conjuncts that must all hold. The harmless ones come first and are sorted, so that the order in
-/// which they were given does not matter. The others keep it, as one may guard the next.
+/// Conjuncts that must all hold. The harmless ones come first and are sorted. The others keep the order in which they
+/// were given, as one may spare the work of the next.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<String>", into = "Vec<String>")]
-pub(crate) struct Filter {
+pub(crate) struct Conditions {
     conjuncts: Vec<Expr>,
 }
 
@@ -65,10 +62,14 @@ impl Stage {
     }
 }
 
-impl Filter {
-    pub fn and(mut self, condition: &str, table: Table) -> Result<Self> {
-        for conjunct in parse_condition(condition, &table.variables())?.into_conjuncts() {
-            if !self.conjuncts.contains(&conjunct) {
+impl Conditions {
+    pub fn and(mut self, condition: &str, scope: &Scope) -> Result<Self> {
+        for conjunct in parse_condition(condition, scope)?.into_conjuncts() {
+            if let Some(part) = conjunct.look_back() {
+                return Err(Error::usage(format!(
+                    "{part} cannot stand in a condition, as it rests on which rows are kept; make it a column or a key"
+                )));
+            } else if !self.conjuncts.contains(&conjunct) {
                 self.conjuncts.push(conjunct);
             }
         }
@@ -84,62 +85,28 @@ impl Filter {
         &self.conjuncts
     }
 
-    pub fn last_stage(&self) -> Stage {
-        self.conjuncts.iter().map(Stage::of).max().unwrap_or(Stage::Orders)
-    }
-
-    /// The conjuncts that are known by `stage`.
-    pub fn up_to(&self, stage: Stage) -> Self {
-        Self { conjuncts: self.conjuncts.iter().filter(|conjunct| Stage::of(conjunct) <= stage).cloned().collect() }
-    }
-
-    pub fn screen(&self, stage: Stage) -> Screen {
-        let mut conjuncts = Vec::new();
-        let mut guards_known = Stage::Orders;
-        for conjunct in &self.conjuncts {
-            let known = Stage::of(conjunct);
-            guards_known = guards_known.max(known);
-            let is_final_at = if conjunct.is_harmless() { known } else { guards_known };
-            if stage == known || stage == is_final_at {
-                conjuncts.push((conjunct.clone(), stage < is_final_at));
-            }
-        }
-        Screen { conjuncts }
-    }
-
-    /// All conjuncts at once, for finished rows.
-    pub fn whole_screen(&self) -> Screen {
-        Screen { conjuncts: self.conjuncts.iter().map(|conjunct| (conjunct.clone(), false)).collect() }
-    }
-
-    /// The cycles that the conditions on `cycle` and `seed` leave possible.
-    pub fn selection(&self) -> Selection {
-        Selection { numbers: self.bounds(Column::Cycle), last_seed: *self.bounds(Column::Seed).end() }
-    }
-
-    fn bounds(&self, column: Column) -> RangeInclusive<u64> {
-        let bounds = Expr::Apply(Op::And, self.conjuncts.clone()).bounds(column as usize);
-        let clamped = |value: &i128| (*value).clamp(0, u64::MAX.into()) as u64;
-        clamped(bounds.start()).max(1)..=clamped(bounds.end())
+    /// The conjuncts that are first known at one of these stages.
+    pub fn at(&self, stages: impl RangeBounds<Stage>) -> Vec<Expr> {
+        self.conjuncts.iter().filter(|conjunct| stages.contains(&Stage::of(conjunct))).cloned().collect()
     }
 }
 
-impl From<Filter> for Vec<String> {
-    fn from(filter: Filter) -> Self {
-        filter.conjuncts.iter().map(Expr::to_string).collect()
+impl From<Conditions> for Vec<String> {
+    fn from(conditions: Conditions) -> Self {
+        conditions.conjuncts.iter().map(Expr::to_string).collect()
     }
 }
 
-impl TryFrom<Vec<String>> for Filter {
+impl TryFrom<Vec<String>> for Conditions {
     type Error = Error;
 
     fn try_from(texts: Vec<String>) -> Result<Self> {
         // That table knows every column.
-        texts.iter().try_fold(Self::default(), |filter, text| filter.and(text, Table::Cycles))
+        texts.iter().try_fold(Self::default(), |conditions, text| conditions.and(text, &Table::Cycles.scope()))
     }
 }
 
-impl fmt::Display for Filter {
+impl fmt::Display for Conditions {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.conjuncts[..] {
             [only] => only.fmt(f),

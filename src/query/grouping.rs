@@ -1,18 +1,18 @@
-//! What to count and add up, in place of keeping rows.
+//! What to count, add up and compare, in place of keeping rows.
 
 use super::{
-    Column, Named, Stage, Table,
+    Column, Named, Output, Table,
     named::{parse, require_distinct},
 };
 use crate::{
-    engine::Output,
     error::{Error, Result},
-    expr::Expr,
+    expr::{Expr, Op},
 };
 use serde::{Deserialize, Serialize};
 
 const MOST_KEYS: usize = 8;
-const MOST_SUMS: usize = 16;
+/// Of each kind.
+const MOST_AGGREGATES: usize = 16;
 /// The columns that every group has, between its keys and its sums.
 const FIXED_COLUMNS: [&str; 3] = ["count", "least_b", "greatest_b"];
 
@@ -23,6 +23,33 @@ pub(crate) struct Grouping {
     pub keys: Vec<Named>,
     #[serde(rename = "sum", default, skip_serializing_if = "Vec::is_empty")]
     pub sums: Vec<Named>,
+    #[serde(rename = "min", default, skip_serializing_if = "Vec::is_empty")]
+    pub minima: Vec<Named>,
+    #[serde(rename = "max", default, skip_serializing_if = "Vec::is_empty")]
+    pub maxima: Vec<Named>,
+}
+
+/// How many columns of each kind a group has. They come in this order, with the fixed ones after the keys.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Layout {
+    pub keys: usize,
+    pub sums: usize,
+    pub minima: usize,
+    pub maxima: usize,
+}
+
+impl Layout {
+    pub fn first_sum(self) -> usize {
+        self.keys + FIXED_COLUMNS.len()
+    }
+
+    pub fn extremes(self) -> usize {
+        self.minima + self.maxima
+    }
+
+    pub fn width(self) -> usize {
+        self.first_sum() + self.sums + self.extremes()
+    }
 }
 
 impl Grouping {
@@ -30,44 +57,59 @@ impl Grouping {
         self.keys.is_empty()
     }
 
-    pub fn add_keys(&mut self, text: &str, table: Table) -> Result<()> {
-        self.keys.extend(parse(text, table)?);
-        self.check()
+    /// Whether the first key is b, so that the groups are finished in their order.
+    pub fn comes_in_order(&self) -> bool {
+        self.keys.first().is_some_and(|key| key.expr == Column::B.expr())
     }
 
-    pub fn add_sums(&mut self, text: &str, table: Table) -> Result<()> {
-        self.sums.extend(parse(text, table)?);
-        self.check()
+    pub fn layout(&self) -> Layout {
+        Layout { keys: self.keys.len(), sums: self.sums.len(), minima: self.minima.len(), maxima: self.maxima.len() }
     }
 
-    fn check(&self) -> Result<()> {
-        if self.keys.is_empty() {
-            return Err(Error::usage("a sum needs groups; to add up all rows, group by the constant 1"));
-        } else if self.keys.len() > MOST_KEYS || self.sums.len() > MOST_SUMS {
-            return Err(Error::usage(format!("groups take at most {MOST_KEYS} keys and {MOST_SUMS} sums")));
+    /// The keys and the aggregates.
+    pub fn items(&self) -> impl Iterator<Item = &Named> {
+        [&self.keys, &self.sums, &self.minima, &self.maxima].into_iter().flatten()
+    }
+
+    /// Appends the items of `text` to one of its lists.
+    pub fn add(&mut self, list: fn(&mut Self) -> &mut Vec<Named>, text: &str, table: Table) -> Result<()> {
+        let items = parse(text, table, self.items())?;
+        list(self).extend(items);
+        let Layout { keys, sums, minima, maxima } = self.layout();
+        if keys == 0 {
+            return Err(Error::usage(
+                "a sum, min or max needs groups; to take all rows as one, group by the constant 1",
+            ));
+        } else if keys > MOST_KEYS || sums.max(minima).max(maxima) > MOST_AGGREGATES {
+            return Err(Error::usage(format!(
+                "groups take at most {MOST_KEYS} keys and {MOST_AGGREGATES} sums, and as many minima and maxima"
+            )));
         }
         require_distinct(&self.column_names())
     }
 
-    /// The keys, the fixed columns and the sums.
     pub fn column_names(&self) -> Vec<String> {
-        let keys = self.keys.iter().map(Named::name);
-        let sums = self.sums.iter().map(|sum| match (&sum.name, &sum.expr) {
+        let name = |kind: &str, item: &Named| match (&item.name, &item.expr) {
             (Some(name), _) => name.clone(),
-            (None, Expr::Variable(variable)) => format!("sum_{}", variable.name),
-            (None, expr) => format!("sum({expr})"),
-        });
-        keys.chain(FIXED_COLUMNS.map(String::from)).chain(sums).collect()
+            (None, Expr::Variable(variable)) => format!("{kind}_{}", variable.name),
+            (None, expr @ Expr::Apply(Op::Skipped, _)) => format!("{kind}_{expr}"),
+            (None, expr) => format!("{kind}({expr})"),
+        };
+        let lists = [("sum", &self.sums), ("min", &self.minima), ("max", &self.maxima)];
+        let aggregates = lists.into_iter().flat_map(|(kind, items)| items.iter().map(move |item| name(kind, item)));
+        self.keys.iter().map(Named::name).chain(FIXED_COLUMNS.map(String::from)).chain(aggregates).collect()
     }
 
-    /// b, the keys and the sums, if there are any.
+    /// b, the keys and the aggregates, if there are any.
     pub fn outputs(&self) -> Vec<Output> {
-        let items = self.keys.iter().chain(&self.sums).map(|item| item.expr.clone());
+        let items = self.items().map(|item| item.expr.clone());
         let b = (!self.is_empty()).then(|| Column::B.expr());
         b.into_iter().chain(items).map(|expr| Output { expr, data_type: None }).collect()
     }
 
-    pub fn last_stage(&self) -> Stage {
-        self.keys.iter().chain(&self.sums).map(|item| Stage::of(&item.expr)).max().unwrap_or(Stage::Orders)
+    /// A dataset's name and fingerprint rest on this text.
+    pub fn identity(&self) -> String {
+        let lists = [&self.keys, &self.sums, &self.minima, &self.maxima].map(|items| Named::list(items, ", "));
+        lists[..if self.layout().extremes() == 0 { 2 } else { 4 }].join("|")
     }
 }

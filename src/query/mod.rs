@@ -8,9 +8,9 @@ mod schema;
 mod settings;
 
 pub use builder::Query;
-pub(crate) use conditions::{Filter, Stage};
-pub(crate) use grouping::Grouping;
-pub(crate) use named::Named;
+pub(crate) use conditions::{Conditions, Stage};
+pub(crate) use grouping::{Grouping, Layout};
+pub(crate) use named::{Named, Output};
 pub(crate) use schema::Column;
 pub use schema::Table;
 pub use settings::Encoding;

@@ -3,9 +3,10 @@
 use super::{Column, Table};
 use crate::{
     error::{Error, Result},
-    expr::{Expr, parse_named_list},
+    expr::{Expr, Scope, parse_named_list},
     text::quoted,
 };
+use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -17,10 +18,27 @@ pub(crate) struct Named {
     pub(super) name: Option<String>,
 }
 
-pub(super) fn parse(text: &str, table: Table) -> Result<Vec<Named>> {
-    let items = parse_named_list(text, &table.variables())?;
+/// A value that is wanted of each row.
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub expr: Expr,
+    /// That of its column, if it is stored.
+    pub data_type: Option<DataType>,
+}
+
+/// The table's columns, and the names that these items have been given.
+pub(super) fn scope<'a>(table: Table, items: impl IntoIterator<Item = &'a Named>) -> Scope {
+    let names = items.into_iter().filter_map(|item| Some((item.name.clone()?, item.expr.to_string())));
+    Scope { names: names.collect(), ..table.scope() }
+}
+
+pub(super) fn parse<'a>(text: &str, table: Table, earlier: impl IntoIterator<Item = &'a Named>) -> Result<Vec<Named>> {
+    let items = parse_named_list(text, &scope(table, earlier))?;
+    if let Some(part) = items.iter().find_map(|(expr, _)| expr.look_back()).filter(|_| table == Table::Cycles) {
+        return Err(Error::usage(format!("{part} serves the tables orders and tours, which have one row for each b")));
+    }
     // "b % 2,500" is two items.
-    if items.len() > 1 && items.iter().any(|(expr, name)| expr.last_variable().is_none() && name.is_none()) {
+    if items.len() > 1 && items.iter().any(|item| matches!(item, (Expr::Number(_) | Expr::Flag(_), None))) {
         let text = quoted(text);
         return Err(Error::usage(format!(
             "an item of {text} is a constant, as a comma separates items here; write 1000 or 1_000"
@@ -30,13 +48,15 @@ pub(super) fn parse(text: &str, table: Table) -> Result<Vec<Named>> {
 }
 
 /// `parse`, where a list of nothing but names may have empty items.
-pub(super) fn parse_columns(text: &str, table: Table) -> Result<Vec<Named>> {
+pub(super) fn parse_columns(text: &str, table: Table, earlier: &[Named]) -> Result<Vec<Named>> {
     let names = || text.split(',').map(str::trim).filter(|name| !name.is_empty());
     let is_name =
         |name: &str| name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    match names().all(is_name) {
+    match names().all(|name| is_name(name) && !name.eq_ignore_ascii_case("skipped"))
+        && earlier.iter().all(|item| item.name.is_none())
+    {
         true => names().map(|name| table.column(name).map(Named::from)).collect(),
-        false => parse(text.trim_end_matches([',', ' ']), table),
+        false => parse(text.trim_end_matches([',', ' ']), table, earlier),
     }
 }
 
@@ -57,6 +77,13 @@ impl Named {
 
     pub fn name(&self) -> String {
         self.name.clone().unwrap_or_else(|| self.expr.to_string())
+    }
+
+    /// Whether it is sure to, for every b up to `last`.
+    pub fn fits_int64(&self, last: u64) -> bool {
+        /// So that a range can mostly grow and keep its types.
+        const LEAST_PLANNED_BITS: u32 = 48;
+        Column::bits_of(&self.expr, (last.ilog2() + 1).max(LEAST_PLANNED_BITS)) <= 63
     }
 
     /// The column, if it is one under its own name.
@@ -92,6 +119,7 @@ impl TryFrom<String> for Named {
 
     fn try_from(text: String) -> Result<Self> {
         // That table knows every column.
-        parse(&text, Table::Cycles).map(|mut items| items.remove(0))
+        let (expr, name) = parse_named_list(&text, &Table::Cycles.scope())?.remove(0);
+        Ok(Self { expr, name })
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::{
     error::{Error, Result},
-    expr::{Expr, Variable},
+    expr::{Expr, Scope, Variable},
     text::{choices, quoted, suggestion},
 };
 use arrow::datatypes::DataType;
@@ -65,8 +65,8 @@ impl Table {
             .filter(move |column| column.is_of_orders() || self.columns().contains(column))
     }
 
-    pub(crate) fn variables(self) -> Vec<Variable> {
-        self.known_columns().map(Column::variable).collect()
+    pub(crate) fn scope(self) -> Scope {
+        Scope { variables: self.known_columns().map(Column::variable).collect(), names: Vec::new() }
     }
 
     pub(super) fn column(self, name: &str) -> Result<Column> {
@@ -98,10 +98,6 @@ impl Column {
 
     pub fn name(self) -> &'static str {
         COLUMNS[self as usize].1
-    }
-
-    pub fn list(columns: &[Self], separator: &str) -> String {
-        columns.iter().map(|column| column.name()).collect::<Vec<_>>().join(separator)
     }
 
     /// Whether the value is known from b's row of `orders`.

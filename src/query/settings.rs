@@ -1,11 +1,9 @@
 //! What decides a dataset's rows, apart from its range.
 
-use super::{Column, Filter, Grouping, Named, Stage, Table};
+use super::{Column, Conditions, Grouping, Named, Output, Table};
 use crate::{
     arith::Base,
-    engine::Output,
-    expr::Expr,
-    sums::Selection,
+    expr::{Expr, Op},
     text::{choices, units::first_few},
 };
 use arrow::datatypes::{DataType, Field, Schema, SchemaRef};
@@ -13,9 +11,6 @@ use serde::{Deserialize, Serialize};
 
 /// Up to this b, the sums are below b² < 2^63.
 const LAST_WITH_INT64_SUMS: u64 = 3_000_000_000;
-
-/// The type of an expression is chosen for b of at least this many bits, so that a range can mostly grow and keep it.
-const LEAST_PLANNED_BITS: u32 = 48;
 
 choices! {
     /// How the integers of a Parquet file are laid out.
@@ -39,7 +34,7 @@ pub(crate) struct Settings {
     /// Empty if no rows are kept.
     pub columns: Vec<Named>,
     #[serde(rename = "where")]
-    pub filter: Filter,
+    pub conditions: Conditions,
     /// Whether `columns` has a sum, and that is DECIMAL(38,0).
     pub decimal_sums: bool,
     /// The names of the expressions among `columns` that are DECIMAL(38,0).
@@ -49,7 +44,7 @@ pub(crate) struct Settings {
     pub encoding: Encoding,
     #[serde(default, skip_serializing_if = "is_default")]
     pub base: Base,
-    /// Whether no statistics are kept, so that a b which fails `filter` need not be computed.
+    /// Whether no statistics are kept, so that a b which fails `conditions` need not be computed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub no_summary: bool,
     /// With this there are no `columns`.
@@ -66,7 +61,7 @@ impl Settings {
             primes,
             columns: table.columns().iter().map(|&column| column.into()).collect(),
             decimal_columns: Vec::new(),
-            filter: Filter::default(),
+            conditions: Conditions::default(),
             decimal_sums,
             encoding: Encoding::Compact,
             base: Base::TWO,
@@ -87,8 +82,7 @@ impl Settings {
     pub fn set_columns(&mut self, columns: Vec<Named>, last: u64) {
         self.decimal_sums =
             last > LAST_WITH_INT64_SUMS && columns.iter().flat_map(Named::as_column).any(Column::is_quadratic);
-        let b_bits = (last.ilog2() + 1).max(LEAST_PLANNED_BITS);
-        let is_wide = |column: &&Named| column.as_column().is_none() && Column::bits_of(&column.expr, b_bits) > 63;
+        let is_wide = |column: &&Named| column.as_column().is_none() && !column.fits_int64(last);
         self.decimal_columns = columns.iter().filter(is_wide).map(Named::name).collect();
         self.columns = columns;
     }
@@ -109,10 +103,8 @@ impl Settings {
     /// Whether the columns and conditions belong to the table, as they do unless a file was edited.
     pub fn is_coherent(&self) -> bool {
         let is_known = |column: Column| self.table.known_columns().any(|known| known == column);
-        self.columns.iter().flat_map(|column| column.expr.last_variable()).map(Column::with_id).all(is_known)
+        self.expressions().flat_map(|expr| expr.last_variable()).map(Column::with_id).all(is_known)
             && (self.table == Table::Orders || self.base == Base::TWO)
-            && (self.table != Table::Orders
-                || self.filter.last_stage().max(self.grouping.last_stage()) == Stage::Orders)
     }
 
     pub fn has_all_columns(&self) -> bool {
@@ -141,12 +133,21 @@ impl Settings {
 
     /// The conditions and the outputs.
     pub fn expressions(&self) -> impl Iterator<Item = Expr> {
-        self.filter.conjuncts().iter().cloned().chain(self.outputs().into_iter().map(|output| output.expr))
+        self.conditions.conjuncts().iter().cloned().chain(self.outputs().into_iter().map(|output| output.expr))
     }
 
-    /// The cycles of each b that may become rows.
-    pub fn selection(&self) -> Selection {
-        if self.table == Table::Cycles { self.filter.selection() } else { Selection::FIRST }
+    /// Whether an output needs the row before.
+    pub fn looks_back(&self) -> bool {
+        self.items().any(|item| item.expr.look_back().is_some())
+    }
+
+    pub fn counts_skipped(&self) -> bool {
+        self.items().flat_map(|item| item.expr.parts()).any(|part| matches!(part, Expr::Apply(Op::Skipped, _)))
+    }
+
+    /// The columns, keys and aggregates.
+    pub fn items(&self) -> impl Iterator<Item = &Named> {
+        self.columns.iter().chain(self.grouping.items())
     }
 
     /// Such as " in base 10, skipping the multiples of 5". Nothing for base 2.
@@ -159,7 +160,7 @@ impl Settings {
     }
 
     /// Each setting's name and value, as messages show them.
-    pub fn described(&self) -> [(&'static str, String); 11] {
+    pub fn described(&self) -> [(&'static str, String); 13] {
         let yes_no = |flag| if flag { "yes" } else { "no" }.to_string();
         let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
         [
@@ -169,9 +170,11 @@ impl Settings {
             ("summary-only", yes_no(self.summary_only())),
             ("no-summary", yes_no(self.no_summary)),
             ("columns", or_none(Named::list(&self.columns, ","))),
-            ("where", or_none(self.filter.to_string())),
+            ("where", or_none(self.conditions.to_string())),
             ("group-by", or_none(Named::list(&self.grouping.keys, ", "))),
             ("sum", or_none(Named::list(&self.grouping.sums, ", "))),
+            ("min", or_none(Named::list(&self.grouping.minima, ", "))),
+            ("max", or_none(Named::list(&self.grouping.maxima, ", "))),
             ("encoding", self.encoding.to_string()),
             ("decimal sums", yes_no(self.decimal_sums)),
         ]

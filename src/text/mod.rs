@@ -7,4 +7,4 @@ pub(crate) mod units;
 
 pub(crate) use choice::{Choice, choices};
 pub(crate) use decode::decoded;
-pub(crate) use quoting::{quoted, suggestion};
+pub(crate) use quoting::{harmless, quoted, shell_path, suggestion};

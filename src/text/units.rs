@@ -2,6 +2,9 @@
 
 use std::fmt::Display;
 
+/// In seconds.
+pub(crate) const MONTH: f64 = 31.0 * 86_400.0;
+
 /// `1,234,567`.
 pub(crate) fn grouped(n: impl Display) -> String {
     let digits = n.to_string();
@@ -70,15 +73,6 @@ pub(crate) fn roughly(count: f64) -> String {
 /// A share as a percentage that never rounds an unfinished whole up to 100.
 pub(crate) fn percent(part: f64, whole: f64) -> String {
     format!("{:.1}%", if part >= whole { 100.0 } else { (1000.0 * part / whole).floor().min(999.0) / 10.0 })
-}
-
-/// The text as one word for a POSIX shell.
-pub(crate) fn shell_word(text: impl Display) -> String {
-    let text = text.to_string();
-    if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./,".contains(c)) {
-        return text;
-    }
-    format!("'{}'", text.replace('\'', r"'\''"))
 }
 
 /// The first few items with commas between, and how many more there are.
