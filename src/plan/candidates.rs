@@ -5,123 +5,105 @@
 
 use crate::{
     arith::{Base, Congruence, Kernel, OddRange, Question, gcd, jacobi},
-    expr::{Expr, Source, Values},
-    order::{Demand, Sifter},
-    query::{Column, Settings},
+    expr::Expr,
+    order::{Demand, Pretest},
+    query::{Column, Query},
 };
-use std::sync::Arc;
 
 /// A longer period is not tabulated.
 const LONGEST_TABULATED: u64 = 1 << 20;
+/// The residues that are tried or kept for all congruences together. Each takes 8 bytes and tens of nanoseconds. A
+/// congruence of `FEW_RESIDUES` always has room.
+const ALL_RESIDUES: u64 = 1 << 21;
+const FEW_RESIDUES: u64 = 256;
 /// Nanoseconds for a condition that may run ahead of one on other columns, which might have spared it.
 const CHEAP: f64 = 30.0;
-
-/// Nothing but b.
-struct Numbers<'a>(&'a [u64], Kernel);
-
-impl Source for Numbers<'_> {
-    fn gather(&self, _: usize, picks: &[u32]) -> Values {
-        Values::Words(picks.iter().map(|&pick| self.0[pick as usize] as i64).collect())
-    }
-
-    fn kernel(&self) -> Kernel {
-        self.1
-    }
-}
-
-/// Drops the numbers at which one of `conjuncts` is false.
-fn sift(conjuncts: &[Expr], numbers: &mut Vec<u64>, kernel: Kernel) {
-    let source = Numbers(numbers, kernel);
-    let narrow = |picks, conjunct: &Expr| conjunct.select_leniently(&source, picks, &mut Vec::new());
-    let picks = conjuncts.iter().fold((0..numbers.len() as u32).collect(), narrow);
-    *numbers = picks.into_iter().map(|pick| numbers[pick as usize]).collect();
-}
 
 fn is_on_b_alone(conjunct: &Expr) -> bool {
     const B: usize = Column::B as usize;
     conjunct.last_variable() <= Some(B) && !conjunct.asks_factors_of(B)
 }
 
-/// The b that a condition on b alone leaves possible, if they repeat within `longest`.
+/// The b that a condition on b alone leaves possible, if they are few classes or repeat within `longest`.
 fn congruence_of(conjunct: &Expr, longest: u64, kernel: Kernel) -> Option<Congruence> {
-    if let Some((modulus, residues)) =
-        conjunct.as_residue_list().filter(|(modulus, _)| *modulus <= Congruence::LONGEST / 2)
-    {
-        return Some(Congruence::new(modulus, residues));
+    let classes =
+        conjunct.classes(&Column::B.expr(), true).map(|(modulus, residues)| Congruence::new(modulus, residues));
+    match conjunct.period().filter(|&period| period <= longest) {
+        Some(period) if classes.as_ref().is_none_or(|classes| classes.share() > 0.01) => {
+            let period = period << (period % 2);
+            let mut residues = (1..period).step_by(2).collect();
+            conjunct.keep(&mut residues, kernel);
+            Some(Congruence::new(period, residues))
+        }
+        _ => classes.filter(|classes| classes.share() < 1.0),
     }
-    let period = conjunct.period().filter(|&period| period <= longest)?;
-    let period = period << (period % 2);
-    let mut residues = (1..period).step_by(2).collect();
-    sift(std::slice::from_ref(conjunct), &mut residues, kernel);
-    Some(Congruence::new(period, residues))
 }
 
-/// A primitive root of an odd prime is no square, and that depends only on the prime modulo 4|a|.
-fn where_no_square(base: Base, longest: u64) -> Option<Congruence> {
-    let period = base.size().checked_mul(4).filter(|&period| period <= longest)?;
-    Some(Congruence::new(period, (1..period).step_by(2).filter(|&r| jacobi(base.residue(r), r) == -1)))
+/// The primes that a condition leaves possible, if it asks for a primitive root. That is no square, which depends only
+/// on the prime modulo 4|a|.
+fn where_no_square(conjunct: &Expr, base: Base, longest: u64) -> Option<Congruence> {
+    let root = match conjunct.as_factor_question() {
+        Some((modulus, Question::IsPrimitiveRoot(root))) if modulus.id == Column::B as usize => root,
+        _ => (*conjunct.bounds(&Column::Index.expr(), true).end() <= 1).then_some(base)?,
+    };
+    let period = root.size().checked_mul(4).filter(|&period| period <= longest)?;
+    Some(Congruence::new(period, (1..period).step_by(2).filter(|&r| jacobi(root.residue(r), r) == -1)))
 }
 
-/// Odd numbers from all over `range`, which are the same on every machine.
-fn scattered(range: OddRange, count: u64) -> impl Iterator<Item = u64> {
+/// Those of `count` odd numbers from all over `range` that pass, and their share. They are the same on every machine.
+fn trial(pretest: &Pretest, range: OddRange, count: u64, primes_only: bool) -> (Vec<u64>, f64) {
     let mut random = fastrand::Rng::with_seed(range.first);
-    (0..count.min(range.count())).map(move |_| range.nth(random.u64(..range.count())))
+    let scattered = (0..count.min(range.count())).map(|_| range.nth(random.u64(..range.count())));
+    let mut numbers: Vec<u64> = scattered.filter(|&b| !primes_only || gcd(b, 105) == 1).collect();
+    let tried = numbers.len();
+    pretest.apply(&mut numbers, Kernel::fastest());
+    let share = (numbers.len() as f64 + 0.1) / (tried as f64 + 0.1);
+    (numbers, share)
 }
 
-fn sifter(conjuncts: Vec<Expr>, range: OddRange, primes_only: bool, kernel: Kernel) -> Option<Sifter> {
-    let cost = conjuncts.iter().map(|conjunct| conjunct.cost(0.0)).reduce(|a, b| a + b)?;
-    let mut sample: Vec<u64> = scattered(range, 1000).filter(|&b| !primes_only || gcd(b, 105) == 1).collect();
-    let size = sample.len();
-    sift(&conjuncts, &mut sample, kernel);
-    let share = (sample.len() as f64 + 0.1) / (size as f64 + 0.1);
-    (share < 0.75).then(|| Sifter { share, cost, sift: Arc::new(move |numbers| sift(&conjuncts, numbers, kernel)) })
-}
-
-impl Settings {
-    /// A b of `range` that meets the conditions on b alone which do not repeat within `longest`, and the share of such b.
-    /// `None` if there is no such condition, or `budget` nanoseconds of trials find no b.
-    pub fn patch(&self, range: OddRange, longest: u64, budget: f64) -> Option<(u64, f64)> {
-        let is_patchy = |part: &&Expr| is_on_b_alone(part) && part.period().is_none_or(|period| period > longest);
-        let conjuncts: Vec<Expr> = self.filter.conjuncts().iter().filter(is_patchy).cloned().collect();
-        let cost = conjuncts.iter().map(|conjunct| conjunct.cost(0.0)).reduce(|a, b| a + b)?;
-        let mut sample: Vec<u64> = scattered(range, ((budget / (cost + 10.0)) as u64).clamp(100, 1 << 21)).collect();
-        let size = sample.len();
-        sift(&conjuncts, &mut sample, Kernel::fastest());
-        Some((*sample.first()?, sample.len() as f64 / size as f64))
+/// The b of the query's range that must be computed.
+pub(super) fn candidates(Query { settings, range, kernel, .. }: &Query) -> Demand {
+    // Rows that are not computed cannot be counted.
+    if !settings.no_summary || settings.counts_skipped() {
+        return Demand::all(settings.base, settings.primes);
     }
-
-    /// The b of `range` that must be computed.
-    pub fn demand(&self, range: OddRange, kernel: Kernel) -> Demand {
-        if !self.no_summary {
-            return Demand::all(self.base, self.primes);
+    let conjuncts = settings.conditions.conjuncts();
+    let primes_only = settings.primes || conjuncts.contains(&Column::IsPrime.expr());
+    let mut congruences = Vec::new();
+    let mut pretest = Pretest { conditions: Vec::new(), share: 1.0 };
+    let mut room = ALL_RESIDUES;
+    let mut follows_another_column = false;
+    for conjunct in conjuncts {
+        let longest = LONGEST_TABULATED.min(range.count()).min(2 * room);
+        let congruence = match is_on_b_alone(conjunct) {
+            true => congruence_of(conjunct, longest, *kernel),
+            false => primes_only.then(|| where_no_square(conjunct, settings.base, longest)).flatten(),
+        };
+        // A short period may have been tabulated.
+        let size = |congruence: &Congruence| match congruence.period() {
+            period if period <= 2 * longest => period / 2,
+            _ => congruence.residues().len() as u64,
+        };
+        follows_another_column |= !is_on_b_alone(conjunct) && *conjunct != Column::IsPrime.expr();
+        if let Some(congruence) = congruence.filter(|congruence| congruence.residues().len() as u64 <= room) {
+            room = room.saturating_sub(size(&congruence)).max(FEW_RESIDUES);
+            congruences.push(congruence);
+        } else if is_on_b_alone(conjunct) && (!follows_another_column || conjunct.cost(0.0) <= CHEAP) {
+            pretest.conditions.push(conjunct.clone());
         }
-        let conjuncts = self.filter.conjuncts();
-        let primes_only = self.primes || conjuncts.contains(&Column::IsPrime.expr());
-        let longest = LONGEST_TABULATED.min(range.count());
-        let mut congruences = Vec::new();
-        let mut sifting = Vec::new();
-        let mut follows_another_column = false;
-        for conjunct in conjuncts {
-            if !is_on_b_alone(conjunct) {
-                follows_another_column |= *conjunct != Column::IsPrime.expr();
-                let root = match conjunct.as_factor_question() {
-                    Some((modulus, Question::IsPrimitiveRoot(base))) if modulus.id == Column::B as usize => Some(base),
-                    _ => (*conjunct.bounds(Column::Index as usize).end() <= 1).then_some(self.base),
-                };
-                congruences.extend(root.filter(|_| primes_only).and_then(|base| where_no_square(base, longest)));
-            } else if let Some(congruence) = congruence_of(conjunct, longest, kernel) {
-                congruences.push(congruence);
-            } else if !follows_another_column || conjunct.cost(0.0) <= CHEAP {
-                sifting.push(conjunct.clone());
-            }
-        }
-        Demand::all(self.base, primes_only).narrowed(
-            congruences,
-            sifter(sifting, range, primes_only, kernel),
-            range.count(),
-        )
     }
+    pretest.share = trial(&pretest, *range, 1000, primes_only).1;
+    let pretest = (pretest.share < 0.75).then_some(pretest);
+    Demand::all(settings.base, primes_only).restricted(congruences, pretest, range.count())
 }
 
-#[cfg(test)]
-mod tests;
+/// A b of `range` that meets those of `conjuncts` on b alone which do not repeat within `longest`, and the share of such b.
+/// `None` if there are none, or `budget` nanoseconds of trials find no b.
+pub(crate) fn patch(conjuncts: &[Expr], range: OddRange, longest: u64, budget: f64) -> Option<(u64, f64)> {
+    let is_patchy = |part: &&Expr| is_on_b_alone(part) && part.period().is_none_or(|period| period > longest);
+    let pretest = Pretest { conditions: conjuncts.iter().filter(is_patchy).cloned().collect(), share: 1.0 };
+    pretest.conditions.first()?;
+    let (numbers, share) =
+        trial(&pretest, range, ((budget / (pretest.cost() + 10.0)) as u64).clamp(100, 1 << 21), false);
+    Some((*numbers.first()?, share))
+}

@@ -1,0 +1,9 @@
+//! The plan for a query: what to compute and in which order, as plain data. Nothing else looks into a condition.
+
+mod candidates;
+mod cells;
+mod stages;
+
+pub(crate) use candidates::patch;
+pub(crate) use cells::{Cells, is_index};
+pub(crate) use stages::Plan;
