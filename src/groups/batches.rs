@@ -1,12 +1,13 @@
 //! Groups as Arrow batches.
 
-use super::Run;
 use crate::{
+    arith::MAX_SWEEP_B,
     error::{Error, ErrorKind, Result},
-    query::{Grouping, Named},
+    expr::{Expr, Op, Values},
+    query::{Grouping, Named, Query},
 };
 use arrow::{
-    array::{ArrayRef, BooleanArray, Decimal128Array, Decimal256Array, Int64Array, RecordBatch},
+    array::{ArrayRef, Decimal256Array, RecordBatch},
     datatypes::{DataType, Field, Schema, SchemaRef, i256},
 };
 use std::sync::Arc;
@@ -23,68 +24,46 @@ pub(crate) enum Wide {
     Digits76,
 }
 
-impl Grouping {
-    pub fn schema(&self, wide: Wide) -> SchemaRef {
+impl Query {
+    pub(crate) fn group_schema(&self, wide: Wide) -> SchemaRef {
+        let grouping @ Grouping { keys, sums, minima, maxima } = &self.settings.grouping;
         let wide = if wide == Wide::Digits38 { DataType::Decimal128(38, 0) } else { DataType::Decimal256(76, 0) };
-        let key_type = |key: &Named| match key.expr.bits() {
-            _ if key.expr.is_flag() => DataType::Boolean,
-            ..=63 => DataType::Int64,
-            _ => wide.clone(),
+        let type_of = |item: &Named, last: u64| match item.fits_int64(last) {
+            _ if item.expr.is_flag() => DataType::Boolean,
+            true => DataType::Int64,
+            false => wide.clone(),
         };
-        let types = self
-            .keys
-            .iter()
-            .map(key_type)
+        // A key that format 3 could have keeps the type that it had there, whatever the range.
+        let is_new = |key: &Named| key.expr.parts().any(|part| matches!(part, Expr::Apply(op, _) if *op > Op::Max));
+        let types = (keys.iter().map(|key| type_of(key, if is_new(key) { self.range.last } else { MAX_SWEEP_B })))
             .chain([const { DataType::Int64 }; 3])
-            .chain(self.sums.iter().map(|_| wide.clone()));
-        let fields: Vec<Field> =
-            self.column_names().into_iter().zip(types).map(|(name, kind)| Field::new(name, kind, false)).collect();
-        Schema::new(fields).into()
+            .chain(sums.iter().map(|_| wide.clone()))
+            .chain(minima.iter().chain(maxima).map(|item| type_of(item, self.range.last)));
+        let fields = grouping.column_names().into_iter().zip(types).map(|(name, kind)| Field::new(name, kind, false));
+        Schema::new(fields.collect::<Vec<_>>()).into()
     }
 }
 
-/// Puts off the making of a run until its first group is wanted.
-pub(crate) fn deferred(make: impl FnOnce() -> Result<Run> + Send + 'static) -> Run {
-    Box::new(std::iter::once_with(make).flat_map(|run| run.unwrap_or_else(|error| Box::new([Err(error)].into_iter()))))
+/// As many groups at a time as a batch has.
+pub(crate) fn in_batches<T>(mut groups: impl Iterator<Item = Result<T>>) -> impl Iterator<Item = Result<Vec<T>>> {
+    let mut next = move || groups.by_ref().take(BATCH_GROUPS).collect::<Result<Vec<_>>>();
+    std::iter::from_fn(move || Some(next()).filter(|batch| !batch.as_ref().is_ok_and(Vec::is_empty)))
 }
 
-/// The groups each have a value for every field of `schema`.
-pub(crate) fn batches_of(mut run: Run, schema: SchemaRef) -> impl Iterator<Item = Result<RecordBatch>> + Send {
-    std::iter::from_fn(move || match run.by_ref().take(BATCH_GROUPS).collect::<Result<Vec<_>>>() {
-        Ok(rows) if rows.is_empty() => None,
-        rows => Some(rows.and_then(|rows| batch_of(&rows, &schema))),
-    })
-}
-
-fn batch_of(rows: &[Vec<i256>], schema: &SchemaRef) -> Result<RecordBatch> {
+/// The groups have a value for each field of `schema` but the last, which are `more`.
+pub(crate) fn batch_of(rows: &[Vec<i256>], more: &[ArrayRef], schema: &SchemaRef) -> Result<RecordBatch> {
     let array = |(at, field): (usize, &Arc<Field>)| -> Result<ArrayRef> {
-        let values = rows.iter().map(|row| row[at]);
-        let kind = field.data_type().clone();
-        let narrowed = |most: u128| {
-            let too_large = |value| {
-                Error::new(
-                    ErrorKind::Arithmetic,
-                    format!("{} = {value} does not fit in {kind}; text can hold it", field.name()),
-                )
-            };
-            let fitting = |value: i256| {
-                value.to_i128().filter(|value| value.unsigned_abs() <= most).ok_or_else(|| too_large(value))
-            };
-            values.clone().map(fitting).collect::<Result<Vec<_>>>()
-        };
-        Ok(match kind {
-            DataType::Boolean => {
-                Arc::new(BooleanArray::from(values.map(|value| value != i256::ZERO).collect::<Vec<_>>()))
-            }
-            DataType::Int64 => Arc::new(Int64Array::from_iter_values(
-                narrowed(i64::MAX as u128)?.into_iter().map(|value| value as i64),
-            )),
-            DataType::Decimal128(..) => {
-                Arc::new(Decimal128Array::from(narrowed(10u128.pow(38) - 1)?).with_data_type(kind))
-            }
-            _ => Arc::new(Decimal256Array::from_iter_values(values).with_data_type(kind)),
-        })
+        let (values, kind) = (rows.iter().map(|row| row[at]), field.data_type());
+        if let DataType::Decimal256(..) = kind {
+            return Ok(Arc::new(Decimal256Array::from_iter_values(values).with_data_type(kind.clone())));
+        }
+        let (most, name) = Values::limit_of(kind);
+        let too_large = |value| format!("{} = {value} does not fit in {name}; text can hold it", field.name());
+        let fitting = |value: i256| value.to_i128().filter(|value| value.unsigned_abs() <= most).ok_or(value);
+        let values = values.map(fitting).collect::<Result<Vec<_>, _>>();
+        Ok(Values::from(values.map_err(|value| Error::new(ErrorKind::Arithmetic, too_large(value)))?).into_array(kind))
     };
-    let arrays = schema.fields().iter().enumerate().map(array).collect::<Result<_>>()?;
+    let own = schema.fields()[..schema.fields().len() - more.len()].iter().enumerate().map(array);
+    let arrays = own.chain(more.iter().cloned().map(Ok)).collect::<Result<_>>()?;
     RecordBatch::try_new(Arc::clone(schema), arrays).map_err(Error::failed)
 }

@@ -2,8 +2,10 @@
 
 mod batches;
 mod runs;
+mod spills;
 mod table;
 
-pub(crate) use batches::{Wide, batches_of, deferred};
+pub(crate) use batches::{Wide, batch_of, in_batches};
 pub(crate) use runs::{Run, merge_runs, read_run, write_run};
-pub(crate) use table::GroupTable;
+use spills::Spills;
+pub(crate) use table::{GroupTable, MOST_GROUP_BYTES};

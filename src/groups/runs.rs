@@ -1,8 +1,11 @@
 //! *Runs* of groups in the order of their keys: as bytes, and merged into one.
 //!
-//! In bytes, each group has its keys, count, least b, greatest b and sums, as zigzag varints. Datasets store that form.
+//! In bytes, each group has its keys, count, least b, greatest b and aggregates, as zigzag varints. Datasets store that form.
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    query::Layout,
+};
 use arrow::datatypes::i256;
 use std::{
     cmp::Reverse,
@@ -71,7 +74,7 @@ pub(crate) fn read_run(
 }
 
 /// One group for each set of keys that any of the runs has.
-pub(crate) fn merge_runs(mut runs: Vec<Run>, key_count: usize) -> Run {
+pub(crate) fn merge_runs(mut runs: Vec<Run>, layout: Layout) -> Run {
     // The next group of each run. Keys come first in a group, so the least group has the least keys.
     let mut heads = BinaryHeap::new();
     let mut unstarted = 0..runs.len();
@@ -81,14 +84,14 @@ pub(crate) fn merge_runs(mut runs: Vec<Run>, key_count: usize) -> Run {
         }
         let mut total: Option<Vec<i256>> = None;
         while let Some(mut head) = heads.peek_mut()
-            && total.as_ref().is_none_or(|total| total[..key_count] == head.0.0[..key_count])
+            && total.as_ref().is_none_or(|total| total[..layout.keys] == head.0.0[..layout.keys])
         {
             let group = match runs[head.0.1].next().transpose()? {
                 Some(successor) => std::mem::replace(&mut head.0.0, successor),
                 None => PeekMut::pop(head).0.0,
             };
             match &mut total {
-                Some(total) => add(&mut total[key_count..], &group[key_count..]),
+                Some(total) => add(layout, &mut total[layout.keys..], group.into_iter().skip(layout.keys)),
                 None => total = Some(group),
             }
         }
@@ -97,12 +100,15 @@ pub(crate) fn merge_runs(mut runs: Vec<Run>, key_count: usize) -> Run {
     Box::new(std::iter::from_fn(move || next().transpose()))
 }
 
-/// Both have a count, a least b, a greatest b and sums.
-fn add(totals: &mut [i256], more: &[i256]) {
-    for (column, (total, &more)) in totals.iter_mut().zip(more).enumerate() {
-        *total = match column {
-            1 => more.min(*total),
+/// Both have all that follows the keys.
+pub(super) fn add(layout: Layout, totals: &mut [i256], more: impl Iterator<Item = i256>) {
+    let first_minimum = layout.first_sum() + layout.sums;
+    for (column, (total, more)) in (layout.keys..).zip(totals.iter_mut().zip(more)) {
+        *total = match column - layout.keys {
             2 => more.max(*total),
+            _ if column >= first_minimum + layout.minima => more.max(*total),
+            1 => more.min(*total),
+            _ if column >= first_minimum => more.min(*total),
             _ => more.wrapping_add(*total),
         };
     }

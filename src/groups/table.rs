@@ -1,37 +1,25 @@
 //! Adding up groups: a hash table from keys to exact totals. Tables merge in any order.
 //!
-//! A table that outgrows its share of memory *spills*: it writes its groups to a temporary file as a run, and starts afresh.
+//! A table that outgrows its share of memory *spills*: it hands its groups on as a run, and starts afresh.
 
-use super::runs::{Run, merge_runs, read_run, write_run};
+use super::{Run, Spills, merge_runs, runs::add};
 use crate::{
     control::Control,
-    engine::Rows,
     error::{Error, Result},
     expr::Values,
-    query::Grouping,
+    query::Layout,
 };
 use arrow::datatypes::i256;
 use hashbrown::HashTable;
-use std::{
-    fs::File,
-    io::{self, BufReader, BufWriter, Seek, Write},
-};
+use std::path::PathBuf;
 
-/// A sweep holds up to three tables for each thread. A group takes 24 bytes, 16 more for each key, and 32 for each sum.
-const MOST_BYTES: usize = 64 << 20;
+/// A sweep holds up to three tables for each thread. A group takes 24 bytes, 16 more for each key and extreme, and 32 for each sum.
+pub(crate) const MOST_GROUP_BYTES: usize = 64 << 20;
 
 /// `GroupTable::recent` has 2 to this power entries.
 const RECENT_BITS: u32 = 10;
 
-/// One group. Its sums cannot overflow: they have under 2^126 terms of 128 bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Group<'a> {
-    keys: &'a [i128],
-    members: Members,
-    sums: &'a [i256],
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 struct Members {
     count: u64,
     least_b: u64,
@@ -39,24 +27,20 @@ struct Members {
 }
 
 /// A group is known by its *slot*, the position at which it was added.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct GroupTable {
-    key_count: usize,
-    sum_count: usize,
+    layout: Layout,
     slots: HashTable<u32>,
     keys: Vec<i128>,
     members: Vec<Members>,
+    /// They cannot overflow: they have under 2^126 terms of 128 bits.
     sums: Vec<i256>,
-    /// The slots of some keys that were met lately, each with those keys packed into a word.
+    /// The minima, and the complements of the maxima, which makes minima of those too.
+    extremes: Vec<i128>,
+    /// The slots of some keys that were met lately, each with their distances from `origins` packed into a word.
     recent: Vec<(u64, u32)>,
-    /// Each with its size, which is less than half of the one before.
-    spills: Vec<(File, u64)>,
-    /// Merging those may take long.
-    control: Control,
-}
-
-fn spill_failure(cause: io::Error) -> Error {
-    Error::file("keep groups that outgrow the memory in", &std::env::temp_dir(), cause)
+    origins: Vec<i64>,
+    spills: Spills,
 }
 
 /// Folds each key in by a full product, whose two halves are mixed.
@@ -80,74 +64,71 @@ impl Members {
 }
 
 impl GroupTable {
-    pub fn new(grouping: &Grouping, control: &Control) -> Self {
-        Self {
-            key_count: grouping.keys.len(),
-            sum_count: grouping.sums.len(),
-            control: control.clone(),
-            ..Self::default()
-        }
+    pub fn new(layout: Layout, spill_folder: Option<PathBuf>, control: &Control) -> Self {
+        Self { layout, spills: Spills::new(layout, spill_folder, control), ..Self::default() }
     }
 
     pub fn is_empty(&self) -> bool {
         self.members.is_empty() && self.spills.is_empty()
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.keys[..]) + size_of_val(&self.members[..]) + size_of_val(&self.sums[..])
+    fn keys_at(&self, slot: u32) -> &[i128] {
+        &self.keys[slot as usize * self.layout.keys..][..self.layout.keys]
     }
 
-    fn group(&self, slot: u32) -> Group<'_> {
-        let slot = slot as usize;
-        Group {
-            keys: &self.keys[slot * self.key_count..][..self.key_count],
-            members: self.members[slot],
-            sums: &self.sums[slot * self.sum_count..][..self.sum_count],
-        }
+    fn sums_at(&self, slot: u32) -> &[i256] {
+        &self.sums[slot as usize * self.layout.sums..][..self.layout.sums]
+    }
+
+    fn extremes_at(&self, slot: u32) -> &[i128] {
+        &self.extremes[slot as usize * self.layout.extremes()..][..self.layout.extremes()]
+    }
+
+    /// As a run has it.
+    fn group(&self, slot: u32) -> Vec<i256> {
+        let Members { count, least_b, greatest_b } = self.members[slot as usize];
+        let short = self.keys_at(slot).iter().copied().chain([count, least_b, greatest_b].map(i128::from));
+        let (minima, maxima) = self.extremes_at(slot).split_at(self.layout.minima);
+        let extremes = minima.iter().copied().chain(maxima.iter().map(|maximum| !maximum));
+        short
+            .map(i256::from_i128)
+            .chain(self.sums_at(slot).iter().copied())
+            .chain(extremes.map(i256::from_i128))
+            .collect()
     }
 
     pub fn into_run(mut self) -> Run {
-        let key_count = self.key_count;
-        let mut runs: Vec<Run> = std::mem::take(&mut self.spills).into_iter().map(|spill| self.read(spill)).collect();
+        let (layout, mut runs) = (self.layout, self.spills.take_runs());
         let mut slots: Vec<u32> = (0..self.members.len() as u32).collect();
-        slots.sort_unstable_by_key(|&slot| self.group(slot).keys);
-        runs.push(Box::new(slots.into_iter().map(move |slot| {
-            let Group { keys, members, sums } = self.group(slot);
-            let members = [members.count, members.least_b, members.greatest_b].map(i128::from);
-            Ok(keys.iter().copied().chain(members).map(i256::from_i128).chain(sums.iter().copied()).collect())
-        })));
-        merge_runs(runs, key_count)
+        slots.sort_unstable_by_key(|&slot| self.keys_at(slot));
+        runs.push(Box::new(slots.into_iter().map(move |slot| Ok(self.group(slot)))));
+        merge_runs(runs, layout)
     }
 
-    fn read(&self, (file, _): (File, u64)) -> Run {
-        let control = self.control.clone();
-        let run = read_run(BufReader::new(file), self.key_count + 3 + self.sum_count, spill_failure);
-        Box::new(run.map(move |group| control.check().and(group)))
+    pub fn bytes(&self) -> usize {
+        let words = size_of_val(&self.keys[..]) + size_of_val(&self.extremes[..]);
+        words + size_of_val(&self.members[..]) + size_of_val(&self.sums[..])
+    }
+
+    /// Leaves the table empty.
+    pub fn take(&mut self) -> Self {
+        let empty = Self { layout: self.layout, spills: self.spills.emptied(), ..Self::default() };
+        std::mem::replace(self, empty)
     }
 
     fn spill_if_full(&mut self) -> Result<()> {
-        if self.bytes() <= MOST_BYTES {
+        if self.bytes() <= MOST_GROUP_BYTES {
             return Ok(());
         }
-        let (spills, control) = (std::mem::take(&mut self.spills), self.control.clone());
-        let empty = Self { key_count: self.key_count, sum_count: self.sum_count, spills, control, ..Self::default() };
-        let full = std::mem::replace(self, empty);
-        self.keep(write_spill(full.into_run())?)
-    }
-
-    /// Spills of like size are merged, so that they stay few, and together at most twice the size of their groups.
-    fn keep(&mut self, mut spill: (File, u64)) -> Result<()> {
-        while let Some(before) = self.spills.pop_if(|(_, size)| *size <= 2 * spill.1) {
-            spill = write_spill(merge_runs(vec![self.read(before), self.read(spill)], self.key_count))?;
-        }
-        self.spills.push(spill);
-        Ok(())
+        let mut full = self.take();
+        std::mem::swap(&mut self.spills, &mut full.spills);
+        self.spills.add(full.into_run())
     }
 
     #[inline(always)]
     fn slot(&mut self, keys: impl Iterator<Item = i128> + Clone) -> u32 {
         let is_ours =
-            |&slot: &u32| self.keys[slot as usize * self.key_count..].iter().zip(keys.clone()).all(|(a, b)| *a == b);
+            |&slot: &u32| self.keys[slot as usize * self.layout.keys..].iter().zip(keys.clone()).all(|(a, b)| *a == b);
         match self.slots.find(hash(keys.clone()), is_ours) {
             Some(&slot) => slot,
             None => self.new_slot(keys),
@@ -159,8 +140,10 @@ impl GroupTable {
         let slot = self.members.len() as u32;
         self.keys.extend(keys);
         self.members.push(Members::NONE);
-        self.sums.resize(self.sums.len() + self.sum_count, i256::ZERO);
-        let hash_of = |&slot: &u32| hash(self.keys[slot as usize * self.key_count..][..self.key_count].iter().copied());
+        self.extremes.resize(self.extremes.len() + self.layout.extremes(), i128::MAX);
+        self.sums.resize(self.sums.len() + self.layout.sums, i256::ZERO);
+        let hash_of =
+            |&slot: &u32| hash(self.keys[slot as usize * self.layout.keys..][..self.layout.keys].iter().copied());
         self.slots.insert_unique(hash_of(&slot), slot, hash_of);
         slot
     }
@@ -170,31 +153,38 @@ impl GroupTable {
             *self = other;
             return Ok(());
         }
-        for group in (0..other.members.len() as u32).map(|slot| other.group(slot)) {
-            let slot = self.slot(group.keys.iter().copied()) as usize;
-            self.members[slot].add(group.members);
-            for (sum, more) in self.sums[slot * self.sum_count..].iter_mut().zip(group.sums) {
+        for (theirs, &members) in (0..).zip(&other.members) {
+            let slot = self.slot(other.keys_at(theirs).iter().copied()) as usize;
+            self.members[slot].add(members);
+            for (sum, more) in self.sums[slot * self.layout.sums..].iter_mut().zip(other.sums_at(theirs)) {
                 *sum = sum.wrapping_add(*more);
+            }
+            for (least, &more) in
+                self.extremes[slot * self.layout.extremes()..].iter_mut().zip(other.extremes_at(theirs))
+            {
+                *least = more.min(*least);
             }
             self.spill_if_full()?;
         }
-        other.spills.into_iter().try_for_each(|spill| self.keep(spill))
+        self.spills.merge(other.spills)
     }
 
-    /// `rows` has the values of `Grouping::outputs`.
-    pub fn add_rows(&mut self, rows: &Rows) -> Result<()> {
-        let [Values::Words(numbers), items @ ..] = &rows.columns[..] else { return Ok(()) };
-        let (keys, sums) = items.split_at(self.key_count);
+    /// `columns` has the values of `Grouping::outputs`.
+    pub fn add_rows(&mut self, columns: &[Values]) -> Result<()> {
+        let [Values::Words(numbers), items @ ..] = columns else { return Ok(()) };
+        let (keys, aggregates) = items.split_at(self.layout.keys);
+        let (sums, extremes) = aggregates.split_at(self.layout.sums);
         // The first batch is checked, and then one in 32.
-        let is_checked = rows.len() > 0 && (self.members.is_empty() || fastrand::u8(..32) == 0);
-        let expected = is_checked.then(|| self.expected_group(fastrand::usize(..rows.len()), numbers, keys, sums));
-        let slots = self.slots_of(keys, rows.len());
+        let drawn = fastrand::choice(0..numbers.len()).filter(|_| self.members.is_empty() || fastrand::u8(..32) == 0);
+        let slots = self.slots_of(keys, numbers.len());
+        let expected =
+            drawn.map(|row| (slots[row], plainly_added(self.layout, self.group(slots[row]), numbers, items)));
         for (&slot, &b) in slots.iter().zip(numbers) {
             self.members[slot as usize].add(Members { count: 1, least_b: b as u64, greatest_b: b as u64 });
         }
         for (place, terms) in sums.iter().enumerate() {
             let mut add = |slot: usize, term: i128| {
-                let sum = &mut self.sums[slot * self.sum_count + place];
+                let sum = &mut self.sums[slot * self.layout.sums + place];
                 *sum = sum.wrapping_add(i256::from_i128(term));
             };
             match terms {
@@ -207,46 +197,31 @@ impl GroupTable {
                 _ => slots.iter().zip(terms.iter()).for_each(|(&slot, term)| add(slot as usize, term)),
             }
         }
-        if let Some((keys, members, sums)) = expected
-            && self.find(&keys) != Some(Group { keys: &keys, members, sums: &sums })
-        {
-            return Err(Error::mismatch(
-                "the check of the groups",
-                format_args!("the keys {keys:?}: their totals are wrong"),
-            ));
+        for (place, values) in extremes.iter().enumerate() {
+            let flip = if place < self.layout.minima { 0 } else { !0 };
+            for (&slot, value) in slots.iter().zip(values.iter()) {
+                let least = &mut self.extremes[slot as usize * extremes.len() + place];
+                // A new extreme is rare, and a store would make the next row wait.
+                if value ^ flip < *least {
+                    *least = value ^ flip;
+                }
+            }
+        }
+        if let Some((_, group)) = expected.filter(|(slot, group)| self.group(*slot) != *group) {
+            let cause = format!("the keys {:?}: their totals are wrong", &group[..keys.len()]);
+            return Err(Error::mismatch("the check of the groups", cause));
         }
         self.spill_if_full()
     }
 
-    /// The keys of one row, and what their group must hold once all rows are in, by a plain pass over them.
-    fn expected_group(
-        &self,
-        row: usize,
-        numbers: &[i64],
-        keys: &[Values],
-        sums: &[Values],
-    ) -> (Vec<i128>, Members, Vec<i256>) {
-        let wanted: Vec<i128> = keys.iter().map(|key| key.get(row)).collect();
-        let before = self.find(&wanted);
-        let mut members = before.map_or(Members::NONE, |group| group.members);
-        let mut totals = before.map_or(vec![i256::ZERO; sums.len()], |group| group.sums.to_vec());
-        for at in (0..numbers.len()).filter(|&at| keys.iter().zip(&wanted).all(|(key, &value)| key.get(at) == value)) {
-            members.add(Members { count: 1, least_b: numbers[at] as u64, greatest_b: numbers[at] as u64 });
-            totals
-                .iter_mut()
-                .zip(sums)
-                .for_each(|(total, terms)| *total = total.wrapping_add(i256::from_i128(terms.get(at))));
-        }
-        (wanted, members, totals)
-    }
-
-    fn find(&self, keys: &[i128]) -> Option<Group<'_>> {
-        self.slots.find(hash(keys.iter().copied()), |&slot| self.group(slot).keys == keys).map(|&slot| self.group(slot))
-    }
-
     fn slots_of(&mut self, keys: &[Values], count: usize) -> Vec<u32> {
         let of_row = |row: usize| keys.iter().map(move |key| key.get(row));
-        let Some(codes) = packed(keys, count) else { return (0..count).map(|row| self.slot(of_row(row))).collect() };
+        let codes = packed(keys, &self.origins, count).or_else(|| {
+            self.recent.clear();
+            self.origins = keys.iter().flat_map(|key| key.iter().next()).map(|value| value as i64).collect();
+            packed(keys, &self.origins, count)
+        });
+        let Some(codes) = codes else { return (0..count).map(|row| self.slot(of_row(row))).collect() };
         let mut recent = std::mem::take(&mut self.recent);
         recent.resize(1 << RECENT_BITS, (u64::MAX, 0));
         let mut slots = vec![0; count];
@@ -258,31 +233,33 @@ impl GroupTable {
             *slot = entry.1;
         }
         self.recent = recent;
-        #[cfg(test)]
-        if crate::testing::has_fault(crate::testing::Fault::WrongGroup) && count > 2000 {
-            slots[2000] = slots[0];
-        }
+        fault!(WrongGroup if count > 2000 => slots[2000] = slots[0]);
         slots
     }
 }
 
-/// A file without a name, which goes with the process however that ends, and its size.
-fn write_spill(run: Run) -> Result<(File, u64)> {
-    let mut writer = BufWriter::new(tempfile::tempfile().map_err(spill_failure)?);
-    write_run(run, |bytes| writer.write_all(bytes).map_err(spill_failure))?;
-    let size = writer.stream_position().and_then(|size| writer.rewind().map(|()| size)).map_err(spill_failure)?;
-    Ok((writer.into_parts().0, size))
+/// The `group` with those of these rows that have its keys, one after the other.
+fn plainly_added(layout: Layout, mut group: Vec<i256>, numbers: &[i64], items: &[Values]) -> Vec<i256> {
+    let ((keys, aggregates), (wanted, totals)) = (items.split_at(layout.keys), group.split_at_mut(layout.keys));
+    for at in
+        (0..numbers.len()).filter(|&at| keys.iter().zip(&*wanted).all(|(key, value)| key.get(at) == value.as_i128()))
+    {
+        let members = [1, numbers[at], numbers[at]].into_iter().map(i128::from);
+        add(layout, totals, members.chain(aggregates.iter().map(|terms| terms.get(at))).map(i256::from_i128));
+    }
+    group
 }
 
-/// The keys of each row side by side in 63 bits, if each fits its share.
-fn packed(keys: &[Values], count: usize) -> Option<Vec<u64>> {
+/// The keys of each row less their `origins`, side by side in 63 bits, if each fits its share.
+fn packed(keys: &[Values], origins: &[i64], count: usize) -> Option<Vec<u64>> {
     let share = 63 / keys.len();
     let mut codes = vec![0; count];
     let mut union = 0;
-    for key in keys {
+    for (at, key) in keys.iter().enumerate() {
+        let shift = (1u64 << (share - 1)).wrapping_sub(*origins.get(at)? as u64);
         let Values::Words(words) = key else { return None };
         for (code, &word) in codes.iter_mut().zip(words) {
-            let field = (word as u64).wrapping_add(1 << (share - 1));
+            let field = (word as u64).wrapping_add(shift);
             union |= field;
             *code = *code << share | field;
         }
