@@ -30,9 +30,9 @@ mod control;
 
 mod arith;
 
-mod order;
-
 mod expr;
+
+mod order;
 
 pub mod algebra;
 
@@ -44,11 +44,13 @@ mod proof;
 
 mod query;
 
+mod plan;
+
 mod groups;
 
-mod engine;
-
 mod stats;
+
+mod engine;
 
 mod estimate;
 
@@ -62,6 +64,8 @@ mod bench;
 
 mod render;
 
+mod views;
+
 mod cli;
 
 #[cfg(test)]
@@ -72,10 +76,10 @@ pub use arith::KernelName;
 pub use arrow;
 pub use control::{Monitor, Notice, Progress};
 pub use dataset::{Dataset, Groups, Shard, Status, Verdict, Verification};
-pub use engine::{Batches, OrderFinder, OrderRow};
+pub use engine::{Batches, OrderFinder};
 pub use error::{Error, ErrorKind, Remedy};
 pub use expr::Integer;
-pub use order::Modulus;
+pub use order::{Modulus, OrderRow};
 pub use query::{Encoding, Query, Table};
 /// The big integers of the [`algebra`] module.
 #[cfg(feature = "gmp")]
@@ -87,5 +91,9 @@ pub use sweep::{Estimate, Outcome, Sweep};
 /// For this package's own binary, benchmarks and Python module. It is no part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::{bench::parts, cli::main};
+    pub use crate::{
+        bench::parts,
+        cli::main,
+        views::{ShowOptions, draw, group, poly, show},
+    };
 }

@@ -1,11 +1,12 @@
 //! Rows as the engine holds them, and as expressions see them.
 
+use super::Rows;
 use crate::{
-    arith::{Kernel, Question, picked, short_quotient, with_lanes},
+    arith::{Base, Kernel, Question, long_quotient, picked, short_quotient, with_lanes},
     error::{Error, ErrorKind},
     expr::{Expr, Failure, Source, Values},
     order::{Orders, OrdersBatch, PrimeBatch},
-    query::Column,
+    query::{Column, Output},
     sums::CycleRow,
 };
 
@@ -16,6 +17,11 @@ pub(crate) trait Row {
     /// By plain evaluation.
     fn value_of(&self, expr: &Expr) -> Option<i128> {
         expr.plain_value(&|id| self.get(Column::with_id(id))).ok()
+    }
+
+    /// Whether plain evaluation finds one of these conditions false.
+    fn fails(&self, conditions: &[Expr]) -> bool {
+        conditions.iter().any(|condition| self.value_of(condition) == Some(0))
     }
 }
 
@@ -84,29 +90,81 @@ impl<'a> Batch<'a> {
         (0..count as u32).collect()
     }
 
-    pub fn b(self, pick: u32) -> i128 {
+    /// Those of `picks` at which no condition is false, and the first of them at which one has no value.
+    pub fn select(self, conditions: &[Expr], mut picks: Vec<u32>) -> Selected {
+        let mut failures = vec![Vec::new(); conditions.len()];
+        for (condition, failures) in conditions.iter().zip(&mut failures) {
+            picks = condition.select(&self, picks, failures);
+        }
+        failures.iter_mut().for_each(|failures| failures.retain(|failure| picks.binary_search(&failure.pick).is_ok()));
+        let errors =
+            conditions.iter().zip(&failures).flat_map(|(condition, failures)| self.no_value(condition, failures));
+        (picks, errors.min_by_key(|error| error.pick))
+    }
+
+    /// The `outputs` of those `picks` that meet the `conditions`, up to the first error.
+    pub fn rows(self, conditions: &[Expr], outputs: &[Output], picks: Vec<u32>) -> (Rows, Option<Error>) {
+        self.outputs(&self, outputs, self.select(conditions, picks))
+    }
+
+    /// The same, after `select`. `source` has these rows.
+    pub fn outputs(self, source: &dyn Source, outputs: &[Output], selected: Selected) -> (Rows, Option<Error>) {
+        let (mut picks, error) = selected;
+        let mut errors = Vec::from_iter(error);
+        let values_of = |output: &Output| {
+            let mut failures = Vec::new();
+            let values = output.expr.values(source, &picks, &mut failures);
+            errors
+                .extend(self.no_value(&output.expr, &failures).into_iter().chain(self.misfit(output, &values, &picks)));
+            values
+        };
+        let mut columns: Vec<Values> = outputs.iter().map(values_of).collect();
+        let first = errors.into_iter().min_by_key(|error| error.pick);
+        if let Some(RowError { pick, .. }) = first {
+            picks.retain(|&other| other < pick);
+            columns.iter_mut().for_each(|values| *values = values.iter().take(picks.len()).collect::<Vec<_>>().into());
+        }
+        (Rows { picks, columns }, first.map(|first| first.error))
+    }
+
+    /// Without computing the orders of any other row.
+    pub fn row(self, pick: u32, base: Base) -> CycleRow {
+        match self.rows {
+            Held::Cycles(rows) => rows[pick as usize],
+            Held::Orders(rows) => {
+                let alone = || Orders::in_base(rows.b(pick as usize), base);
+                CycleRow { orders: rows.finished_row(pick as usize).unwrap_or_else(alone), ..CycleRow::default() }
+            }
+        }
+    }
+
+    fn b(self, pick: u32) -> i128 {
         self.gather(Column::B as usize, &[pick]).get(0)
     }
 
-    /// The error for an expression that has no value on one of these rows.
-    pub fn no_value(self, expr: &Expr, Failure { pick, cause }: Failure) -> RowError {
+    fn no_value(self, expr: &Expr, failures: &[Failure]) -> Option<RowError> {
+        let &Failure { pick, cause } = failures.iter().min_by_key(|failure| failure.pick)?;
         let error = Error::new(ErrorKind::Arithmetic, format!("{expr} has no value at b = {}: {cause}", self.b(pick)));
-        RowError { pick, error }
+        Some(RowError { pick, error })
+    }
+
+    /// The first value that its column cannot hold.
+    fn misfit(self, Output { expr, data_type }: &Output, values: &Values, picks: &[u32]) -> Option<RowError> {
+        let (Values::Wide(values), Some(data_type)) = (values, data_type) else { return None };
+        let (most, name) = Values::limit_of(data_type);
+        let (value, &pick) = values.iter().zip(picks).find(|(value, _)| value.unsigned_abs() > most)?;
+        let message =
+            format!("b = {} has {expr} = {value}, which does not fit in {name}; leave that column out", self.b(pick));
+        Some(RowError { pick, error: Error::failed(message) })
     }
 }
 
+pub(crate) type Selected = (Vec<u32>, Option<RowError>);
+
 /// An error on one row of a batch.
-#[derive(Debug, thiserror::Error)]
-#[error("{error}")]
 pub(crate) struct RowError {
     pub pick: u32,
     pub error: Error,
-}
-
-impl From<RowError> for Error {
-    fn from(row: RowError) -> Self {
-        row.error
-    }
 }
 
 impl Source for Batch<'_> {
@@ -172,6 +230,8 @@ fn of_primes(batch: PrimeBatch, column: Column, picks: &[u32], kernel: Kernel) -
             Column::MultOrder if fits_doubles => each!(|p, index| short_quotient(p - 1, index)),
             Column::QuasiOrder if fits_doubles =>
                 each!(|p, index| short_quotient(p / 2, Orders::coaches_of_prime(p, index))),
+            Column::MultOrder => each!(|p, index| long_quotient(p - 1, index)),
+            Column::QuasiOrder => each!(|p, index| long_quotient(p / 2, Orders::coaches_of_prime(p, index))),
             _ => each!(|p, index| Orders::of_prime(p, index).get(column)),
         }
     );

@@ -2,47 +2,52 @@
 
 use super::Ordered;
 use crate::{
-    control::{Control, Monitor, Notice},
+    control::Monitor,
     error::Result,
-    groups::{GroupTable, Run, batches_of, deferred},
+    groups::{Wide, batch_of, in_batches},
     query::Query,
 };
-use arrow::array::RecordBatch;
+use arrow::{array::RecordBatch, datatypes::SchemaRef};
 use std::{fmt, sync::Mutex};
 
 impl Query {
+    /// The schema of every batch.
+    ///
+    /// `is_prime` is boolean, `sign` is int8 and the rest are int64. In a range that goes past
+    /// 3,000,000,000, `cycle_sum` and `tour_length` are Decimal128(38, 0) instead. So are the sums of
+    /// groups, and the keys and expressions that might not fit in int64.
+    pub fn schema(&self) -> SchemaRef {
+        self.schema_as(Wide::Digits38)
+    }
+
+    pub(crate) fn schema_as(&self, wide: Wide) -> SchemaRef {
+        if self.settings.grouping.is_empty() { self.settings.schema() } else { self.group_schema(wide) }
+    }
+
     /// The rows in order of b and then cycle, in bounded memory.
     ///
     /// They are computed a little ahead of the caller, on threads of their own, so this is safe
     /// inside any rayon pool. The first come at once, however long the range. Dropping the iterator
-    /// ends the work. Groups come only once the whole range is computed.
+    /// ends the work. Groups come only once the whole range is computed, unless their first key is b.
     pub fn batches(&self) -> Batches {
         self.monitored_batches(&Monitor::new())
     }
 
     /// [`Query::batches`], which `monitor` can cancel while a batch is awaited.
     pub fn monitored_batches(&self, monitor: &Monitor) -> Batches {
-        let schema = self.schema();
+        self.batches_as(Wide::Digits38, monitor)
+    }
+
+    pub(crate) fn batches_as(&self, wide: Wide, monitor: &Monitor) -> Batches {
+        let schema = self.schema_as(wide);
         if !self.settings.grouping.is_empty() {
-            return Batches::new(batches_of(self.groups(monitor), schema));
+            let groups = Ordered::new(self, monitor, |_| Ok((0, ()))).groups();
+            return Batches::new(in_batches(groups).map(move |groups| batch_of(&groups?, &[], &schema)));
         }
         Batches::new(Ordered::new(self, monitor, move |rows| {
             let batch = rows.into_arrow(&schema)?;
             Ok((batch.get_array_memory_size(), batch))
         }))
-    }
-
-    fn groups(&self, monitor: &Monitor) -> Run {
-        let control = Control::new(monitor);
-        self.remark_on_two().map(|remark| control.notify(Notice::Info(remark.into())));
-        let grouping = self.settings.grouping.clone();
-        let mut table = GroupTable::new(&grouping, &control);
-        let mut parts = Ordered::new(self, monitor, move |rows| {
-            let mut part = GroupTable::new(&grouping, &control);
-            part.add_rows(&rows)?;
-            Ok((part.bytes(), part))
-        });
-        deferred(move || parts.try_for_each(|part| table.merge(part?)).map(|()| table.into_run()))
     }
 }
 

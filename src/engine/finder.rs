@@ -1,19 +1,24 @@
-//! The `orders` rows of numbers that are given one by one.
+//! The rows of numbers that are given one by one.
 
-use super::{Batch, Rows};
+use super::Batch;
 use crate::{
     arith::{Base, Kernel, MAX_SWEEP_B},
-    control::{Control, Monitor, Threads},
-    error::Result,
+    control::{Control, Monitor, Notice, Threads},
+    error::{Error, Result},
     expr::Integer,
-    order::{Orders, OrdersBatch, require_modulus},
+    order::{OrderRow, Orders, OrdersBatch, big_row, require_modulus},
     query::{Query, Settings, Table},
+    sums::{CycleRow, Selection, Solver},
+    text::units::{MONTH, duration, grouped},
 };
 use arrow::{array::RecordBatch, datatypes::SchemaRef};
 use rayon::prelude::*;
 use std::time::Duration;
 
 const BATCH: usize = 1 << 13;
+const MOST_CYCLES: u64 = 1 << 22;
+/// Sums that take longer than so many seconds are announced.
+const PATIENCE: f64 = 10.0;
 pub(crate) const BUDGET_SECONDS: f64 = 10.0;
 
 /// Finds the `orders` row of any b ≥ 3 that is coprime to the base, by factoring it.
@@ -37,35 +42,21 @@ pub struct OrderFinder {
     threads: Option<Threads>,
 }
 
-/// The `orders` row of a b of any size.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct OrderRow {
-    /// The modulus.
-    pub b: Integer,
-    /// Whether it is prime.
-    pub is_prime: bool,
-    /// Euler's φ(b).
-    pub phi: Integer,
-    /// The least n ≥ 1 with base^n ≡ 1.
-    pub mult_order: Integer,
-    /// The least k ≥ 1 with base^k ≡ ±1.
-    pub quasi_order: Integer,
-    /// That 1 or −1.
-    pub sign: i8,
-    /// φ(b)/2k.
-    pub coach_count: Integer,
-    /// Whether the row rests on a prime past 64 bits, which has only passed the Baillie–PSW test.
-    pub probable: bool,
-}
-
 impl OrderFinder {
     /// # Errors
     /// Unless 2 ≤ |`base`| < 2^63.
     pub fn new(base: i64) -> Result<Self> {
         let budget = Duration::from_secs_f64(BUDGET_SECONDS);
-        let settings = Settings::whole(Table::Orders, false, MAX_SWEEP_B);
-        Ok(Self { base: Base::new(base)?, known_factors: vec![], budget, settings, threads: Some(Threads::default()) })
+        let settings = Query::new(Table::Orders, 3, MAX_SWEEP_B)?.base(base)?.settings;
+        Ok(Self { base: settings.base, known_factors: vec![], budget, settings, threads: Some(Threads::default()) })
+    }
+
+    /// Gives all columns of this table in [`OrderFinder::batches`]. Its sums are decimals.
+    ///
+    /// # Errors
+    /// If the table does not exist in this base.
+    pub fn table(self, table: Table) -> Result<Self> {
+        Ok(Self { settings: Query::new(table, 3, MAX_SWEEP_B)?.base(self.base.value())?.settings, ..self })
     }
 
     /// Gives these columns in [`OrderFinder::batches`].
@@ -73,7 +64,11 @@ impl OrderFinder {
     /// # Errors
     /// As for [`Query::columns`].
     pub fn columns(self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
-        Ok(Self { settings: Query::new(Table::Orders, 3, MAX_SWEEP_B)?.columns(names)?.settings, ..self })
+        let settings = Query::new(self.settings.table, 3, MAX_SWEEP_B)?.columns(names)?.settings;
+        if settings.looks_back() {
+            return Err(Error::usage("previous and skipped serve a range, and not a list"));
+        }
+        Ok(Self { settings, ..self })
     }
 
     /// Gives up factoring a b past 64 bits after this long, instead of 10 seconds.
@@ -115,18 +110,10 @@ impl OrderFinder {
     /// Past 64 bits it needs the feature `gmp`.
     pub fn row(&self, b: &Integer, monitor: &Monitor) -> Result<OrderRow> {
         require_modulus(&b.0, self.base)?;
-        let Some(word) = b.to_u64() else { return self.run(|| self.big_row(b, &Control::new(monitor))) };
-        let row = Orders::in_base(word, self.base);
-        Ok(OrderRow {
-            b: b.clone(),
-            is_prime: row.is_prime,
-            phi: row.phi.into(),
-            mult_order: row.mult_order.into(),
-            quasi_order: row.quasi_order.into(),
-            sign: row.sign,
-            coach_count: row.coach_count.into(),
-            probable: false,
-        })
+        match b.to_u64() {
+            Some(word) => Ok(Orders::in_base(word, self.base).into()),
+            None => self.run(|| big_row(b, self.base, &self.known_factors, self.budget, &Control::new(monitor))),
+        }
     }
 
     /// The schema of [`OrderFinder::batches`], by default that of the table `orders`.
@@ -137,7 +124,8 @@ impl OrderFinder {
     /// The rows of many b, in their order, from all threads.
     ///
     /// # Errors
-    /// If one of them has no row, or the monitor is cancelled.
+    /// If one of them has no row, more than 4,194,304 cycles to list or sums that would take over a month, or the monitor
+    /// is cancelled. Sums that take long get a notice.
     pub fn batches(&self, numbers: &[i64], monitor: &Monitor) -> Result<Vec<RecordBatch>> {
         if let Some(&b) = numbers.iter().find(|&&b| b < 3 || !self.base.is_coprime_to(b as u64)) {
             require_modulus(&b.into(), self.base).map_err(|error| error.at(format_args!("b = {b}")))?;
@@ -145,44 +133,50 @@ impl OrderFinder {
         let control = Control::new(monitor);
         let schema = self.schema();
         let outputs = self.settings.outputs();
-        control.begin(numbers.len() as f64, numbers.len().div_ceil(BATCH) as u64);
+        let length = if self.settings.table == Table::Orders { BATCH } else { BATCH / 32 };
+        control.begin(numbers.len() as f64, numbers.len().div_ceil(length) as u64);
         let batch = |numbers: &[i64]| {
             control.check()?;
             let rows: Vec<Orders> = numbers.iter().map(|&b| Orders::in_base(b as u64, self.base)).collect();
+            let cycles = self.cycles(&rows, &control)?;
             control.add_work(rows.len() as f64);
             control.add_rows(rows.len());
             control.add_chunk();
-            let batch = Batch::of_orders(OrdersBatch::of(&rows), Kernel::Scalar);
-            Rows::of(batch, &batch.all(), &outputs)?.into_arrow(&schema)
+            let batch = match self.settings.table {
+                Table::Orders => Batch::of_orders(OrdersBatch::of(&rows), Kernel::Scalar),
+                _ => Batch::of_cycles(&cycles, Kernel::Scalar),
+            };
+            let (rows, error) = batch.rows(&[], &outputs, batch.all());
+            error.map_or_else(|| rows.into_arrow(&schema), Err)
         };
         match numbers.len() {
-            ..=BATCH => numbers.chunks(BATCH).map(batch).collect(),
-            _ => self.run(|| numbers.par_chunks(BATCH).map(batch).collect()),
+            ..=BATCH if self.settings.table == Table::Orders => numbers.chunks(BATCH).map(batch).collect(),
+            _ => self.run(|| numbers.par_chunks(length).map(batch).collect()),
         }
     }
 
-    #[cfg(feature = "gmp")]
-    fn big_row(&self, b: &Integer, control: &Control) -> Result<OrderRow> {
-        use rug::integer::Order::Lsf;
-        let to_gmp = |n: &Integer| rug::Integer::from_digits(&n.0.to_u64_digits().1, Lsf);
-        let from_gmp = |n: rug::Integer| Integer(num_bigint::BigUint::new(n.to_digits(Lsf)).into());
-        let hints: Vec<_> = self.known_factors.iter().map(to_gmp).collect();
-        let row = crate::order::BigOrders::of(&to_gmp(b), self.base, &hints, self.budget, control)?;
-        Ok(OrderRow {
-            b: b.clone(),
-            is_prime: row.is_prime,
-            phi: from_gmp(row.phi),
-            mult_order: from_gmp(row.mult_order),
-            quasi_order: from_gmp(row.quasi_order),
-            sign: row.sign,
-            coach_count: from_gmp(row.coach_count),
-            probable: row.probable,
-        })
-    }
-
-    #[cfg(not(feature = "gmp"))]
-    fn big_row(&self, _: &Integer, _: &Control) -> Result<OrderRow> {
-        let _ = (&self.known_factors, self.budget);
-        Err(crate::error::Error::usage("a b past 64 bits needs GMP, and this build was made without the gmp feature"))
+    /// Those that the table has for these b.
+    fn cycles(&self, rows: &[Orders], control: &Control) -> Result<Vec<CycleRow>> {
+        let solver = match self.settings.table {
+            Table::Orders => return Ok(Vec::new()),
+            Table::Tours => Solver::new(Selection::FIRST),
+            Table::Cycles => Solver::new(Selection::ALL),
+        };
+        for row in rows {
+            let (b, count, seconds) = (row.b, solver.selection.count(row), solver.cost(row) / 1e9);
+            let time = || format!("the sums of {b} take about {} of one core", duration(seconds));
+            if count > MOST_CYCLES {
+                let [count, most] = [count, MOST_CYCLES].map(grouped);
+                return Err(Error::usage(format!(
+                    "{b} has {count} cycles, and a list takes {most} of one b; a range of that b streams them"
+                )));
+            } else if seconds > MONTH {
+                return Err(Error::usage(time()));
+            } else if seconds > PATIENCE {
+                control.notify(Notice::Warning(time()));
+            }
+        }
+        let cycles = rows.par_iter().with_max_len(1).map(|&row| solver.cycles(row, &control.uncounted()));
+        cycles.collect::<Result<Vec<_>>>().map(|cycles| cycles.concat())
     }
 }

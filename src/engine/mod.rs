@@ -1,20 +1,25 @@
-//! Runs a query: a range in, and Arrow batches out.
+//! Runs a plan: a range in, and rows, groups and a summary out.
 
 mod batch;
 mod batches;
 mod finder;
 mod guard;
-mod narrowing;
+mod history;
 mod ordered;
+mod piece;
+mod plain_outputs;
+mod planting;
+#[cfg(test)]
+mod route_tests;
 mod rows;
-mod screen;
 mod stream;
 
-pub(crate) use batch::{Batch, Row, RowError};
+pub(crate) use batch::{Batch, Row};
 pub use batches::Batches;
 pub(crate) use finder::BUDGET_SECONDS;
-pub use finder::{OrderFinder, OrderRow};
+pub use finder::OrderFinder;
 pub(crate) use ordered::Ordered;
-pub(crate) use rows::{Output, Rows, compare_outputs};
-pub(crate) use screen::Screen;
-pub(crate) use stream::{Engine, Observer, TableStream};
+pub(crate) use piece::{CYCLE_ROW, Piece, Totals, Yield};
+pub(crate) use plain_outputs::compare_outputs;
+pub(crate) use rows::Rows;
+pub(crate) use stream::Engine;

@@ -1,25 +1,24 @@
 //! A table's rows from all threads, handed to one reader in order.
 //!
-//! The range is cut into *stages*, each with sieve tables of its own, and each stage into the pieces of a `Pipeline`.
+//! The range is cut into *legs*, each with a plan and sieve tables of its own, and each leg into the pieces of a `Pipeline`.
 //! Both start small and grow with what has been handed out. So the first rows come at once, and a reader who stops early
 //! has wasted little. The workers turn their rows into items, such as Arrow batches or text.
 
-use super::{Engine, Rows, TableStream};
+use super::{Engine, Piece, Rows, Totals, Yield};
 use crate::{
     arith::OddRange,
-    control::{Control, Monitor, Pipeline, caught},
-    error::Result,
+    control::{Control, Monitor, Notice, Pipeline, caught},
+    error::{Result, flattened},
+    groups::GroupTable,
     order::Demand,
+    plan::Plan,
     query::{Query, Table},
 };
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use arrow::datatypes::i256;
+use std::sync::Arc;
 
-/// An item is made once it has this many rows, or its first row has waited this long.
+/// An item is made once it has this many rows, unless they are slow to come.
 const ITEM_ROWS: usize = 1 << 13;
-const LONGEST_DELAY: Duration = Duration::from_millis(50);
 const MAILBOX_BYTES: usize = 96 << 20;
 /// So many rows of `orders` fit in a mailbox.
 const MOST_PIECE_ROWS: u64 = 1 << 21;
@@ -27,9 +26,9 @@ const MOST_PIECE_ROWS: u64 = 1 << 21;
 const MOST_PIECE_SUMS: u64 = 1 << 14;
 /// Where few b are computed, a piece is longer, up to this many modelled nanoseconds.
 const MOST_PIECE_WORK: f64 = 2e8;
-const FIRST_STAGE: u64 = 1 << 14;
-/// A stage is this many times as long as all before it.
-const STAGE_GROWTH: u64 = 32;
+const FIRST_LEG: u64 = 1 << 14;
+/// A leg is this many times as long as all before it.
+const LEG_GROWTH: u64 = 32;
 
 /// Makes an item of some rows, and tells its size in bytes.
 type Convert<T> = dyn Fn(Rows) -> Result<(usize, T)> + Send + Sync;
@@ -39,10 +38,12 @@ pub(crate) struct Ordered<T> {
     control: Control,
     convert: Arc<Convert<T>>,
     /// From the first item to the last.
-    pipeline: Option<Pipeline<T>>,
+    pipeline: Option<Pipeline<Yield<T>>>,
+    /// Of the pieces that have ended.
+    totals: Totals,
     engine: Option<Arc<Engine>>,
-    /// The part of this stage that is not handed out, and all later stages.
-    stage: Option<OddRange>,
+    /// The part of this leg that is not handed out, and all later legs.
+    leg: Option<OddRange>,
     later: Option<OddRange>,
     /// The odd numbers handed out.
     handed_out: u64,
@@ -57,82 +58,100 @@ impl<T: Send + 'static> Ordered<T> {
     ) -> Self {
         let control = Control::new(monitor);
         query.remark(&control);
+        query.omissions(!query.settings.grouping.is_empty()).map(|remark| control.notify(Notice::Info(remark)));
         let mut query = query.clone();
         query.settings.no_summary = true;
         Self {
             later: Some(query.range),
             query,
+            totals: Totals::default(),
             control,
             convert: Arc::new(convert),
             pipeline: None,
             engine: None,
-            stage: None,
+            leg: None,
             handed_out: 0,
         }
     }
 
-    fn advance(&mut self, pipeline: &mut Pipeline<T>) -> Result<Option<T>> {
+    fn advance(&mut self, pipeline: &mut Pipeline<Yield<T>>) -> Result<Option<Yield<T>>> {
         loop {
             // Tables take a while to build, so the rows that are ready go first.
-            if pipeline.open_count() == 0 && self.stage.is_none() {
+            if pipeline.open_count() == 0 && self.leg.is_none() {
                 self.engine = None;
                 let Some(rest) = self.later else { return Ok(None) };
-                let length = self.handed_out.saturating_mul(STAGE_GROWTH).max(FIRST_STAGE);
-                // A short last stage would not pay for its tables.
-                let (stage, later) = rest.split_off(if rest.count() / 2 < length { rest.count() } else { length });
-                self.engine =
-                    Some(caught(|| pipeline.pool.install(|| Engine::new(&self.query, stage, &self.control)))?);
-                (self.stage, self.later) = (Some(stage), later);
+                let length = self.handed_out.saturating_mul(LEG_GROWTH).max(FIRST_LEG);
+                // A short last leg would not pay for its tables.
+                let (leg, later) = rest.split_off(if rest.count() / 2 < length { rest.count() } else { length });
+                let plan = Plan::new(Query { range: leg, ..self.query.clone() });
+                self.engine = Some(caught(|| pipeline.pool.install(|| Engine::new(&plan, leg, &self.control)))?);
+                (self.leg, self.later) = (Some(leg), later);
             }
             while pipeline.open_count() <= self.query.threads.count()
-                && let (Some(engine), Some(stage)) = (&self.engine, self.stage)
+                && let (Some(engine), Some(leg)) = (&self.engine, self.leg)
             {
                 let piece;
-                (piece, self.stage) = stage.split_off(self.piece_length(engine.demand(), stage));
+                (piece, self.leg) = leg.split_off(self.piece_length(&engine.plan.candidates, leg));
                 self.handed_out += piece.count();
-                pipeline.open(self.items(engine.stream(piece)));
+                pipeline.open(self.items(Piece::new(engine, piece, &self.control)));
             }
-            if let Some(item) = pipeline.next_item()? {
-                return Ok(Some(item));
+            match pipeline.next_item()? {
+                Some(Yield::End(totals)) => self.totals.add(*totals)?,
+                Some(item) => return Ok(Some(item)),
+                None => {}
             }
         }
     }
 
     /// In odd numbers.
-    fn piece_length(&self, demand: &Demand, stage: OddRange) -> u64 {
+    fn piece_length(&self, demand: &Demand, leg: OddRange) -> u64 {
         let settings = &self.query.settings;
-        let count = stage.count().max(self.handed_out);
+        let count = leg.count().max(self.handed_out);
         // At least one odd number in 22 is prime.
         let rows_to_numbers = if settings.primes { 8 } else { 1 };
         let stretched = |length: u64| {
-            let affordable = MOST_PIECE_WORK / demand.cost(stage.first, count);
+            let affordable = MOST_PIECE_WORK / demand.cost(leg.first, count);
             ((length as f64 / demand.share()).min(affordable) as u64).max(length)
         };
         if settings.table != Table::Orders {
-            let most = if settings.filter.is_empty() { MOST_PIECE_SUMS } else { 16 * MOST_PIECE_SUMS };
+            let most = if settings.conditions.is_empty() { MOST_PIECE_SUMS } else { 16 * MOST_PIECE_SUMS };
             return (self.handed_out / 4).clamp(1, stretched(most * rows_to_numbers));
         }
-        let most = demand.efficient_count(stage.first, count).min(MOST_PIECE_ROWS * rows_to_numbers);
-        (self.handed_out / 2).max(FIRST_STAGE / 8).min(stretched(most))
+        let most = demand.efficient_count(leg.first, count).min(MOST_PIECE_ROWS * rows_to_numbers);
+        (self.handed_out / 2).max(FIRST_LEG / 8).min(stretched(most))
     }
 
-    /// The rows before an error make an item of their own.
-    fn items(&self, mut stream: TableStream) -> impl Iterator<Item = Result<(usize, T)>> + use<T> {
-        let (control, convert) = (self.control.clone(), Arc::clone(&self.convert));
-        let mut ending = None;
-        std::iter::from_fn(move || {
-            let (mut buffer, started) = (Rows::default(), Instant::now());
-            while ending.is_none()
-                && buffer.len() < ITEM_ROWS
-                && (buffer.len() == 0 || started.elapsed() < LONGEST_DELAY)
-            {
-                match stream.next_rows(&control, &mut ()) {
-                    Ok(Some(rows)) => buffer.append(rows),
-                    outcome => ending = Some(outcome.err()),
-                }
-            }
-            if buffer.len() > 0 { Some(convert(buffer)) } else { ending.clone()?.map(Err) }
+    fn items(&self, mut piece: Piece) -> impl Iterator<Item = Result<(usize, Yield<T>)>> + use<T> {
+        piece.least_rows = ITEM_ROWS;
+        let convert = Arc::clone(&self.convert);
+        piece.map(move |item| match item? {
+            Yield::Rows(rows) => convert(rows).map(|(bytes, item)| (bytes, Yield::Rows(item))),
+            Yield::Groups(groups) => Ok((groups.bytes(), Yield::Groups(groups))),
+            Yield::End(totals) => Ok((0, Yield::End(totals))),
         })
+    }
+
+    fn next_yield(&mut self) -> Result<Option<Yield<T>>> {
+        let mut pipeline = match (self.pipeline.take(), self.later) {
+            (Some(pipeline), _) => pipeline,
+            (None, Some(_)) => Pipeline::new(self.query.threads.pool()?.into(), &self.control, MAILBOX_BYTES),
+            (None, None) => return Ok(None),
+        };
+        let item = self.advance(&mut pipeline);
+        match item {
+            Ok(Some(_)) => self.pipeline = Some(pipeline),
+            _ => self.later = None,
+        }
+        item
+    }
+
+    /// Those that come in order as they are finished, and others at the end.
+    pub fn groups(mut self) -> impl Iterator<Item = Result<Vec<i256>>> + Send {
+        let mut next = move || match self.next_yield()? {
+            Some(Yield::Groups(groups)) => Ok(Some(*groups)),
+            _ => Ok(Some(self.totals.groups.take()).filter(|groups| !groups.is_empty())),
+        };
+        std::iter::from_fn(move || next().transpose()).flat_map(|groups| flattened(groups.map(GroupTable::into_run)))
     }
 }
 
@@ -140,17 +159,6 @@ impl<T: Send + 'static> Iterator for Ordered<T> {
     type Item = Result<T>;
 
     fn next(&mut self) -> Option<Result<T>> {
-        let pipeline = match self.pipeline.take() {
-            Some(pipeline) => Ok(pipeline),
-            None => self.later.map(|_| {
-                self.query.threads.pool().map(|pool| Pipeline::new(pool.into(), &self.control, MAILBOX_BYTES))
-            })?,
-        };
-        let item = pipeline
-            .and_then(|mut pipeline| Ok(self.advance(&mut pipeline)?.inspect(|_| self.pipeline = Some(pipeline))));
-        if self.pipeline.is_none() {
-            self.later = None;
-        }
-        item.transpose()
+        self.next_yield().map(|item| if let Some(Yield::Rows(item)) = item { Some(item) } else { None }).transpose()
     }
 }

@@ -1,24 +1,33 @@
-//! A thread's unit of work: a part of a chunk, computed, counted and encoded.
+//! A thread's unit of work, and the one loop that consumes rows: it counts them, groups them, and hands on those to keep.
 
+use super::{
+    Engine, Rows,
+    stream::{Computed, Stream},
+};
 use crate::{
     arith::OddRange,
     control::Control,
-    dataset::{RowGroup, RowGroupEncoder},
-    engine::{Engine, Observer, TableStream},
-    error::Result,
-    estimate::CYCLE_ROW,
+    error::{Error, Result},
     groups::GroupTable,
-    order::OrdersBatch,
-    query::Query,
+    proof::Prover,
+    query::{Query, Table},
     stats::{Summary, Tally},
-    sums::CycleRow,
 };
-use arrow::datatypes::SchemaRef;
-use std::sync::Arc;
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+/// Nanoseconds of the cost model to finish, count and encode one row of `tours` or `cycles`.
+pub(crate) const CYCLE_ROW: f64 = 160.0;
+/// Rows are handed on once the first has waited this long.
+const LONGEST_DELAY: Duration = Duration::from_millis(50);
+/// Groups that come in order are handed on once they take this much.
+const GROUP_BYTES: usize = 1 << 18;
 
 /// What a piece or a chunk adds up to.
 #[derive(Default)]
-pub(super) struct Totals {
+pub(crate) struct Totals {
     pub summary: Summary,
     pub groups: GroupTable,
     /// Whether or not they are kept.
@@ -33,109 +42,117 @@ impl Totals {
     }
 }
 
-/// Some row groups, and at the end of a piece its totals too.
-type Delivery = (Vec<RowGroup>, Option<Totals>);
-
-pub(super) struct Piece {
-    /// Until it has ended.
-    stream: Option<TableStream>,
-    schema: SchemaRef,
-    encoder: RowGroupEncoder,
-    groups: Option<GroupTable>,
-    watcher: Watcher,
+/// A piece yields the rows to keep, never none, or the groups that come in order, and at last its totals. The rows before an error come out first.
+pub(crate) enum Yield<T = Rows> {
+    Rows(T),
+    Groups(Box<GroupTable>),
+    End(Box<Totals>),
 }
 
-struct Watcher {
+pub(crate) struct Piece {
+    engine: Arc<Engine>,
     control: Control,
-    counts_cycles: bool,
+    /// Until the end, or an error.
+    stream: Option<Box<Stream>>,
     tally: Option<Tally>,
-    rows_computed: u64,
-    range: OddRange,
-    /// The odd numbers whose work is reported, and the work for each.
-    reported: u64,
-    rate: f64,
+    totals: Totals,
+    last: Option<Result<Yield>>,
+    /// It gathers this many rows before it yields, unless they are slow to come.
+    pub least_rows: usize,
+    /// Who is told of the progress, and the work to report for each odd number.
+    pub progress: (Control, f64),
+    /// Who proves rows as they are computed, and whether all of them.
+    pub audit: Option<(Arc<Prover>, bool)>,
 }
 
 impl Piece {
-    /// `work` is what the forecast has for its `orders` rows.
-    pub fn new(range: OddRange, work: f64, query: &Query, engine: &Arc<Engine>, control: &Control) -> Result<Self> {
-        let watcher = Watcher {
+    pub fn new(engine: &Arc<Engine>, range: OddRange, control: &Control) -> Self {
+        let Query { settings, kernel, .. } = &engine.plan.query;
+        Self {
+            engine: Arc::clone(engine),
             control: control.clone(),
-            counts_cycles: query.settings.table != crate::Table::Orders,
-            tally: (!query.settings.no_summary).then(|| Tally::new(query.kernel)),
-            rows_computed: 0,
-            range,
-            reported: 0,
-            rate: work / range.count() as f64,
-        };
-        let grouping = &query.settings.grouping;
-        Ok(Self {
-            stream: Some(engine.stream(range)),
-            schema: query.settings.schema(),
-            encoder: RowGroupEncoder::new(&query.settings, range.last, query.kernel)?,
-            groups: (!grouping.is_empty()).then(|| GroupTable::new(grouping, control)),
-            watcher,
-        })
+            stream: Some(Box::new(Stream::new(engine, range))),
+            tally: (!settings.no_summary).then(|| Tally::new(*kernel)),
+            totals: Totals {
+                groups: GroupTable::new(settings.grouping.layout(), engine.plan.spill_folder.clone(), control),
+                ..Totals::default()
+            },
+            last: None,
+            least_rows: 1,
+            progress: (control.clone(), 0.0),
+            audit: None,
+        }
     }
 
-    /// Works until there is a row group to hand over, or to its end.
-    fn advance(&mut self, mut stream: TableStream) -> Result<Delivery> {
-        #[cfg(test)]
-        assert!(!crate::testing::has_fault(crate::testing::Fault::Panic), "as the test wants");
-        let (control, watcher) = (self.watcher.control.clone(), &mut self.watcher);
-        let mut row_groups = Vec::new();
-        while let Some(rows) = stream.next_rows(&control, watcher)? {
-            watcher.report_up_to(stream.reached());
-            if let Some(groups) = &mut self.groups {
-                groups.add_rows(&rows)?;
-            } else if !rows.columns.is_empty() && rows.len() > 0 {
-                self.encoder.push(&rows.into_arrow(&self.schema)?, &mut row_groups)?;
+    /// Takes a step, and adds its rows to the groups or to `kept`. Returns whether there was one.
+    fn consume(&mut self, stream: &mut Stream, kept: &mut Rows) -> Result<bool> {
+        fault!(Panic => panic!("as the test wants"));
+        let (settings, before) = (self.engine.plan.settings(), stream.reached);
+        let Some((computed, rows)) = stream.step(&self.control)? else { return Ok(false) };
+        match (&self.audit, &computed) {
+            (Some((prover, all)), Computed::Orders(orders)) => {
+                prover.audit_orders(*orders, *all).map_err(Error::failed)?
             }
-            if !row_groups.is_empty() {
-                self.stream = Some(stream);
-                return Ok((row_groups, None));
+            (Some((prover, all)), Computed::Cycles(cycles)) => {
+                prover.audit_cycles(cycles, *all).map_err(Error::failed)?
             }
+            _ => {}
         }
-        self.encoder.end_group(&mut row_groups)?;
-        watcher.report_up_to(watcher.range.last);
-        let summary = watcher.tally.take().map(Tally::finish).unwrap_or_default();
-        let groups = self.groups.take().unwrap_or_default();
-        Ok((row_groups, Some(Totals { summary, groups, rows_computed: watcher.rows_computed })))
+        let count = match computed {
+            Computed::Nothing => 0,
+            Computed::Orders(orders) => {
+                self.tally.iter_mut().for_each(|tally| tally.orders(orders));
+                if settings.table == Table::Orders { orders.len() } else { 0 }
+            }
+            Computed::Cycles(cycles) => {
+                self.tally.iter_mut().for_each(|tally| tally.cycles(cycles));
+                self.control.add_work(cycles.len() as f64 * CYCLE_ROW);
+                cycles.len()
+            }
+        };
+        self.totals.rows_computed += count as u64;
+        self.control.add_rows(count);
+        self.progress.0.add_work(((stream.reached - before) / 2) as f64 * self.progress.1);
+        if !settings.grouping.is_empty() {
+            self.totals.groups.add_rows(&rows.columns)?;
+        } else if !rows.columns.is_empty() {
+            kept.append(rows);
+        }
+        Ok(true)
     }
 }
 
 impl Iterator for Piece {
-    type Item = Result<(usize, Delivery)>;
+    type Item = Result<Yield>;
 
-    fn next(&mut self) -> Option<Self::Item> {
-        let stream = self.stream.take()?;
-        Some(self.advance(stream).map(|delivery| (delivery.0.iter().map(RowGroup::bytes).sum(), delivery)))
-    }
-}
-
-impl Watcher {
-    fn count_rows(&mut self, count: usize) {
-        self.rows_computed += count as u64;
-        self.control.add_rows(count);
-    }
-
-    fn report_up_to(&mut self, b: u64) {
-        let count = OddRange { last: b, ..self.range }.count();
-        self.control.add_work((count - std::mem::replace(&mut self.reported, count)) as f64 * self.rate);
-    }
-}
-
-impl Observer for Watcher {
-    fn orders(&mut self, rows: OrdersBatch) {
-        self.tally.iter_mut().for_each(|tally| tally.orders(rows));
-        if !self.counts_cycles {
-            self.count_rows(rows.len());
+    fn next(&mut self) -> Option<Result<Yield>> {
+        let (mut kept, started) = (Rows::default(), Instant::now());
+        let is_ordered = self.engine.plan.settings().grouping.comes_in_order();
+        while kept.len() < self.least_rows
+            && (kept.len() == 0 || started.elapsed() < LONGEST_DELAY)
+            && let Some(mut stream) = self.stream.take()
+        {
+            match self.consume(&mut stream, &mut kept) {
+                Ok(true) => {
+                    let groups = &mut self.totals.groups;
+                    let is_due =
+                        || groups.bytes() > GROUP_BYTES || (!groups.is_empty() && started.elapsed() > LONGEST_DELAY);
+                    let are_finished = is_ordered && !stream.is_within_a_b() && is_due();
+                    self.stream = Some(stream);
+                    if are_finished {
+                        return Some(Ok(Yield::Groups(groups.take().into())));
+                    }
+                }
+                Ok(false) if is_ordered && !self.totals.groups.is_empty() => {
+                    self.stream = Some(stream);
+                    return Some(Ok(Yield::Groups(self.totals.groups.take().into())));
+                }
+                outcome => {
+                    self.totals.summary = self.tally.take().map(Tally::finish).unwrap_or_default();
+                    self.last = Some(outcome.map(|_| Yield::End(Box::new(std::mem::take(&mut self.totals)))));
+                }
+            }
         }
-    }
-
-    fn cycles(&mut self, rows: &[CycleRow]) {
-        self.tally.iter_mut().for_each(|tally| tally.cycles(rows));
-        self.control.add_work(rows.len() as f64 * CYCLE_ROW);
-        self.count_rows(rows.len());
+        if kept.len() > 0 { Some(Ok(Yield::Rows(kept))) } else { self.last.take() }
     }
 }
