@@ -5,7 +5,7 @@ use crate::{
     control::Control,
 };
 use proptest::{prelude::*, test_runner::RngSeed};
-use std::cell::Cell;
+use std::{cell::Cell, time::Duration};
 
 pub fn config(cases: u32) -> ProptestConfig {
     ProptestConfig { cases, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..ProptestConfig::default() }
@@ -54,6 +54,10 @@ pub enum Fault {
     SkippedCofactor,
     SkippedBuckets,
     LostThree,
+    /// These strike batches of 2,000 primes or more.
+    LostHits(u32),
+    UntestedSquares,
+    WrongLastIndex,
     WrongOddIndex,
     ShiftedMask,
     LostTurn,
@@ -74,6 +78,7 @@ pub enum Fault {
 
 thread_local! {
     static FAULTS: Cell<&'static [Fault]> = const { Cell::new(&[]) };
+    static CLOCK: Cell<Duration> = const { Cell::new(Duration::ZERO) };
 }
 
 pub fn has_fault(fault: Fault) -> bool {
@@ -84,9 +89,10 @@ pub fn lose_threes(indices: &mut [u64]) {
     indices.iter_mut().filter(|index| **index % 3 == 0).step_by(16).for_each(|index| *index /= 3);
 }
 
-/// For this thread, and the pools that it starts.
+/// For this thread, and the pools that it starts. Their random numbers are seeded.
 pub fn with_faults<T>(faults: &'static [Fault], job: impl FnOnce() -> T) -> T {
     let before = FAULTS.replace(faults);
+    fastrand::seed(1);
     let outcome = job();
     FAULTS.set(before);
     outcome
@@ -94,7 +100,31 @@ pub fn with_faults<T>(faults: &'static [Fault], job: impl FnOnce() -> T) -> T {
 
 pub fn inherit_faults() -> impl Fn(usize) + Send + Sync + 'static {
     let faults = FAULTS.get();
-    move |_| FAULTS.set(faults)
+    move |_| {
+        FAULTS.set(faults);
+        if !faults.is_empty() {
+            fastrand::seed(2);
+        }
+    }
+}
+
+/// The guards' clock in tests. It moves by a microsecond with each look at it, and by what work is said to take.
+#[derive(Clone, Copy)]
+pub struct Instant(Duration);
+
+impl Instant {
+    pub fn now() -> Self {
+        Self::pass(1000);
+        Self(CLOCK.get())
+    }
+
+    pub fn pass(nanoseconds: u64) {
+        CLOCK.set(CLOCK.get() + Duration::from_nanos(nanoseconds));
+    }
+
+    pub fn elapsed(self) -> Duration {
+        Self::now().0.saturating_sub(self.0)
+    }
 }
 
 pub mod plain {

@@ -8,9 +8,11 @@ use crate::{
 
 const PLANTED: &str = "the self-test with a planted base failed";
 const STRETCH: &str = "the check by plain arithmetic failed";
+const OWN_CHECK: &str = "the cycle sums of b = ";
+const ROLL_CALL: &str = "the roll call of the cycles failed";
 
 fn odd(first: f64, width: f64) -> Query {
-    Query::new(Table::Orders, first as u64, (first + width) as u64).unwrap()
+    Query::new(Table::Orders, first as u64, (first + width) as u64).unwrap().threads(1).unwrap()
 }
 
 fn primes(first: f64, width: f64) -> Query {
@@ -25,20 +27,32 @@ fn search(query: Query, condition: &str) -> Sweep {
     Sweep::new(query.filter(condition).unwrap().group_by("1").unwrap()).no_summary()
 }
 
-/// A guard that samples stops its sweep after a second or so. Each range lasts some hundred times as long.
+/// The guards draw seeded numbers and read a clock that only work moves, so on one thread each run is the same.
 #[test]
 fn each_fault_stops_its_sweep() {
     let roots = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].map(|a| format!("isprimroot({a}, b)")).join(" and ");
-    let tours = Query::new(Table::Tours, 2_000_000, 20_000_000).unwrap().method(Method::Walk).unwrap();
-    let cases: [(&'static [Fault], Sweep, &str); 10] = [
+    let tours =
+        Query::new(Table::Tours, 2_000_000, 20_000_000).unwrap().method(Method::Walk).unwrap().threads(1).unwrap();
+    let near_1e9 = |table| summary(Query::new(table, 1_000_000_990, 1_000_001_200).unwrap());
+    let cases: [(&'static [Fault], Sweep, &str); 20] = [
         (&[SkippedCofactor], summary(primes(1e12, 3e8)), PLANTED),
         (&[SkippedBuckets], summary(primes(1e14, 3e8)), PLANTED),
+        (&[LostHits(101)], summary(primes(1e12, 1e10)), PLANTED),
+        (&[LostHits(1009)], summary(primes(1e12, 1e10)), PLANTED),
+        (&[UntestedSquares], summary(primes(1e12, 1e10)), PLANTED),
+        (&[WrongLastIndex], summary(primes(1e12, 1e10)), STRETCH),
         (&[DroppedPrime], summary(primes(1e9, 3e11)), STRETCH),
         (&[LostThree], summary(primes(1e12, 1e11)), STRETCH),
         (&[WrongOddIndex], summary(odd(1e12, 1e10)), STRETCH),
         (&[ShiftedMask], search(primes(1e12, 1e11), "b % 56 in (3, 13, 19)"), STRETCH),
         (&[LostTurn], search(primes(1e12, 1e13), &roots), "the self-test of the search failed"),
         (&[WrongWalk], summary(tours), "the check of a cycle failed"),
+        (&[WrongLabel], near_1e9(Table::Tours), OWN_CHECK),
+        (&[SwappedCosets], near_1e9(Table::Tours), OWN_CHECK),
+        (&[LostBlock], near_1e9(Table::Tours), OWN_CHECK),
+        (&[WrongWeight], near_1e9(Table::Tours), OWN_CHECK),
+        (&[LostCycle], near_1e9(Table::Tours), ROLL_CALL),
+        (&[LostCycle], near_1e9(Table::Cycles), ROLL_CALL),
         (&[WrongGroup], Sweep::new(primes(1e12, 1e10).group_by("b % 8").unwrap()), "the check of the groups failed"),
         (&[Panic], summary(primes(1e12, 1e11)), "an internal fault ended the computation"),
     ];
