@@ -1,66 +1,89 @@
-//! How many groups a sweep will have, as far as the sample of its rows can tell.
+//! How many groups a plan will make, as far as a sample can tell, and what they cost.
 
-use super::{Forecast, strata::Strata};
+use super::Forecast;
 use crate::{
     arith::Kernel,
-    engine::Batch,
+    engine::{Batch, Rows},
+    expr::Values,
+    groups::MOST_GROUP_BYTES,
     order::{Orders, OrdersBatch},
-    query::{Column, Named, Query, Stage, Table},
+    query::{Column, Grouping, Named, Stage},
 };
 use std::collections::HashSet;
 
-/// From here on, a group for each row is likelier a slip than a question.
-const MANY_GROUPS: f64 = 4e6;
+/// Nanoseconds to merge, sort and write a group of a chunk. To fit these again, time `--group-by 'b % m'` for several m.
+const WRITTEN_GROUP: f64 = 200.0;
+/// For each row: in a table that is far past the caches, and in one that spills.
+const ROW_IN_A_FULL_TABLE: f64 = 80.0;
+const SPILLED_ROW: f64 = 900.0;
 
-/// The distinct values of those keys that are known from the `orders` row.
-fn distinct(rows: &[Orders], keys: &[Named]) -> f64 {
-    let batch = Batch::of_orders(OrdersBatch::of(rows), Kernel::fastest());
-    let early = keys.iter().filter(|key| Stage::of(&key.expr) == Stage::Orders);
-    let columns: Vec<_> = early.flat_map(|key| key.expr.values(&batch, &batch.all())).collect();
-    let of_row = |row| columns.iter().map(|column| column.get(row)).collect::<Vec<_>>();
-    (0..rows.len()).map(of_row).collect::<HashSet<_>>().len().max(1) as f64
+/// The distinct values among the first `rows` of these keys.
+fn distinct(keys: &[Values], rows: usize) -> f64 {
+    (0..rows).map(|row| keys.iter().map(|key| key.get(row)).collect::<Vec<_>>()).collect::<HashSet<_>>().len().max(1)
+        as f64
 }
 
-impl Strata {
-    fn sample(&self) -> &[Orders] {
-        &self.top_rows[..self.top_rows.len().min(1 << 12)]
-    }
+/// A sum is taken to have another value on every row.
+fn is_a_sum(key: &Named) -> bool {
+    key.as_column().is_some_and(Column::is_quadratic)
+}
 
-    /// The keys that have another value on nearly every row of the sample, each with the most values that it can have.
-    fn fine_keys<'a>(&self, query: &'a Query) -> impl Iterator<Item = (&'a Named, f64)> {
-        let is_fine = move |key: &&Named| {
-            let is_distinct =
-                || distinct(self.sample(), std::slice::from_ref(key)) > 0.9 * self.sample().len().max(32) as f64;
-            key.as_column().is_some_and(Column::is_quadratic)
-                || (query.settings.table != Table::Cycles && is_distinct())
+/// The values of a key for each of these rows.
+pub(super) fn fineness(key: &Named, rows: &[Orders]) -> f64 {
+    if Stage::of(&key.expr) > Stage::Orders {
+        return is_a_sum(key).into();
+    }
+    let batch = Batch::of_orders(OrdersBatch::of(rows), Kernel::fastest());
+    distinct(&[key.expr.without_looking_back().values(&batch, &batch.all(), &mut Vec::new())], rows.len())
+        / rows.len().max(32) as f64
+}
+
+/// The groups are taken to grow like a power of the rows, until the keys run out of values.
+#[derive(Clone, Copy, Default)]
+pub(super) struct GroupCount {
+    sample_rows: f64,
+    sample_groups: f64,
+    exponent: f64,
+    most: f64,
+    /// Of one group. Those that come in order do not stay in memory.
+    bytes_in_memory: f64,
+    bytes_on_disk: f64,
+}
+
+impl GroupCount {
+    /// `sample` has the outputs of some rows near `height`, with 0 for those that are not known yet.
+    /// Each stands for `rows_of_b` rows of the table.
+    pub fn new(grouping: &Grouping, sample: &Rows, rows_of_b: f64, height: u64) -> Self {
+        let (keys, layout) = (&grouping.keys, grouping.layout());
+        let Some(values) = sample.columns.get(1..=keys.len()).filter(|_| !keys.is_empty()) else {
+            return Self::default();
         };
-        // A later condition may drop any share of the rows.
-        let keys = query.settings.grouping.keys.iter().filter(|_| query.settings.filter.last_stage() == Stage::Orders);
-        keys.filter(is_fine).map(|key| (key, f64::from(key.expr.variety()).exp2()))
-    }
-
-    /// A key such as b, if it would make a group of nearly each of very many rows.
-    pub fn too_fine_key<'a>(&self, query: &'a Query, Forecast { rows, .. }: Forecast) -> Option<&'a Named> {
-        self.fine_keys(query).find(|&(_, values)| rows > MANY_GROUPS && values > 2.0 * rows).map(|(key, _)| key)
-    }
-
-    /// The disk space for the groups of `chunks` chunks. Their number is taken to grow like a power of the rows, which
-    /// the sample shows. Most keys level off later than that, so the guess is trusted only so far.
-    pub fn group_bytes(&self, query: &Query, forecast: Forecast, chunks: u64) -> f64 {
-        let grouping = &query.settings.grouping;
-        if grouping.is_empty() {
-            return 0.0;
+        let [half, all] = [sample.len() / 2, sample.len()].map(|rows| distinct(values, rows));
+        let has_a_sum = keys.iter().any(is_a_sum);
+        let is_of_orders = keys.iter().all(|key| Stage::of(&key.expr) == Stage::Orders);
+        let bytes = 24 + 16 * (keys.len() + layout.extremes()) + 32 * layout.sums;
+        Self {
+            sample_rows: sample.len().max(1) as f64 * if is_of_orders { rows_of_b } else { 1.0 },
+            sample_groups: if has_a_sum { sample.len().max(1) as f64 } else { all },
+            exponent: if has_a_sum { 1.0 } else { libm::log2(all / half).min(1.0) },
+            most: libm::exp2(keys.iter().map(|key| key.expr.variety()).sum::<u32>().into()),
+            bytes_in_memory: if grouping.comes_in_order() { 0.0 } else { bytes as f64 },
+            bytes_on_disk: (1
+                + 3 * keys.len()
+                + (2 + layout.sums + layout.extremes()) * (height.ilog2() as usize / 7 + 1))
+                as f64,
         }
-        let sample = self.sample();
-        let [half, all] = [&sample[..sample.len() / 2], sample].map(|rows| distinct(rows, &grouping.keys));
-        let rows_in_chunk = forecast.rows / chunks.max(1) as f64;
-        let guess = all * (rows_in_chunk / sample.len().max(1) as f64).powf((all / half).log2().min(1.0));
-        let room = f64::from(grouping.keys.iter().map(|key| key.expr.variety()).sum::<u32>()).exp2();
-        let fine = self.fine_keys(query).map(|(_, values)| values.min(rows_in_chunk));
-        let groups = fine.fold(guess.min(room).min(MANY_GROUPS / 2.0), f64::max);
-        let bytes_of_b = f64::from(query.range.last.ilog2() / 7 + 1);
-        chunks as f64
-            * groups
-            * (1.0 + 3.0 * grouping.keys.len() as f64 + (2 + grouping.sums.len()) as f64 * bytes_of_b)
+    }
+
+    /// For a chunk of so many rows.
+    pub fn forecast(&self, rows: f64) -> Forecast {
+        let groups = (self.sample_groups * libm::pow(rows / self.sample_rows, self.exponent)).min(self.most).min(rows);
+        let fullness = groups * self.bytes_in_memory / MOST_GROUP_BYTES as f64;
+        let for_each_row = if fullness > 1.0 { SPILLED_ROW } else { ROW_IN_A_FULL_TABLE * fullness.sqrt() };
+        Forecast {
+            bytes: groups * self.bytes_on_disk,
+            group_work: groups * WRITTEN_GROUP + rows * for_each_row,
+            ..Forecast::NOTHING
+        }
     }
 }

@@ -7,6 +7,7 @@ mod sample;
 mod stored_size;
 mod strata;
 
+pub(crate) use calibration::calibrated;
 pub(crate) use forecast::Forecast;
-pub(crate) use sample::{CYCLE_ROW, Sample};
+pub(crate) use sample::Sample;
 pub(crate) use strata::{Strata, decades};

@@ -4,31 +4,34 @@
 
 use super::{
     Forecast,
+    group_count::GroupCount,
     stored_size::{expression_bits, stored_bits},
 };
 use crate::{
-    arith::{Kernel, OddRange},
+    arith::{Kernel, KernelName, OddRange},
     control::Control,
-    engine::Batch,
-    error::Result,
-    order::{Demand, Orders, Sieve, Tuning},
-    query::{Named, Query, Settings, Stage, Table},
+    engine::{Batch, CYCLE_ROW},
+    error::{Error, Result},
+    expr::Expr,
+    order::{Orders, OrdersBatch, Sieve, Tuning},
+    plan::{Plan, patch},
+    query::{Output, Settings, Stage, Table},
 };
 
-/// Nanoseconds to finish, count and encode one row of `tours` or `cycles`.
-pub(crate) const CYCLE_ROW: f64 = 160.0;
-/// To store one value of `orders`, or to take it into a group.
+/// Nanoseconds to store one value of `orders`, or to take it into a group.
 const OUTPUT: f64 = 4.0;
+/// The outputs are evaluated on this many rows of a sample.
+pub(super) const EVALUATED: usize = 1 << 12;
 
-/// The rows of a window that about `budget` nanoseconds buy.
+/// What the rows of a window show, as many as about `budget` nanoseconds buy.
 pub(crate) struct Sample {
-    window: OddRange,
-    /// How much more of the stretch than of the window meets a condition such as `b % 1e8 < 1000`.
-    weight: f64,
     /// Those that pass the conditions on `orders` columns.
-    pub rows: Vec<Orders>,
-    /// For each odd number: to compute the `orders` rows, and to try those conditions.
-    work: f64,
+    pub(super) rows: Vec<Orders>,
+    /// The amounts for each odd number, apart from groups. Conditions on sums are taken to keep every row.
+    pub rates: Forecast,
+    groups: GroupCount,
+    /// The first that an expression has met on those rows.
+    pub(super) error: Option<Error>,
 }
 
 /// What another base costs on a row near `height`. Its powers are half of a sweep of the primes.
@@ -41,62 +44,89 @@ fn question_cost(height: u64, primes_only: bool) -> f64 {
 }
 
 impl Sample {
-    /// `demand` is that of the whole query.
-    pub fn draw(query: &Query, demand: &Demand, stretch: OddRange, budget: f64, control: &Control) -> Result<Self> {
-        let Settings { primes, filter, table, .. } = &query.settings;
-        // A whole `orders` table is nearly uniform, so a few rows tell all.
-        let budget = if *table == Table::Orders && filter.is_empty() { budget.min(3e5) } else { budget };
-        let affordable = |count: u64| (budget / demand.cost(stretch.last, count)) as u64;
-        let least = if *primes { 2048 } else { 128 };
-        let most = (f64::from(1 << 20) / demand.share().min(1.0)) as u64;
-        let count = affordable(affordable(1).max(1)).clamp(least, most).min(stretch.count());
-        // Off the middle, which is a round number.
-        let spare = stretch.count() - count;
-        let patch = query.settings.patch(stretch, count, budget);
-        let first =
-            patch.map_or(stretch.nth((spare as f64 * 0.486_120_773_9) as u64), |(b, _)| b.min(stretch.nth(spare)));
-        let window = OddRange { first, ..stretch }.split_off(count).0;
-        let within = query.settings.patch(window, count, budget);
-        let weight = patch.zip(within).map_or(1.0, |((_, of_stretch), (_, of_window))| of_stretch / of_window);
-        let on_orders = filter.screen(Stage::Orders);
+    /// The sums are priced for `kernel`.
+    pub fn draw(plan: &Plan, stretch: OddRange, budget: f64, kernel: KernelName, control: &Control) -> Result<Self> {
+        let settings @ Settings { primes, table, .. } = plan.settings();
+        let (window, weight) = window(plan, stretch, budget);
+        let question_cost = question_cost(window.last, *primes);
         let mut rows = Vec::new();
-        let mut conditions = 0.0;
-        let mut stream = Sieve::for_demand(demand.clone(), window, Kernel::fastest(), control)?.stream(window);
-        while stream.advance(control)? {
-            let batch = Batch::of_orders(stream.batch(), Kernel::fastest());
-            rows.extend(
-                on_orders.select(batch, batch.all())?.into_iter().map(|pick| stream.batch().row(pick as usize)),
-            );
-            conditions += on_orders.work(batch, question_cost(window.last, *primes));
-        }
-        Ok(Self {
+        let mut work = plan.candidates.cost(window.last, plan.query.range.count()) * window.count() as f64;
+        Sieve::for_demand(plan.candidates.clone(), window, Kernel::fastest(), control)?.for_each(
             window,
-            weight,
+            control,
+            |orders| {
+                let batch = Batch::of_orders(orders, Kernel::fastest());
+                let mut picks = batch.all();
+                for condition in &plan.on_orders {
+                    work += picks.len() as f64 * condition.cost(question_cost);
+                    picks = condition.select(&batch, std::mem::take(&mut picks), &mut Vec::new());
+                }
+                rows.extend(picks.into_iter().map(|pick| orders.row(pick as usize)));
+            },
+        )?;
+
+        let mut known = plan.outputs.clone();
+        for Output { expr, .. } in &mut known {
+            *expr = if Stage::of(expr) > Stage::Orders { Expr::Number(0) } else { expr.without_looking_back() };
+        }
+        // Past a few milliseconds, the rest would tell no more.
+        let each_row: f64 = settings.expressions().map(|expr| expr.cost(Expr::FACTORING)).sum();
+        let evaluated = rows.len().min(EVALUATED).min((budget / (each_row + 1.0)) as usize + 32);
+        let batch = Batch::of_orders(OrdersBatch::of(&rows[..evaluated]), Kernel::fastest());
+        let (values, error) = batch.rows(&plan.on_orders, &known, batch.all());
+
+        let gap = 2.0 * window.count() as f64 / rows.len().max(1) as f64;
+        let expressions =
+            settings.columns.iter().zip(&values.columns).filter(|(column, _)| column.as_column().is_none());
+        let of_expressions: f64 = expressions.map(|(column, values)| expression_bits(column, values, settings)).sum();
+        let outputs: f64 = plan.outputs.iter().map(|output| OUTPUT + output.expr.cost(question_cost)).sum();
+        let of_row = |row: &Orders| {
+            let rows = plan.cycles.count(row) as f64;
+            let bits = of_expressions + stored_bits(row, rows, gap, settings);
+            let (sieve_work, sums_work) = match table {
+                Table::Orders => (outputs, 0.0),
+                _ => (0.0, plan.query.method.cost(row, &plan.cycles, kernel) + CYCLE_ROW * rows),
+            };
+            Forecast { rows, bytes: rows * bits / 8.0, sieve_work, sums_work, group_work: 0.0 }
+        };
+        let total = rows.iter().map(of_row).fold(Forecast::NOTHING, |total, more| total + more);
+        Ok(Self {
+            rates: (total * weight + Forecast { sieve_work: work, ..Forecast::NOTHING })
+                * (1.0 / window.count() as f64),
+            groups: GroupCount::new(
+                &settings.grouping,
+                &values,
+                (total.rows / rows.len().max(1) as f64).max(1.0),
+                window.last,
+            ),
+            // A later condition may rule its row out, and the row before was made up.
+            error: error.filter(|_| plan.is_settled_by_orders && !plan.looks_back),
             rows,
-            work: demand.cost(window.last, query.range.count()) + conditions / count as f64,
         })
     }
 
-    /// The amounts for each odd number. Conditions on sums are taken to keep every row.
-    pub fn rates(&self, query: &Query) -> Forecast {
-        let settings = &query.settings;
-        let selection = query.settings.selection();
-        let gap = 2.0 * self.window.count() as f64 / self.rows.len().max(1) as f64;
-        let expressions = settings.columns.iter().filter(|column| column.as_column().is_none());
-        let of_expressions: f64 = expressions.map(|column| expression_bits(column, &self.rows, settings)).sum();
-        let question_cost = question_cost(self.window.last, settings.primes);
-        let outputs: f64 = settings.outputs().iter().map(|output| OUTPUT + output.expr.cost(question_cost)).sum();
-        let mut total = Forecast::default();
-        for row in &self.rows {
-            let rows = selection.count(row) as f64;
-            let plain = settings.columns.iter().flat_map(Named::as_column);
-            let bits = of_expressions + plain.map(|column| stored_bits(column, row, rows, gap, settings)).sum::<f64>();
-            let (sieve_work, sums_work) = match settings.table {
-                Table::Orders => (outputs, 0.0),
-                _ => (0.0, query.method.cost(row, &selection, Kernel::fastest().name()) + CYCLE_ROW * rows),
-            };
-            total = total + Forecast { rows, bytes: rows * bits / 8.0, sieve_work, sums_work };
-        }
-        total * (self.weight / self.window.count() as f64) + Forecast { sieve_work: self.work, ..Forecast::default() }
+    /// The amounts for a chunk of `count` odd numbers.
+    pub fn chunk(&self, count: f64) -> Forecast {
+        self.rates * count + self.groups.forecast(self.rates.rows * count)
     }
+}
+
+/// The window to sample, and how much more of the stretch than of it meets a condition such as `b % 1e8 < 1000`.
+fn window(plan: &Plan, stretch: OddRange, budget: f64) -> (OddRange, f64) {
+    let Settings { primes, conditions, table, grouping, .. } = plan.settings();
+    // A whole `orders` table is nearly uniform, so a few rows tell all.
+    let budget =
+        if *table == Table::Orders && conditions.is_empty() && grouping.is_empty() { budget.min(3e5) } else { budget };
+    let affordable = |count: u64| (budget / plan.candidates.cost(stretch.last, count)) as u64;
+    let least = if *primes { 2048 } else { 128 };
+    let most = (f64::from(1 << 20) / plan.candidates.share().min(1.0)) as u64;
+    let count = affordable(affordable(1).max(1)).clamp(least, most).min(stretch.count());
+    // Off the middle, which is a round number.
+    let spare = stretch.count() - count;
+    let in_stretch = patch(&plan.on_orders, stretch, count, budget);
+    let first =
+        in_stretch.map_or(stretch.nth((spare as f64 * 0.486_120_773_9) as u64), |(b, _)| b.min(stretch.nth(spare)));
+    let window = OddRange { first, ..stretch }.split_off(count).0;
+    let shares = in_stretch.zip(patch(&plan.on_orders, window, count, budget));
+    (window, shares.map_or(1.0, |((_, of_stretch), (_, of_window))| of_stretch / of_window))
 }

@@ -1,7 +1,14 @@
 //! Rows, work and disk space over a sweep's whole range, from a sample at each height.
 
-use super::{Forecast, sample::Sample};
-use crate::{arith::OddRange, control::Control, error::Result, order::Orders, query::Query};
+use super::{Forecast, Sample, group_count::fineness, sample::EVALUATED};
+use crate::{
+    arith::{OddRange, is_prime},
+    control::Control,
+    error::{Error, Result},
+    order::Orders,
+    plan::Plan,
+    query::{Named, Query, Settings, Table},
+};
 use rayon::prelude::*;
 
 /// The parts of `range` between powers of ten.
@@ -11,37 +18,60 @@ pub(crate) fn decades(range: OddRange) -> impl Iterator<Item = OddRange> {
     })
 }
 
-/// Rates that hold over adjacent stretches of the range.
-pub(crate) struct Strata {
-    strata: Vec<(OddRange, Forecast)>,
-    /// The sample of the highest stretch.
-    pub top_rows: Vec<Orders>,
-}
+/// From here on, a group for each row is likelier a slip than a question.
+const MANY_GROUPS: f64 = 4e6;
+
+/// Adjacent stretches of the range, each with its sample.
+pub(crate) struct Strata(Vec<(OddRange, Sample)>);
 
 impl Strata {
     /// Spends about `budget` nanoseconds, most of it where most numbers are.
-    pub fn new(query: &Query, budget: f64, control: &Control) -> Result<Self> {
-        let share = |stretch: OddRange| stretch.count() as f64 / query.range.count() as f64;
-        let parts = |decade: OddRange| {
-            decade.parts(decade.count().div_ceil(if share(decade) > 0.05 && decade.last > decade.first / 4 * 5 {
-                4
-            } else {
-                1
-            }))
+    pub fn new(plan: &Plan, budget: f64, control: &Control) -> Result<Self> {
+        let Query { range, kernel, .. } = plan.query;
+        let share = |stretch: OddRange| stretch.count() as f64 / range.count() as f64;
+        let is_long = |decade: OddRange| share(decade) > 0.05 && decade.last > decade.first / 4 * 5;
+        let parts = |decade: OddRange| decade.parts(decade.count().div_ceil(if is_long(decade) { 4 } else { 1 }));
+        let draw = |stretch: OddRange| {
+            let mut sample = Sample::draw(plan, stretch, budget * share(stretch), kernel.name(), control)?;
+            sample.rows = if stretch.last == range.last { sample.rows } else { Vec::new() };
+            Ok((stretch, sample))
         };
-        let demand = query.settings.demand(query.range, query.kernel);
-        let stretches: Vec<OddRange> = decades(query.range).flat_map(parts).collect();
-        let draw = |&stretch: &OddRange| Sample::draw(query, &demand, stretch, budget * share(stretch), control);
-        let mut samples = stretches.par_iter().map(draw).collect::<Result<Vec<_>>>()?;
-        let strata =
-            stretches.into_iter().zip(&samples).map(|(stretch, sample)| (stretch, sample.rates(query))).collect();
-        Ok(Self { strata, top_rows: samples.pop().map(|sample| sample.rows).unwrap_or_default() })
+        decades(range).flat_map(parts).collect::<Vec<_>>().into_par_iter().map(draw).collect::<Result<_>>().map(Self)
     }
 
-    pub fn over(&self, range: OddRange) -> Forecast {
-        let overlap = |stretch: &OddRange| {
-            OddRange::within(stretch.first.max(range.first), stretch.last.min(range.last)).map_or(0, OddRange::count)
+    /// The amounts for `range`, if it is cut into chunks of `count` odd numbers.
+    pub fn over(&self, range: OddRange, count: u64) -> Forecast {
+        self.0.iter().fold(Forecast::NOTHING, |total, (stretch, sample)| {
+            let overlap = OddRange::within(stretch.first.max(range.first), stretch.last.min(range.last));
+            overlap
+                .map_or(total, |overlap| total + sample.chunk(count as f64) * (overlap.count() as f64 / count as f64))
+        })
+    }
+
+    /// The sample of the highest stretch.
+    pub fn top_rows(&self) -> &[Orders] {
+        self.0.last().map_or(&[], |(_, sample)| &sample.rows)
+    }
+
+    /// The first that the samples have met.
+    pub fn error(&self) -> Option<&Error> {
+        self.0.iter().find_map(|(_, sample)| sample.error.as_ref())
+    }
+
+    /// A key such as b, if it would make a group of nearly each of very many `rows`. Neighbours seldom share a value
+    /// that distant rows do, so it must also be fine on all the least b. There the order has 0.9 values for each prime,
+    /// and 0.3 for each odd b.
+    pub fn too_fine_key<'a>(&self, plan: &'a Plan, rows: f64) -> Option<&'a Named> {
+        let Settings { table, primes, base, grouping, .. } = plan.settings();
+        let is_too_fine = |key: &&Named| {
+            let least = (3..1 << 14).step_by(2).filter(|&b| base.is_coprime_to(b) && (!primes || is_prime(b)));
+            let top =
+                &self.top_rows()[..if *table == Table::Cycles { 0 } else { self.top_rows().len().min(EVALUATED) }];
+            f64::from(key.expr.variety()).exp2() > 2.0 * rows
+                && fineness(key, top) > 0.9
+                && fineness(key, &least.map(|b| Orders::in_base(b, *base)).collect::<Vec<_>>()) > 0.7
         };
-        self.strata.iter().fold(Forecast::default(), |total, (stretch, rates)| total + *rates * overlap(stretch) as f64)
+        // A later condition may drop any share of the rows.
+        grouping.keys.iter().filter(|_| rows > MANY_GROUPS && plan.is_settled_by_orders).find(is_too_fine)
     }
 }
