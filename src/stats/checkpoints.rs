@@ -1,6 +1,6 @@
 //! Running counts of primes at round bounds.
 
-use super::{Coverage, Share, Summary, predicted::Prediction};
+use super::{Coverage, Share, Summary, density::Theory};
 use crate::text::units::compact;
 use serde::Serialize;
 
@@ -25,7 +25,7 @@ impl Checkpoint {
 }
 
 /// The running counts at each d·10^e up to the last b covered, and there.
-pub(super) fn checkpoints(summary: &Summary, coverage: &Coverage, prediction: &Prediction) -> Vec<Checkpoint> {
+pub(super) fn checkpoints(summary: &Summary, coverage: &Coverage, prediction: &Theory) -> Vec<Checkpoint> {
     let (Some(head), Some(tail)) = (coverage.covered.first(), coverage.covered.last()) else { return Vec::new() };
     let gapless_to = if head.first == coverage.range.first { head.last + 1 } else { 0 };
     let marks = (1..=18).flat_map(|exponent| (1..=9).map(move |digit| digit * 10u64.pow(exponent)));

@@ -12,7 +12,7 @@ pub(crate) struct Share {
 }
 
 impl Share {
-    pub(super) fn new(count: u64, total: u64, predicted: f64) -> Self {
+    pub fn new(count: u64, total: u64, predicted: f64) -> Self {
         let observed = (total > 0).then(|| count as f64 / total as f64);
         let error = Self::standard_error(predicted, total);
         Self {

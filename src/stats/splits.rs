@@ -1,7 +1,10 @@
 //! The b by residue modulo 8 and by sign.
 
-use super::{Share, Summary, predicted::split_shares, summary::Class};
-use crate::arith::Base;
+use super::{
+    Share, Summary,
+    density::{self, Theory},
+    summary::Class,
+};
 use serde::Serialize;
 
 pub(super) const RESIDUES: [u64; 4] = [1, 3, 5, 7];
@@ -17,12 +20,11 @@ pub(crate) struct Split {
     pub one_coach_primes: u64,
     pub composites: u64,
     pub one_coach_composites: u64,
-    /// They are predicted in base 2 only.
-    pub prime_share: Option<Share>,
-    pub one_coach_share: Option<Share>,
+    pub prime_share: Share,
+    pub one_coach_share: Share,
 }
 
-pub(super) fn split(summary: &Summary, base: Base, b_mod_8: Option<u64>, sign: Option<i8>) -> Split {
+pub(super) fn split(summary: &Summary, theory: &Theory, b_mod_8: Option<u64>, sign: Option<i8>) -> Split {
     let cells = || {
         let all = (0..4).flat_map(|residue| (0..2).map(move |sign| (residue, sign)));
         all.filter(|&(r, s)| {
@@ -36,12 +38,13 @@ pub(super) fn split(summary: &Summary, base: Base, b_mod_8: Option<u64>, sign: O
     };
     let (primes, one_coach_primes) = counts(&summary.primes);
     let (composites, one_coach_composites) = counts(&summary.composites);
-    let predicted = cells()
-        .map(|(r, s)| split_shares(RESIDUES[r], SIGNS[s]))
-        .fold((0.0, 0.0), |sum, cell| (sum.0 + cell.0, sum.1 + cell.1));
-    let total = summary.primes.coach_counts.total();
-    let (prime_share, one_coach_share) = (base == Base::TWO)
-        .then(|| (Share::new(primes, total, predicted.0), Share::new(one_coach_primes, total, predicted.1)))
-        .unzip();
+    let share = |count: u64, index: fn(i8) -> Option<u64>| {
+        let density = |(r, s): (usize, usize)| {
+            theory.density(density::Class { residue: RESIDUES[r], modulus: 8 }, index(SIGNS[s]), SIGNS[s])
+        };
+        Share::new(count, summary.prime_count(), cells().map(density).sum())
+    };
+    let (prime_share, one_coach_share) =
+        (share(primes, |_| None), share(one_coach_primes, |sign| Some(if sign > 0 { 2 } else { 1 })));
     Split { b_mod_8, sign, primes, one_coach_primes, composites, one_coach_composites, prime_share, one_coach_share }
 }
