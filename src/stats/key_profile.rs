@@ -1,19 +1,35 @@
 //! The groups of a dataset, added up by each key alone, for plots.
 
-use crate::{error::Result, query::Grouping};
+use crate::{
+    error::Result,
+    query::{Grouping, Layout},
+};
 use arrow::datatypes::i256;
 use std::collections::BTreeMap;
 
 /// A plot has room for about this many points.
 const MOST_VALUES: usize = 1000;
+/// So many lines can be told apart.
+const MOST_CLASSES: usize = 8;
 const LISTED_GROUPS: usize = 30;
+
+/// A group's value in each column, and its density among the primes, if that is predicted.
+#[derive(Clone)]
+pub(crate) struct Group {
+    pub values: Vec<i256>,
+    pub density: f64,
+}
 
 pub(crate) struct GroupOverview {
     pub column_names: Vec<String>,
+    pub layout: Layout,
     pub group_count: u64,
     /// The values of the first few groups.
     pub first_groups: Vec<Vec<i256>>,
     pub keys: Vec<KeyProfile>,
+    /// For two keys, one of which has few values: its place, and for each of its values the profile of the other key.
+    pub classes: Option<(usize, BTreeMap<i128, KeyProfile>)>,
+    pub is_predicted: bool,
 }
 
 /// The rows by the value of one key, for its least values.
@@ -26,6 +42,7 @@ pub(crate) struct KeyProfile {
 
 pub(crate) struct KeyTotals {
     pub count: f64,
+    pub expected: f64,
     pub least_b: f64,
     pub sums: Vec<f64>,
 }
@@ -36,34 +53,48 @@ fn approximately(value: i256) -> f64 {
 }
 
 impl GroupOverview {
-    pub fn new(grouping: &Grouping, groups: impl Iterator<Item = Result<Vec<i256>>>) -> Result<Self> {
-        let keys = grouping.keys.iter().map(|_| KeyProfile::default()).collect();
-        let mut overview =
-            Self { column_names: grouping.column_names(), group_count: 0, first_groups: Vec::new(), keys };
+    /// `primes` are those that are covered, if the groups are predicted.
+    pub fn new(grouping: &Grouping, groups: impl Iterator<Item = Result<Group>>, primes: Option<u64>) -> Result<Self> {
+        let layout = grouping.layout();
+        let mut profiles: Vec<_> = grouping.keys.iter().map(|_| KeyProfile::default()).collect();
+        let mut by_class = [(); 2].map(|()| (layout.keys == 2).then(BTreeMap::<i128, KeyProfile>::new));
+        let (mut group_count, mut first_groups) = (0, Vec::new());
         for group in groups {
-            let group = group?;
-            let (keys, values) = group.split_at(grouping.keys.len());
-            let values: Vec<f64> = values.iter().copied().map(approximately).collect();
-            overview.keys.iter_mut().zip(keys).for_each(|(profile, key)| profile.add(key.as_i128(), &values));
-            overview.group_count += 1;
-            if overview.first_groups.len() < LISTED_GROUPS {
-                overview.first_groups.push(group);
+            let Group { values: group, density } = group?;
+            let keys: Vec<i128> = group[..layout.keys].iter().map(|key| key.as_i128()).collect();
+            let values: Vec<f64> = group[layout.keys..].iter().copied().map(approximately).collect();
+            let expected = density * primes.unwrap_or(0) as f64;
+            profiles.iter_mut().zip(&keys).for_each(|(profile, &key)| profile.add(key, &values, expected));
+            for (place, classes) in by_class.iter_mut().enumerate() {
+                classes
+                    .iter_mut()
+                    .for_each(|all| all.entry(keys[place]).or_default().add(keys[1 - place], &values, expected));
+                classes.take_if(|all| all.len() > MOST_CLASSES);
+            }
+            group_count += 1;
+            if first_groups.len() < LISTED_GROUPS {
+                first_groups.push(group);
             }
         }
-        Ok(overview)
+        let classes = by_class.into_iter().enumerate().filter_map(|(place, classes)| Some((place, classes?)));
+        let classes = classes.filter(|(_, classes)| !classes.is_empty()).min_by_key(|(_, classes)| classes.len());
+        let (column_names, is_predicted) = (grouping.column_names(), primes.is_some());
+        Ok(Self { column_names, layout, group_count, first_groups, keys: profiles, classes, is_predicted })
     }
 }
 
 impl KeyProfile {
-    /// `values` are a group's count, least b, greatest b and sums.
-    fn add(&mut self, key: i128, values: &[f64]) {
+    /// `values` are a group's count, least b, greatest b and aggregates.
+    fn add(&mut self, key: i128, values: &[f64], expected: f64) {
         let sums = &values[3..];
         let totals = self.totals.entry(key).or_insert_with(|| KeyTotals {
             count: 0.0,
+            expected: 0.0,
             least_b: f64::MAX,
             sums: vec![0.0; sums.len()],
         });
         totals.count += values[0];
+        totals.expected += expected;
         totals.least_b = totals.least_b.min(values[1]);
         totals.sums.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
         if self.totals.len() > MOST_VALUES {

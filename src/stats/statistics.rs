@@ -4,7 +4,7 @@ use super::{
     Bin, Checkpoint, Coverage, Share, Sought, Split, Summary,
     bins::{bins, bins_of_primes},
     checkpoints::checkpoints,
-    predicted::{ARTIN, Prediction},
+    density::{ARTIN, Theory},
     splits::{RESIDUES, SIGNS, split},
     sum_statistics::{SumStatistics, sum_statistics},
     summary::{merge_least, records_among},
@@ -89,11 +89,6 @@ impl Statistics {
         entries.iter().filter(|(base, _)| *base == self.base.value()).map(|(_, entry)| format!(" ({entry})")).collect()
     }
 
-    /// The OEIS's list of the primes with this base as a primitive root.
-    pub(crate) fn primitive_root_entry(&self) -> String {
-        self.oeis(&[(2, "A001122"), (-2, "A105874"), (10, "A001913, counted in A086018")])
-    }
-
     /// The powers of ten, and the end of what is covered.
     pub(crate) fn milestones(&self) -> impl Iterator<Item = &Checkpoint> {
         let is_new = |last: &&Checkpoint| self.powers_of_ten.last().is_none_or(|power| power.up_to != last.up_to);
@@ -105,10 +100,10 @@ impl Statistics {
         let Summary { primes, composites, .. } = summary;
         let odd_primes = primes.coach_counts.total();
         let one_coach_primes = primes.split.as_flattened().iter().map(|counts| counts[0]).sum();
-        let prediction = Prediction::new(settings.base);
+        let prediction = Theory::new(settings.base);
         let checkpoints = checkpoints(summary, coverage, &prediction);
         let is_shown = |point: &Checkpoint| 10u64.pow(point.up_to.ilog10()) == point.up_to;
-        let split = |residue, sign| split(summary, settings.base, residue, sign);
+        let split = |residue, sign| split(summary, &prediction, residue, sign);
         let records =
             |entries| records_among(entries).into_iter().map(|(b, coach_count)| Record { b, coach_count }).collect();
         let mut least = composites.least.clone();

@@ -1,7 +1,10 @@
 //! The statistics of the cycle sums.
 
-use super::{Bin, Summary, bins::bins};
-use crate::query::{Settings, Stage};
+use super::{Bin, Summary, bins::bins, cycle_records::Holder};
+use crate::{
+    expr::Expr,
+    query::{Settings, Stage},
+};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]
@@ -12,6 +15,25 @@ pub(crate) struct SumStatistics {
     pub conditions: Vec<String>,
     pub sum_gcd: Vec<Bin>,
     pub deviations: Vec<DeviationBin>,
+    /// The tours that are as long as their k allows: 2bk for an odd k, and bk for an even one.
+    pub longest_tours: u64,
+    /// Formats before 4 did not keep them.
+    pub records: Option<SumRecords>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct SumRecords {
+    /// Each cycle whose `sum_gcd` beats that of all before it.
+    pub sum_gcd: Vec<CycleRecord<u64>>,
+    /// The least and the greatest, to six decimals.
+    pub deviation: Vec<CycleRecord<f64>>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct CycleRecord<T> {
+    pub b: u64,
+    pub cycle: u64,
+    pub value: T,
 }
 
 /// Cycles of b with several coaches that have (S − bk/2)/(b·√(k/12)) in `[from, to)`. The bins
@@ -29,9 +51,18 @@ pub(super) fn sum_statistics(summary: &Summary, settings: &Settings) -> SumStati
         to: f64::from(quarter + 1) / 4.0,
         count,
     };
+    let kept = &summary.cycle_records;
+    let deviation = |Holder(b, cycle, millionths)| CycleRecord { b, cycle, value: millionths as f64 / 1e6 };
+    let records = SumRecords {
+        sum_gcd: kept.gcds.iter().map(|&Holder(b, cycle, value)| CycleRecord { b, cycle, value }).collect(),
+        deviation: kept.deviations.into_iter().flatten().map(deviation).collect(),
+    };
     SumStatistics {
+        // The gcd has the parity of k.
+        longest_tours: summary.sum_gcds.count_around(1) + summary.sum_gcds.count_around(2),
+        records: (kept.cycles == summary.sum_gcds.total()).then_some(records),
         cycles: summary.sum_gcds.total(),
-        conditions: settings.filter.up_to(Stage::Seeds).into(),
+        conditions: settings.conditions.at(..Stage::Sums).iter().map(Expr::to_string).collect(),
         sum_gcd: bins(&summary.sum_gcds),
         deviations: summary.deviations.iter().map(bin).collect(),
     }

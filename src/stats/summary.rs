@@ -1,8 +1,10 @@
 //! The exact summary of a range. Summaries of disjoint ranges merge, in any order.
 
 use super::{
+    Sought,
+    cycle_records::CycleRecords,
     histogram::Histogram,
-    least::{Listing, Sought, first_listed, is_perfect_power},
+    least::{Listing, first_listed, is_perfect_power},
 };
 use crate::query::Table;
 use serde::{Deserialize, Serialize};
@@ -19,6 +21,8 @@ pub(crate) struct Summary {
     pub(super) sum_gcds: Histogram,
     /// For cycles of b with several coaches: how many have (S − bk/2)/(b·√(k/12)) in [i/4, (i + 1)/4).
     pub(super) deviations: BTreeMap<i8, u64>,
+    #[serde(default, skip_serializing_if = "CycleRecords::is_empty")]
+    pub(super) cycle_records: CycleRecords,
     /// Format 1 has neither of these: the primes by index, and for each mark those since the last with index 1.
     #[serde(default)]
     pub(super) prime_indices: Histogram<32>,
@@ -81,6 +85,7 @@ impl Summary {
         other.primitive_below.iter().for_each(|(&mark, count)| *self.primitive_below.entry(mark).or_default() += count);
         self.sum_coach_count += other.sum_coach_count;
         self.sum_quasi_order += other.sum_quasi_order;
+        self.cycle_records.merge(&other.cycle_records);
         self.sum_gcds.merge(&other.sum_gcds);
         other.deviations.iter().for_each(|(&bin, count)| *self.deviations.entry(bin).or_default() += count);
     }
@@ -164,6 +169,9 @@ impl Summary {
         expected.primes.least.clone_from(&self.primes.least);
         if self.leans_on_earlier_chunks() {
             (expected.prime_indices, expected.primitive_below) = Default::default();
+        }
+        if self.cycle_records.is_empty() {
+            expected.cycle_records = CycleRecords::default();
         }
         *self == expected && Sought::all().all(is_true_of)
     }

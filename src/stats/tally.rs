@@ -1,9 +1,8 @@
 //! The running count behind a summary. It sees every row, so it is built for speed.
 
-use super::{Summary, least::LAST_WITH_LEAST, summary::Class};
+use super::{Summary, cycle_records::Holder, least::LAST_WITH_LEAST, summary::Class};
 use crate::{
     arith::{Kernel, long_quotient, short_quotient, with_lanes},
-    engine::Observer,
     order::{Orders, OrdersBatch},
     sums::CycleRow,
 };
@@ -139,10 +138,8 @@ impl Tally {
         }
         self.summary
     }
-}
 
-impl Observer for Tally {
-    fn orders(&mut self, batch: OrdersBatch) {
+    pub fn orders(&mut self, batch: OrdersBatch) {
         let mut done = 0;
         while done < batch.len() {
             let first = batch.row(done).b;
@@ -166,16 +163,20 @@ impl Observer for Tally {
         }
     }
 
-    fn cycles(&mut self, rows: &[CycleRow]) {
+    pub fn cycles(&mut self, rows: &[CycleRow]) {
+        let records = &mut self.summary.cycle_records;
+        records.cycles += rows.len() as u64;
         for cycle in rows {
             self.summary.sum_gcds.add(cycle.sum_gcd, 1);
             let Orders { b, quasi_order: k, coach_count, .. } = cycle.orders;
+            records.add_gcd(Holder(b, cycle.number, cycle.sum_gcd));
             if coach_count > 1 {
                 // Each operation is correctly rounded, so every machine picks the same bin, and it is
                 // the true one unless the deviation is within a relative 10^-15 of an edge.
                 let twice_excess = 2 * cycle.cycle_sum as i128 - i128::from(b) * i128::from(k);
                 let quarters = 2.0 * twice_excess as f64 / (b as f64 * (k as f64 / 12.0).sqrt());
                 *self.summary.deviations.entry(quarters.floor().clamp(-25.0, 24.0) as i8).or_default() += 1;
+                records.add_deviation(Holder(b, cycle.number, (250_000.0 * quarters).round() as i64));
             }
         }
     }
