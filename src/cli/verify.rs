@@ -75,14 +75,18 @@ pub(super) fn run(args: &Args) -> Result<()> {
         false if verdict.problems.iter().any(|problem| problem.starts_with("count:")) => {
             Error::dataset(format!("{found}; `verify --recompute --repair` looks for the chunks at fault"))
         }
+        false if verdict.problems.iter().any(|problem| problem.starts_with("end:")) => {
+            Error::dataset(format!("{found}; sweep to an earlier end, or change the expression"))
+        }
         false => Error::dataset(format!("{found}; first move the files that do not belong")),
     })
 }
 
 fn report(out: &mut Out, dataset: &Dataset, verdict: &Verdict, shard: Shard) -> Result<()> {
     const MOST_SHOWN: usize = 50;
-    let sound = grouped(verdict.sound_chunks);
-    let files = counted(verdict.files, "file");
+    let sound = grouped(verdict.survey.done_count());
+    let files =
+        counted(verdict.survey.done.iter().filter(|(_, receipt)| receipt.file.is_some()).count() as u64, "file");
     let all = grouped(verdict.chunks);
     match shard {
         Shard::WHOLE => writeln!(out, "chunks   {sound} of {all} are sound, and {files} match their digests")?,

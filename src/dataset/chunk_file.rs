@@ -34,11 +34,13 @@ pub(crate) struct ChunkFile<'a> {
     /// Opened with the first rows.
     writer: Option<SerializedFileWriter<Draft>>,
     rows: u64,
+    /// Or with the first groups.
+    groups: Option<Draft>,
 }
 
 impl<'a> ChunkFile<'a> {
     pub fn new(dataset: &'a Dataset, workshop: &'a Workshop, chunk: Chunk) -> Self {
-        Self { dataset, workshop, chunk, writer: None, rows: 0 }
+        Self { dataset, workshop, chunk, writer: None, rows: 0, groups: None }
     }
 
     fn failure(&self, error: ParquetError) -> Error {
@@ -73,18 +75,25 @@ impl<'a> ChunkFile<'a> {
         Ok(())
     }
 
+    pub fn append_groups(&mut self, groups: GroupTable) -> Result<()> {
+        if groups.is_empty() {
+            return Ok(());
+        }
+        let is_first = self.groups.is_none();
+        let draft = self.groups.take().map_or_else(|| Draft::create(self.workshop), Ok)?;
+        let draft = self.groups.insert(draft);
+        group_file::encode(groups, is_first, |bytes| draft.append(bytes))
+    }
+
     /// Makes the chunk count, durably. Returns its rows and its bytes on disk.
     ///
     /// A chunk without rows gets no file, except the first, from which readers learn the schema.
-    pub fn commit(mut self, summary: Summary, groups: GroupTable) -> Result<(u64, u64)> {
+    pub fn commit(mut self, summary: Summary) -> Result<(u64, u64)> {
         let Self { dataset, workshop, chunk: Chunk { range, number, .. }, .. } = self;
         let settings = &dataset.manifest.settings;
-        let mut draft = None;
+        let mut draft = self.groups.take();
         if self.writer.is_some() || (number == 0 && settings.stores_rows()) {
             draft = Some(self.writer()?.into_inner().map_err(|error| self.failure(error))?);
-        } else if !groups.is_empty() {
-            let draft = draft.insert(Draft::create(workshop)?);
-            group_file::encode(groups, |bytes| draft.append(bytes))?;
         }
         let mut receipt =
             Receipt { range, settings: dataset.manifest.fingerprint(), rows: self.rows, file: None, own_bytes: 0 };
@@ -93,7 +102,7 @@ impl<'a> ChunkFile<'a> {
                 let record = draft.digest()?;
                 receipt.file = Some(record.clone());
                 let read_back = match settings.stores_rows() {
-                    true => StoredFile::open(draft.path(), settings, &receipt)
+                    true => StoredFile::open(draft.path(), &dataset.manifest, &receipt)
                         .and_then(|file| file.prove_sample(ROWS_READ_BACK, &Prover::quick(settings.base))),
                     false => check_digest(draft.path(), &record),
                 };

@@ -1,16 +1,13 @@
 //! A dataset's rows, read back from its files.
 
-use super::{
-    Dataset,
-    reader::{StoredFile, check_digest},
-    receipt::Receipt,
-};
+use super::{Dataset, reader::StoredFile, receipt::Receipt};
 use crate::{
     control::{Control, Monitor, Notice},
     engine::Batches,
-    error::{Error, Remedy, Result},
+    error::{Error, Remedy, Result, flattened},
 };
 use arrow::array::RecordBatch;
+use std::path::PathBuf;
 
 impl Dataset {
     /// The stored rows in order, with the schema of [`Dataset::query`]. Each file is first held against its digest.
@@ -43,28 +40,17 @@ impl Dataset {
             control.notify(Notice::Warning(format!("{} is unfinished, so rows are missing", self.root.display())));
         }
         let dataset = self.clone();
-        let of_chunk = move |(_, receipt)| -> Box<dyn Iterator<Item = Result<RecordBatch>> + Send> {
-            match control.check().and_then(|()| dataset.batches_of(&receipt)) {
-                Ok(batches) => Box::new(batches),
-                Err(error) => Box::new([Err(error)].into_iter()),
-            }
-        };
+        let of_chunk = move |(_, receipt)| flattened(control.check().and_then(|()| dataset.batches_of(&receipt)));
         Ok(Batches::new(survey.done.into_iter().flat_map(of_chunk)))
     }
 
     fn batches_of(&self, receipt: &Receipt) -> Result<impl Iterator<Item = Result<RecordBatch>> + use<>> {
-        let path = self.data_path(receipt.range);
-        let open = |record| {
-            check_digest(&path, record)?;
-            StoredFile::open(&path, &self.manifest.settings, receipt)?.batches()
-        };
-        let reader = receipt.file.as_ref().map(open).transpose();
-        let remedy = Remedy::Repair(self.root.clone());
-        let damaged = move |cause: String| Error::dataset(format!("{}: {cause}", path.display())).with(remedy.clone());
-        let schema = self.manifest.settings.schema();
+        let (settings, damaged) = (&self.manifest.settings, self.damaged_file(receipt.range));
+        let open = |path: PathBuf| StoredFile::open(&path, &self.manifest, receipt)?.batches();
+        let batches = self.checked_file(receipt)?.map(open).transpose().map_err(&damaged)?.into_iter().flatten();
+        let schema = settings.schema();
         // The file's schema has its metadata too.
         let plain = move |batch: RecordBatch| RecordBatch::try_new(schema.clone(), batch.columns().to_vec());
-        let batches = reader.map_err(&damaged)?.into_iter().flatten();
-        Ok(batches.map(move |batch| batch.and_then(&plain).map_err(|cause| damaged(cause.to_string()))))
+        Ok(batches.map(move |batch| batch.and_then(&plain).map_err(|cause| damaged(cause.into()))))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{
     Chunk, Dataset,
+    flaw::{Damage, Flaw},
     litter::is_litter,
     reader::{check_digest, stored_settings},
     receipt::Receipt,
@@ -9,14 +10,14 @@ use super::{
 use crate::{
     arith::OddRange,
     control::{Control, Notice},
-    error::Result,
+    error::{Error, Remedy, Result},
     stats::{Coverage, Summary},
 };
 use rayon::prelude::*;
 use std::{
     collections::BTreeMap,
-    fmt, fs,
-    path::PathBuf,
+    fs,
+    path::{Path, PathBuf},
     sync::atomic::{AtomicU64, Ordering::Relaxed},
 };
 
@@ -41,13 +42,6 @@ pub(crate) struct Survey {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Damage {
-    pub chunk: OddRange,
-    pub path: PathBuf,
-    pub cause: String,
-}
-
-#[derive(Clone, Debug)]
 pub(crate) struct Misfit {
     pub chunk: OddRange,
     pub path: PathBuf,
@@ -55,9 +49,16 @@ pub(crate) struct Misfit {
     pub is_done: bool,
 }
 
-impl fmt::Display for Damage {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}: {}", self.path.display(), self.cause)
+/// A flaw, and the file that it is about.
+pub(super) struct Finding(pub PathBuf, pub Flaw);
+
+impl Finding {
+    pub fn about<F: Into<Flaw>>(path: &Path) -> impl Fn(F) -> Self {
+        move |flaw| Self(path.into(), flaw.into())
+    }
+
+    pub fn verdict(self, chunk: OddRange) -> Result<Damage> {
+        self.1.verdict(chunk, &self.0)
     }
 }
 
@@ -86,7 +87,7 @@ impl Dataset {
                     summary.inspect(|summary| survey.summary.merge(summary));
                     survey.done.push((chunk.number, receipt));
                 }
-                Err(damage) => survey.damaged.push(damage),
+                Err(finding) => survey.damaged.push(finding.verdict(chunk.range)?),
             }
             Ok(survey)
         };
@@ -95,11 +96,11 @@ impl Dataset {
         let mut survey = Survey { strays, litter, ..survey };
         for (chunk, path) in misfits {
             control.check()?;
-            let is_done =
-                chunk.first >= grid.range().first && self.inspect(chunk, &fingerprint, false, &budget).is_ok();
+            let damage = self.inspect(chunk, &fingerprint, false, &budget).err().map(|finding| finding.verdict(chunk));
+            let is_done = damage.transpose()?.is_none() && chunk.first >= grid.range().first;
             // What is not done may be removed, so it must be ours and be computed again.
             let is_within = grid.range().contains(chunk.first) && grid.range().contains(chunk.last);
-            if is_done || (is_within && self.has_our_settings(chunk, &fingerprint)) {
+            if is_done || (is_within && self.has_our_settings(chunk, &fingerprint)?) {
                 survey.misfits.push(Misfit { chunk, path, is_done });
             } else {
                 survey.strays.push(path);
@@ -117,12 +118,34 @@ impl Dataset {
         Ok(survey)
     }
 
-    fn has_our_settings(&self, chunk: OddRange, fingerprint: &str) -> bool {
-        match Receipt::read(&self.receipt_path(chunk), false) {
-            Ok((receipt, _)) => receipt.settings == fingerprint,
-            // A file of groups names no settings, and without its receipt it is of no use to anyone.
-            Err(_) if !self.manifest.settings.grouping.is_empty() => true,
-            Err(_) => stored_settings(&self.data_path(chunk)).as_ref() == Some(&self.manifest.settings),
+    pub(super) fn damaged_file(&self, chunk: OddRange) -> impl Fn(Flaw) -> Error + use<> {
+        let (path, remedy) = (self.data_path(chunk), Remedy::Repair(self.root.clone()));
+        move |flaw| match flaw {
+            Flaw::Damaged(cause) => {
+                Error::dataset(format!("{} is damaged: {cause}", path.display())).with(remedy.clone())
+            }
+            Flaw::Unchecked(error) => error.at(format_args!("cannot read {}", path.display())),
+        }
+    }
+
+    /// The chunk's file, if it has one, once that has matched its digest.
+    pub(super) fn checked_file(&self, receipt: &Receipt) -> Result<Option<PathBuf>> {
+        let path = self.data_path(receipt.range);
+        let checked = receipt.file.as_ref().map(|record| check_digest(&path, record).map(|()| path.clone()));
+        checked.transpose().map_err(self.damaged_file(receipt.range))
+    }
+
+    fn has_our_settings(&self, chunk: OddRange, fingerprint: &str) -> Result<bool> {
+        let (receipt_path, data_path) = (self.receipt_path(chunk), self.data_path(chunk));
+        match Receipt::read(&receipt_path, false) {
+            Ok((receipt, _)) => return Ok(receipt.settings == fingerprint),
+            Err(flaw) => flaw.verdict(chunk, &receipt_path)?,
+        };
+        // A file of groups names no settings, and without its receipt it is of no use to anyone.
+        match self.manifest.settings.grouping.is_empty().then(|| stored_settings(&data_path)) {
+            None => Ok(true),
+            Some(Ok(settings)) => Ok(settings.as_ref() == Some(&self.manifest.settings)),
+            Some(Err(flaw)) => flaw.verdict(chunk, &data_path).map(|_| false),
         }
     }
 
@@ -132,26 +155,25 @@ impl Dataset {
         fingerprint: &str,
         with_summary: bool,
         budget: &AtomicU64,
-    ) -> Result<(Receipt, Option<Summary>), Damage> {
+    ) -> Result<(Receipt, Option<Summary>), Finding> {
         let receipt_path = self.receipt_path(chunk);
         let data_path = self.data_path(chunk);
-        let bad_receipt = |cause: String| Damage { chunk, path: receipt_path.clone(), cause };
-        let bad_file = |cause: String| Damage { chunk, path: data_path.clone(), cause };
-        let (receipt, summary) = Receipt::read(&receipt_path, with_summary).map_err(bad_receipt)?;
+        let bad_receipt = Finding::about::<Flaw>(&receipt_path);
+        let bad_file = Finding::about::<Flaw>(&data_path);
+        let (receipt, summary) = Receipt::read(&receipt_path, with_summary).map_err(&bad_receipt)?;
         if receipt.range != chunk || receipt.settings != fingerprint {
             return Err(bad_receipt("it belongs to another chunk, or to a sweep with other settings".into()));
         }
-        let receipt_meta = fs::metadata(&receipt_path).map_err(|cause| bad_receipt(cause.to_string()))?;
+        let receipt_meta = fs::metadata(&receipt_path).map_err(Finding::about(&receipt_path))?;
         let Some(record) = &receipt.file else {
             return match data_path.exists() {
                 true => Err(bad_file("its receipt says that the chunk has no file".into())),
                 false => Ok((receipt, summary)),
             };
         };
-        let meta = fs::metadata(&data_path)
-            .map_err(|cause| bad_file(if data_path.exists() { cause.to_string() } else { "it is missing".into() }))?;
+        let meta = fs::metadata(&data_path).map_err(Finding::about(&data_path))?;
         if meta.len() != record.bytes {
-            return Err(bad_file(format!("it has {} bytes, but its receipt says {}", meta.len(), record.bytes)));
+            return Err(bad_file(format!("it has {} bytes, but its receipt says {}", meta.len(), record.bytes).into()));
         }
         let touched = meta.modified().ok() >= receipt_meta.modified().ok();
         if touched && budget.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(record.bytes)).is_ok() {

@@ -7,12 +7,15 @@ use crate::{
     arith::{Kernel, OddRange},
     control::{Control, Monitor},
     engine::Engine,
-    error::Result,
+    error::{Error, Result},
+    estimate::Strata,
     order::Tuning,
+    plan::Plan,
     proof::{Prover, count_odd_primes, counting_cost},
+    query::Query,
 };
 use rayon::prelude::*;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, atomic::Ordering::Relaxed};
 
 /// Steps of plain walking for the cycles past `walk_limit`: a few seconds in all.
 const SPARE_STEPS: u64 = 2_000_000_000;
@@ -57,10 +60,6 @@ pub struct Verdict {
     pub calls_for_repair: bool,
     /// The chunks that the range is cut into.
     pub chunks: u64,
-    /// Those that are there and passed.
-    pub(crate) sound_chunks: u64,
-    /// Their files, each of which matches its digest.
-    pub(crate) files: u64,
     /// The chunks that were compared with a fresh computation.
     pub chunks_recomputed: u64,
     /// The odd primes of what is covered, if they were counted apart from any sieve and held against the summary.
@@ -83,15 +82,15 @@ impl Dataset {
     /// Checks the coverage, every file's digest, rows, and the number of primes. It changes nothing.
     ///
     /// # Errors
-    /// If a folder cannot be read, or the monitor is cancelled. What is wrong with the data is in
-    /// the verdict.
+    /// If something could not be checked, as the machine or the computation has failed, or the monitor is cancelled.
+    /// What is wrong with the data is in the verdict.
     pub fn verify(&self, effort: Verification, monitor: &Monitor) -> Result<Verdict> {
         let control = Control::new(monitor);
-        let prover = Prover::new(self.manifest.settings.base, effort.walk_limit).patient(
+        let prover = Arc::new(Prover::new(self.manifest.settings.base, effort.walk_limit).patient(
             SPARE_STEPS,
             if effort.full { u64::MAX } else { SPARE_WORK },
             control.uncounted(),
-        );
+        ));
         let (survey, chunks_recomputed) = self.threads.run(|| self.check_chunks(effort, &prover, &control))?;
         let mut problems = self.problems(&survey);
         // A hidden file that we do not know may be somebody's work.
@@ -100,7 +99,11 @@ impl Dataset {
             .iter()
             .flat_map(|path| path.file_name())
             .filter(|name| !is_disposable(&name.to_string_lossy()));
-        let is_mendable = problems.len() > unknown_litter.count() || !self.has_sound_manifests()?;
+        let mut is_mendable = problems.len() > unknown_litter.count() || !self.has_sound_manifests()?;
+        if let Some(error) = self.threads.run(|| self.obstacle(&survey, &control))? {
+            problems.push(format!("end: the gaps cannot be filled, as {error}; {}", self.least_end()?));
+            is_mendable = !survey.damaged.is_empty();
+        }
         let count = self.threads.run(|| self.count_primes(&survey, effort.shard, &control))?;
         let summarised = survey.summary.prime_count();
         if let Some(count) = count.ok().filter(|&count| count != summarised) {
@@ -112,8 +115,6 @@ impl Dataset {
             calls_for_repair: survey.strays.is_empty() && is_mendable,
             problems,
             chunks: self.manifest.grid.chunk_count(),
-            sound_chunks: survey.done_count(),
-            files: survey.done.iter().filter(|(_, receipt)| receipt.file.is_some()).count() as u64,
             chunks_recomputed,
             rows_proved: prover.rows.load(Relaxed),
             cycles_walked: prover.cycles_walked.load(Relaxed),
@@ -124,7 +125,7 @@ impl Dataset {
     }
 
     /// A survey in which the chunks that fail count as damaged, and how many were computed again.
-    fn check_chunks(&self, effort: Verification, prover: &Prover, control: &Control) -> Result<(Survey, u64)> {
+    fn check_chunks(&self, effort: Verification, prover: &Arc<Prover>, control: &Control) -> Result<(Survey, u64)> {
         let mut survey = self.survey(true, control)?;
         let mut query = self.query();
         query.kernel = Kernel::available()
@@ -136,16 +137,17 @@ impl Dataset {
         let count = receipts.len();
         let recomputes_all = (effort.full || effort.recompute) && count > 0;
         // Where the stored rows cannot tell what is wrong or missing, one chunk is computed again as the sample.
-        let needs_sample = !rows_stand_alone(&query.settings) || !query.settings.filter.is_empty();
+        let needs_sample =
+            !rows_stand_alone(&query.settings) || !query.settings.conditions.is_empty() || query.settings.looks_back();
         let drawn = fastrand::choice(0..count).filter(|_| needs_sample && !recomputes_all);
         let is_recomputed = |at: usize| recomputes_all || drawn == Some(at);
-        let engine = |range| Engine::new(&query, range, control);
-        let shared_engine = if recomputes_all { Some(engine(query.range)?) } else { None };
+        let plan = Plan { spill_folder: Some(self.unfinished()), ..Plan::new(query) };
+        let engine = |range| Engine::new(&plan, range, control);
+        let shared_engine = if recomputes_all { Some(engine(plan.query.range)?) } else { None };
         let checker = Checker {
             dataset: self,
             prover,
             control,
-            kernel: query.kernel,
             full: effort.full,
             share: effort.sample.max(1).div_ceil(count.max(1) as u64) as usize,
             firsts: Default::default(),
@@ -157,9 +159,10 @@ impl Dataset {
         let check = |(at, receipt): (usize, &&Receipt)| -> Result<_> {
             control.check()?;
             let engine = if drawn == Some(at) { Some(engine(receipt.range)?) } else { shared_engine.clone() };
-            let damage = checker.chunk(receipt, engine.as_ref()).err();
+            let finding = checker.chunk(receipt, engine.as_ref()).err();
             // An interruption is no verdict on the chunk.
             control.check()?;
+            let damage = finding.map(|finding| finding.verdict(receipt.range)).transpose()?;
             control.add_work(if is_recomputed(at) { 0.0 } else { 1.0 });
             control.add_chunk();
             Ok(damage)
@@ -172,6 +175,12 @@ impl Dataset {
             survey.distrust(checker.false_omissions(&gapless));
         }
         Ok((survey, (0..count).filter(|&at| is_recomputed(at)).count() as u64))
+    }
+
+    /// The error of an expression, if samples of what is missing meet one.
+    fn obstacle(&self, survey: &Survey, control: &Control) -> Result<Option<Error>> {
+        let Some(&range) = survey.coverage(self.manifest.grid.range()).gaps().last() else { return Ok(None) };
+        Ok(Strata::new(&Plan::new(Query { range, ..self.query() }), 1e7, &control.uncounted())?.error().cloned())
     }
 
     /// The primes with a row in what is covered, or why they are not counted.

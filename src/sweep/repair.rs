@@ -9,6 +9,7 @@ use crate::{
     control::{Control, Monitor},
     dataset::{Dataset, Verdict},
     error::{Remedy, Result},
+    plan::Plan,
 };
 
 impl Dataset {
@@ -27,15 +28,18 @@ impl Dataset {
         let sweep =
             Sweep::new(Self { manifest: merged.clone(), ..self.clone() }.query()).folder(&self.root).force(force);
         let end = merged.grid.range().last;
-        let mut job = Job::new(sweep, Some(self.manifest.clone()), merged, QUICK_SAMPLE, control)?;
-        job.distrust(&verdict.survey.damaged);
+        let damaged: Vec<_> =
+            verdict.survey.damaged.iter().filter(|damage| merged.grid.find(damage.chunk).is_some()).cloned().collect();
+        let plan = Plan::new(sweep.query.clone());
+        let mut job = Job::new(sweep, plan, Some(self.manifest.clone()), merged, QUICK_SAMPLE, control)?;
+        job.survey.distrust(damaged);
         match job.preflight() {
             Ok(()) => job.run(),
             Err(objection) if end > self.manifest.grid.range().last => Err(objection
                 .at(format_args!("a chunk that ends at {end} lies past the range; move it away, as with it"))
                 .only_with(Remedy::Force)),
             Err(objection) if objection.remedies().contains(&Remedy::Force) => {
-                job.keep_to_damaged();
+                job.only_damaged = true;
                 job.run()?;
                 Err(objection.at("what was damaged is mended, but not what is missing").only_with(Remedy::Force))
             }
