@@ -12,15 +12,14 @@ use std::{
     ops::Range,
     path::{Path, PathBuf},
 };
+use tempfile::TempPath;
 
 /// A file on its way to its place. Dropping it before `publish` removes it.
 pub(super) struct Draft {
     writer: BufWriter<Sink>,
     /// Dropped after the file is closed, as Windows needs.
-    path: Doomed,
+    path: TempPath,
 }
-
-struct Doomed(PathBuf);
 
 struct Sink {
     file: File,
@@ -64,7 +63,8 @@ impl Draft {
         let path = workshop.new_draft_path();
         let file = attempt("create", &path, || File::create_new(&path))?;
         let sink = Sink { file, path: path.clone(), digest: Digest::default() };
-        Ok(Self { writer: BufWriter::with_capacity(1 << 18, sink), path: Doomed(path) })
+        let path = TempPath::try_from_path(&path).map_err(|cause| Error::file("create", &path, cause))?;
+        Ok(Self { writer: BufWriter::with_capacity(1 << 18, sink), path })
     }
 
     pub fn holding(workshop: &Workshop, bytes: &[u8]) -> Result<Self> {
@@ -77,22 +77,22 @@ impl Draft {
     }
 
     pub fn path(&self) -> &Path {
-        &self.path.0
+        &self.path
     }
 
     /// Flushes, and returns the record of what was written.
     pub fn digest(&mut self) -> Result<FileRecord> {
-        self.writer.flush().map_err(|cause| Error::file("write", &self.path.0, cause))?;
+        self.writer.flush().map_err(|cause| Error::file("write", &self.path, cause))?;
         Ok(self.writer.get_ref().digest.record())
     }
 
     pub fn publish(mut self, target: &Path) -> Result<()> {
         self.digest()?;
         let Self { writer, path } = self;
-        disk::sync(&writer.get_ref().file, &path.0)?;
+        disk::sync(&writer.get_ref().file, &path)?;
         // An SMB server may refuse to rename a file that is open.
         drop(writer);
-        attempt("rename a file to", target, || fs::rename(&path.0, target))?;
+        attempt("rename a file to", target, || fs::rename(&path, target))?;
         disk::sync_parent(target)
     }
 }
@@ -104,11 +104,5 @@ impl Write for Draft {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
-    }
-}
-
-impl Drop for Doomed {
-    fn drop(&mut self) {
-        fs::remove_file(&self.0).ok();
     }
 }

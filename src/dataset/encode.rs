@@ -6,7 +6,7 @@ use super::pages;
 use crate::{
     arith::{Kernel, with_lanes},
     error::{Error, Result},
-    query::{self, Column, Named, Settings},
+    query::{Column, Named, Settings},
 };
 use arrow::{
     array::{ArrayRef, AsArray, RecordBatch},
@@ -32,7 +32,9 @@ use parquet::{
 use std::io::Write;
 
 const PAGE_ROWS: usize = 1 << 13;
+/// A row group ends with this many rows, or with the last page that keeps its plain values within these bytes.
 const GROUP_ROWS: usize = 1 << 18;
+const GROUP_BYTES: usize = 24 << 20;
 
 /// Deltas of larger values would save next to nothing, and not every reader unpacks wider ones.
 const DELTA_BITS: u32 = 55;
@@ -63,6 +65,7 @@ pub(crate) struct RowGroupEncoder {
     kernel: Kernel,
     columns: Vec<ColumnEncoder>,
     rows: usize,
+    most_rows: usize,
 }
 
 impl RowGroupEncoder {
@@ -81,13 +84,16 @@ impl RowGroupEncoder {
                 DataType::Boolean => Values::Flags(vec![]),
                 DataType::Int8 => Values::Signs(vec![]),
                 DataType::Decimal128(..) => Values::Decimals(vec![]),
-                _ if settings.encoding == query::Encoding::Plain => Values::Plain(vec![]),
-                _ if has_short_deltas => Values::Deltas(vec![]),
+                _ if has_short_deltas && settings.encoding != crate::query::Encoding::Plain => Values::Deltas(vec![]),
                 _ => Values::Plain(vec![]),
             };
             ColumnEncoder { descriptor: descriptor.clone(), values, chunk: ColumnChunk::default() }
         };
-        Ok(Self { kernel, columns: settings.columns.iter().zip(schema.columns()).map(encoder).collect(), rows: 0 })
+        let row_bytes: usize =
+            settings.columns.iter().flat_map(|column| settings.data_type(column).primitive_width()).sum();
+        let most_rows = (GROUP_BYTES / row_bytes.max(1) / PAGE_ROWS * PAGE_ROWS).min(GROUP_ROWS);
+        let columns = settings.columns.iter().zip(schema.columns()).map(encoder).collect();
+        Ok(Self { kernel, most_rows, columns, rows: 0 })
     }
 
     /// Takes in a batch, and appends to `groups` those that it fills.
@@ -102,7 +108,7 @@ impl RowGroupEncoder {
                     column.end_page(self.kernel).map_err(Error::failed)?;
                 }
             }
-            if self.rows == GROUP_ROWS {
+            if self.rows == self.most_rows {
                 self.end_group(groups)?;
             }
         }
@@ -168,36 +174,26 @@ impl Values {
     #[inline(always)]
     fn drain(&mut self, out: &mut Vec<u8>) -> Option<(usize, i128, i128)> {
         #[inline(always)]
-        fn drain<T: Copy + Ord + Into<i128>>(
-            values: &mut Vec<T>,
-            encode: impl FnOnce(&[T]),
-        ) -> Option<(usize, i128, i128)> {
+        fn extent<T: Copy + Ord + Into<i128>>(values: &[T]) -> Option<(usize, i128, i128)> {
             let first = *values.first()?;
             let (least, greatest) =
                 values.iter().fold((first, first), |(least, greatest), &value| (least.min(value), greatest.max(value)));
-            encode(values);
-            Some((values.drain(..).len(), least.into(), greatest.into()))
+            Some((values.len(), least.into(), greatest.into()))
         }
+        let found = match self {
+            Self::Flags(flags) => extent(flags),
+            Self::Signs(indices) => extent(indices).map(|(count, low, high)| (count, 1 - 2 * high, 1 - 2 * low)),
+            Self::Deltas(values) | Self::Plain(values) => extent(values),
+            Self::Decimals(values) => extent(values),
+        }?;
         match self {
-            Self::Flags(flags) => drain(
-                flags,
-                #[inline(always)]
-                |flags| pages::bits(flags, out),
-            ),
-            Self::Signs(indices) => drain(
-                indices,
-                #[inline(always)]
-                |indices| pages::two_entry_indices(indices, out),
-            )
-            .map(|(count, least, greatest)| (count, 1 - 2 * greatest, 1 - 2 * least)),
-            Self::Deltas(values) => drain(
-                values,
-                #[inline(always)]
-                |values| pages::delta(values, out),
-            ),
-            Self::Plain(values) => drain(values, |values| pages::plain(values, i64::to_le_bytes, out)),
-            Self::Decimals(values) => drain(values, |values| pages::plain(values, i128::to_be_bytes, out)),
+            Self::Flags(flags) => pages::bits(flags.drain(..).as_slice(), out),
+            Self::Signs(indices) => pages::two_entry_indices(indices.drain(..).as_slice(), out),
+            Self::Deltas(values) => pages::delta(values.drain(..).as_slice(), out),
+            Self::Plain(values) => pages::plain(values.drain(..).as_slice(), i64::to_le_bytes, out),
+            Self::Decimals(values) => pages::plain(values.drain(..).as_slice(), i128::to_be_bytes, out),
         }
+        Some(found)
     }
 
     fn statistics(&self, least: i128, greatest: i128) -> Statistics {
@@ -232,13 +228,8 @@ struct ColumnChunk {
 impl Default for ColumnChunk {
     fn default() -> Self {
         // Room that is never touched costs nothing, and growing would copy.
-        let capacity = 6 * GROUP_ROWS;
-        Self {
-            sink: TrackedWrite::new(Vec::with_capacity(capacity)),
-            dictionary_bytes: 0,
-            least: i128::MAX,
-            greatest: i128::MIN,
-        }
+        let sink = TrackedWrite::new(Vec::with_capacity(6 * GROUP_ROWS));
+        Self { sink, dictionary_bytes: 0, least: i128::MAX, greatest: i128::MIN }
     }
 }
 
@@ -275,10 +266,9 @@ impl ColumnEncoder {
         let size = self.chunk.sink.bytes_written();
         let chunk = std::mem::take(&mut self.chunk);
         let has_dictionary = chunk.dictionary_bytes > 0;
+        let encodings = has_dictionary.then_some(Encoding::PLAIN).into_iter().chain([self.values.encoding()]);
         let metadata = ColumnChunkMetaData::builder(self.descriptor.clone())
-            .set_encodings(
-                has_dictionary.then_some(Encoding::PLAIN).into_iter().chain([self.values.encoding()]).collect(),
-            )
+            .set_encodings(encodings.collect())
             .set_num_values(rows as i64)
             .set_total_compressed_size(size as i64)
             .set_total_uncompressed_size(size as i64)

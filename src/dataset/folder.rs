@@ -42,7 +42,7 @@ impl Dataset {
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         let root = folder.as_ref();
         let trouble = match Manifest::read(&root.join(MANIFEST))? {
-            Found::Sound(manifest) => return Ok(Self::new(root, manifest)),
+            Found::Sound(manifest) => return Ok(Self::new(root, *manifest)),
             Found::Missing => "is missing".into(),
             Found::Damaged(cause) => format!("is damaged ({cause})"),
         };
@@ -95,7 +95,7 @@ impl Dataset {
     fn stored_manifest(root: &Path) -> Result<Option<Manifest>> {
         let main = Manifest::read(&root.join(MANIFEST))?;
         match (main, Manifest::read(&root.join(SPARE))?) {
-            (Found::Sound(manifest), _) | (_, Found::Sound(manifest)) => Ok(Some(manifest)),
+            (Found::Sound(manifest), _) | (_, Found::Sound(manifest)) => Ok(Some(*manifest)),
             (Found::Damaged(cause), _) if root.join(RECEIPTS).is_dir() => Err(Error::dataset(format!(
                 "the manifest {} is damaged ({cause}), and so is its spare copy; the Parquet files can still be read",
                 root.join(MANIFEST).display()
@@ -143,17 +143,23 @@ impl Dataset {
         disk::create_folder(&unfinished)?;
         let _lock = lock_folder(&unfinished, control)?;
         let stored = Self::existing(root)?;
-        let old_end = stored.as_ref().map_or(0, |manifest| manifest.grid.range().last);
-        let dataset = Self::new(root, decide(stored)?);
+        let dataset = Self::new(root, decide(stored.clone())?);
         // This comes before any write, as it may be what makes room on a full disk.
         dataset.tidy()?;
-        let end = dataset.manifest.grid.range().last;
-        if end < old_end && (has_runs(&unfinished)? || dataset.reached()? > end) {
-            return Err(Error::usage(format!("another run is sweeping {} to {old_end}", root.display())));
+        if let Some(old) = stored.map(|manifest| Self::new(root, manifest)) {
+            let (ours, theirs) = (dataset.manifest.grid.range(), old.manifest.grid.range());
+            let gives_way = ours.first != theirs.first || dataset.manifest.settings != old.manifest.settings;
+            let kept_to = if gives_way { 0 } else { ours.last };
+            if kept_to < theirs.last && (has_runs(&unfinished)? || old.reached()? > kept_to) {
+                return Err(Error::usage(format!("another run is sweeping {} to {}", root.display(), theirs.last)));
+            } else if gives_way {
+                // It goes only if it is empty.
+                std::fs::remove_dir(old.table()).ok();
+            }
         }
         let workshop = Workshop::open(&unfinished, control)?;
         for path in [root.join(SPARE), root.join(MANIFEST)] {
-            if !matches!(Manifest::read(&path)?, Found::Sound(stored) if stored == dataset.manifest) {
+            if !matches!(Manifest::read(&path)?, Found::Sound(stored) if *stored == dataset.manifest) {
                 Draft::holding(&workshop, &dataset.manifest.to_bytes()?)?.publish(&path)?;
             }
         }
@@ -200,6 +206,14 @@ impl Dataset {
         Ok(self.entries()?.iter().filter_map(|(_, range, _)| Some(range.as_ref()?.last)).max().unwrap_or(0))
     }
 
+    /// A sentence on how far back the range may go.
+    pub(crate) fn least_end(&self) -> Result<String> {
+        Ok(format!(
+            "the least TO that keeps the finished chunks is {}",
+            self.reached()?.max(self.manifest.grid.range().first)
+        ))
+    }
+
     /// Takes a chunk's rows out of readers' sight.
     pub(crate) fn remove_chunk(&self, chunk: OddRange) -> Result<()> {
         disk::remove_if_present(&self.data_path(chunk))?;
@@ -220,7 +234,7 @@ impl Dataset {
         self.root.join(RECEIPTS)
     }
 
-    fn unfinished(&self) -> PathBuf {
+    pub(crate) fn unfinished(&self) -> PathBuf {
         self.root.join(UNFINISHED)
     }
 

@@ -78,11 +78,8 @@ impl Grid {
         let mut spans: Vec<Span> = Vec::new();
         let clipped = |first: u64, last: u64| {
             let overlap = move |span: &Span| {
-                OddRange::within(span.first.max(first), span.last.min(last)).map(|part| Span {
-                    first: part.first,
-                    last: part.last,
-                    ..*span
-                })
+                let OddRange { first, last } = OddRange::within(span.first.max(first), span.last.min(last))?;
+                Some(Span { first, last, ..*span })
             };
             self.0.iter().filter_map(overlap)
         };
@@ -117,12 +114,8 @@ mod tests {
     #[test]
     fn chunks_tile_the_range_and_are_found_again() {
         let span = |first, last, chunk_width| Span { first, last, chunk_width, piece_count: 1 };
-        let grid = Grid(vec![
-            span(3, 99, 20),
-            span(101, 107, 2),
-            span(109, 109, 1000),
-            span(111, MAX_SWEEP_B, 5 * 10u64.pow(18)),
-        ]);
+        let highest = span(111, MAX_SWEEP_B, 5 * 10u64.pow(18));
+        let grid = Grid(vec![span(3, 99, 20), span(101, 107, 2), span(109, 109, 1000), highest]);
         assert!(grid.is_coherent());
         let chunks: Vec<Chunk> = (0..).map_while(|number| grid.chunk(number)).collect();
         assert_eq!((chunks.len(), grid.chunk_count()), (12, 12));

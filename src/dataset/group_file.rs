@@ -2,10 +2,10 @@
 //!
 //! It is no Parquet file on purpose: a reader who opened it would take partial counts for totals.
 
-use super::{Dataset, disk, reader::check_digest, receipt::Receipt};
+use super::{Dataset, disk, receipt::Receipt};
 use crate::{
     control::Control,
-    error::{Error, Remedy, Result},
+    error::{Error, Result},
     groups::{GroupTable, Run, merge_runs, read_run, write_run},
 };
 use std::{
@@ -17,8 +17,9 @@ const HEADING: &[u8] = b"Partial counts for one chunk. `quasiorder groups` gives
 /// For the buffers of all files together.
 const BUFFER_BYTES: usize = 64 << 20;
 
-pub(super) fn encode(groups: GroupTable, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-    write(HEADING)?;
+/// Hands the bytes of more groups to `write`. Their keys come after all before them.
+pub(super) fn encode(groups: GroupTable, is_first: bool, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    write(if is_first { HEADING } else { b"" })?;
     write_run(groups.into_run(), write)
 }
 
@@ -41,22 +42,21 @@ impl Read for Bookmark {
 impl Dataset {
     /// The groups of all these chunks together. No group comes before every file has matched its digest.
     pub(super) fn merge_chunks(&self, receipts: &[Receipt], control: &Control) -> Result<Run> {
-        let grouping = &self.manifest.settings.grouping;
-        let width = grouping.column_names().len();
+        let layout = self.manifest.settings.grouping.layout();
         let buffer = (BUFFER_BYTES / receipts.len().max(1)).clamp(256, 1 << 16);
         let mut runs = Vec::new();
-        for (range, record) in receipts.iter().filter_map(|receipt| Some((receipt.range, receipt.file.as_ref()?))) {
+        for receipt in receipts {
             control.check()?;
-            let path = self.data_path(range);
-            check_digest(&path, record).map_err(|cause| {
-                Error::dataset(format!("{} is damaged: {cause}", path.display()))
-                    .with(Remedy::Repair(self.root.clone()))
-            })?;
+            let Some((path, record)) = self.checked_file(receipt)?.zip(receipt.file.as_ref()) else { continue };
             let file = Bookmark { path: path.clone(), position: HEADING.len() as u64, control: control.clone() };
             let blame =
                 move |cause: io::Error| cause.downcast().unwrap_or_else(|cause| Error::file("read", &path, cause));
-            runs.push(read_run(BufReader::with_capacity(buffer.min(record.bytes as usize), file), width, blame));
+            runs.push(read_run(
+                BufReader::with_capacity(buffer.min(record.bytes as usize), file),
+                layout.width(),
+                blame,
+            ));
         }
-        Ok(merge_runs(runs, grouping.keys.len()))
+        Ok(merge_runs(runs, layout))
     }
 }

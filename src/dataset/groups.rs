@@ -4,12 +4,29 @@ use super::{Dataset, receipt::Receipt};
 use crate::{
     control::{Control, Monitor, Notice},
     engine::Batches,
-    error::{Error, Result},
-    groups::{Run, Wide, batches_of, deferred},
-    query::Grouping,
-    stats::Coverage,
+    error::{Error, Result, deferred},
+    groups::{Wide, batch_of, in_batches},
+    query::{Grouping, Layout, Named},
+    stats::{Coverage, Group, Prediction, Share},
+    text::{quoted, suggestion},
 };
-use arrow::datatypes::{SchemaRef, i256};
+use arrow::{
+    array::{ArrayRef, Float64Array},
+    datatypes::{DataType, Field, Schema, SchemaRef, i256},
+};
+use std::{collections::HashMap, sync::Arc};
+
+const PREDICTED_COLUMNS: [&str; 2] = ["expected", "deviation"];
+
+type Stream = Box<dyn Iterator<Item = Result<Group>> + Send>;
+
+/// Which groups a running total goes through.
+#[derive(Clone, Copy, Debug)]
+enum Running {
+    ThroughAll,
+    /// Those that differ only in the key at this place.
+    Along(usize),
+}
 
 /// The groups over the chunks that were done when [`Dataset::groups`] was called.
 ///
@@ -31,7 +48,9 @@ pub struct Groups {
     monitor: Monitor,
     pub(crate) coverage: Coverage,
     records_only: bool,
-    cumulative: bool,
+    running: Option<Running>,
+    /// With the number of primes that are covered.
+    prediction: Option<(Arc<Prediction>, u64)>,
 }
 
 impl Dataset {
@@ -47,7 +66,7 @@ impl Dataset {
             )));
         }
         let control = Control::new(monitor);
-        self.query().remark_on_two().map(|remark| control.notify(Notice::Info(remark.into())));
+        self.query().omissions(true).map(|remark| control.notify(Notice::Info(remark)));
         let survey = self.survey_for_reading(false, &control)?;
         Ok(Groups {
             dataset: self.clone(),
@@ -55,7 +74,8 @@ impl Dataset {
             receipts: survey.done.into_iter().map(|(_, receipt)| receipt).collect(),
             monitor: monitor.clone(),
             records_only: false,
-            cumulative: false,
+            running: None,
+            prediction: None,
         })
     }
 }
@@ -85,12 +105,66 @@ impl Groups {
     /// Turns the counts and sums into running totals over all groups, in the order of the keys.
     #[must_use]
     pub fn cumulative(self) -> Self {
-        Self { cumulative: true, ..self }
+        if let [first, _, ..] = &self.grouping().keys[..] {
+            let note = format!(
+                "note: one total runs through all groups; for one along a key such as {}, name it",
+                first.name()
+            );
+            Control::new(&self.monitor).notify(Notice::Warning(note));
+        }
+        Self { running: Some(Running::ThroughAll), ..self }
     }
 
-    /// The keys, `count`, `least_b`, `greatest_b` and the sums, with the types of [`Query::schema`](crate::Query::schema).
+    /// Turns the counts and sums into running totals along one key, apart for each value of the other keys.
+    ///
+    /// # Errors
+    /// If no key has this name.
+    pub fn cumulative_along(self, key: &str) -> Result<Self> {
+        let place = self.place_of("key", key, self.grouping().keys.iter().map(Named::name).collect())?;
+        Ok(Self { running: Some(Running::Along(place)), ..self })
+    }
+
+    /// Adds the count that theory has `expected`, and the `deviation` from it in standard errors. That is null where
+    /// theory allows no deviation. Both are floats, and conditional on the generalised Riemann hypothesis.
+    ///
+    /// # Errors
+    /// Unless the sweep was of the primes and kept a summary, and its condition and keys are made of periodic functions
+    /// of b, and of `index`, `coach_count` and `sign`, bare or compared with constants.
+    pub fn predicted(self) -> Result<Self> {
+        let control = Control::new(&self.monitor);
+        let is_taken = |name: &String| PREDICTED_COLUMNS.iter().any(|ours| ours.eq_ignore_ascii_case(name));
+        if let Some(name) = self.grouping().column_names().into_iter().find(is_taken) {
+            return Err(Error::usage(format!("a prediction adds the column {name}, and these groups have one")));
+        }
+        let prediction = Prediction::new(&self.dataset.manifest.settings, &control)?;
+        // More chunks may be done by now, and the primes must be those of the groups.
+        let survey = self.dataset.threads.run(|| self.dataset.survey(true, &control))?;
+        let (coverage, primes) = (survey.coverage(self.coverage.range), survey.summary.prime_count());
+        let receipts = survey.done.into_iter().map(|(_, receipt)| receipt).collect();
+        Ok(Self { coverage, receipts, prediction: Some((prediction.into(), primes)), ..self })
+    }
+
+    /// Where `wanted` is among the names of this kind. Case and spaces are no matter.
+    pub(crate) fn place_of(&self, kind: &str, wanted: &str, names: Vec<String>) -> Result<usize> {
+        let bare = |name: &str| name.to_lowercase().replace(char::is_whitespace, "");
+        names.iter().position(|name| bare(name) == bare(wanted)).ok_or_else(|| {
+            let names: Vec<&str> = names.iter().map(String::as_str).collect();
+            Error::usage(format!("the groups have no {kind} {}; {}", quoted(wanted), suggestion(wanted, &names)))
+        })
+    }
+
+    /// The keys, `count`, `least_b`, `greatest_b` and the aggregates, with the types of [`Query::schema`](crate::Query::schema),
+    /// and then any prediction.
     pub fn schema(&self) -> SchemaRef {
-        self.grouping().schema(Wide::Digits38)
+        self.schema_as(Wide::Digits38)
+    }
+
+    pub(crate) fn schema_as(&self, wide: Wide) -> SchemaRef {
+        let predicted =
+            PREDICTED_COLUMNS.map(|name| Arc::new(Field::new(name, DataType::Float64, name == "deviation")));
+        let own = self.dataset.query().group_schema(wide);
+        let fields = own.fields().iter().cloned().chain(predicted.into_iter().filter(|_| self.prediction.is_some()));
+        Schema::new(fields.collect::<Vec<_>>()).into()
     }
 
     /// The groups in the order of their keys, merged in bounded memory. A sum past 38 digits is an error.
@@ -103,38 +177,74 @@ impl Groups {
     }
 
     pub(crate) fn batches_as(&self, wide: Wide) -> Batches {
-        Batches::new(batches_of(self.rows(), self.grouping().schema(wide)))
+        let (schema, primes, count) = (self.schema_as(wide), self.primes(), self.grouping().keys.len());
+        Batches::new(in_batches(self.rows()).map(move |groups| {
+            let groups = groups?;
+            let predicted = primes.map(|primes| -> [ArrayRef; 2] {
+                let expected = groups.iter().map(|group| group.density * primes as f64);
+                let share = |group: &Group| Share::new(group.values[count].as_i128() as u64, primes, group.density);
+                let deviations = groups.iter().map(|group| share(group).deviation);
+                [Arc::new(Float64Array::from_iter_values(expected)), Arc::new(Float64Array::from_iter(deviations))]
+            });
+            let rows: Vec<_> = groups.into_iter().map(|group| group.values).collect();
+            batch_of(&rows, predicted.as_ref().map_or(&[], |columns| columns), &schema)
+        }))
     }
 
-    pub(crate) fn rows(&self) -> Run {
-        let Self { dataset, receipts, monitor, .. } = self.clone();
-        let mut rows = deferred(move || dataset.merge_chunks(&receipts, &Control::new(&monitor)));
-        if self.cumulative {
-            let count = self.grouping().keys.len();
-            let sums = self.grouping().sums.len();
-            let mut totals: Vec<_> =
-                [count].into_iter().chain((count + 3..).take(sums)).map(|column| (column, i256::ZERO)).collect();
-            rows = Box::new(rows.map(move |row| {
-                let mut row = row?;
-                for (column, total) in &mut totals {
-                    *total = total.wrapping_add(row[*column]);
-                    row[*column] = *total;
-                }
-                Ok(row)
-            }));
+    /// Those that are covered, if there is a prediction.
+    pub(crate) fn primes(&self) -> Option<u64> {
+        self.prediction.as_ref().map(|&(_, primes)| primes)
+    }
+
+    pub(crate) fn rows(&self) -> Stream {
+        let (Self { dataset, receipts, monitor, prediction, .. }, layout) = (self.clone(), self.grouping().layout());
+        let with_density = move |values: Vec<i256>| {
+            let keys = || values[..layout.keys].iter().map(|key| key.as_i128()).collect::<Vec<_>>();
+            Group { density: prediction.as_ref().map_or(0.0, |(prediction, _)| prediction.density(&keys())), values }
+        };
+        let merged = deferred(move || dataset.merge_chunks(&receipts, &Control::new(&monitor)));
+        let mut groups: Stream = Box::new(merged.map(move |values| values.map(&with_density)));
+        if let Some(running) = self.running {
+            groups = running_totals(groups, layout, running);
         }
-        if self.records_only { deferred(|| records_among(rows)) } else { rows }
+        if self.records_only { Box::new(deferred(|| records_among(groups))) } else { groups }
     }
 }
 
+/// The groups are in the order of their keys, so those of one total come in order too.
+fn running_totals(groups: Stream, layout: Layout, running: Running) -> Stream {
+    // A total is known by the keys after its own. Once those before have changed, all totals are complete.
+    let (before, after) = match running {
+        Running::ThroughAll => (0..0, 0..0),
+        Running::Along(place) => (0..place, place + 1..layout.keys),
+    };
+    let (mut current, mut totals) = (Vec::new(), HashMap::<Vec<i256>, Group>::new());
+    Box::new(groups.map(move |group| {
+        let mut group = group?;
+        if current != group.values[before.clone()] {
+            current = group.values[before.clone()].to_vec();
+            totals.clear();
+        }
+        let class = group.values[after.clone()].to_vec();
+        if let Some(total) = totals.get(&class) {
+            group.density += total.density;
+            for column in [layout.keys].into_iter().chain((layout.first_sum()..).take(layout.sums)) {
+                group.values[column] = group.values[column].wrapping_add(total.values[column]);
+            }
+        }
+        totals.insert(class, group.clone());
+        Ok(group)
+    }))
+}
+
 /// The keys rise. So each group knocks out those before it that it precedes in b.
-fn records_among(rows: Run) -> Result<Run> {
+fn records_among(groups: Stream) -> Result<impl Iterator<Item = Result<Group>>> {
     const LEAST_B: usize = 2;
-    let mut records: Vec<Vec<i256>> = Vec::new();
-    for row in rows {
-        let row = row?;
-        while records.pop_if(|record| row[LEAST_B] < record[LEAST_B]).is_some() {}
-        records.push(row);
+    let mut records: Vec<Group> = Vec::new();
+    for group in groups {
+        let group = group?;
+        while records.pop_if(|record| group.values[LEAST_B] < record.values[LEAST_B]).is_some() {}
+        records.push(group);
     }
-    Ok(Box::new(records.into_iter().map(Ok)))
+    Ok(records.into_iter().map(Ok))
 }

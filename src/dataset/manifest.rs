@@ -11,7 +11,7 @@ use std::{fs, io::ErrorKind, path::Path};
 
 /// Raise this with any change that an older program would misread, and keep reading the old ones.
 /// A dataset keeps the version that it was begun with.
-const FORMAT_VERSION: u32 = 3;
+const FORMAT_VERSION: u32 = 4;
 const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ pub(crate) struct Manifest {
 }
 
 pub(super) enum Found {
-    Sound(Manifest),
+    Sound(Box<Manifest>),
     Missing,
     Damaged(String),
 }
@@ -56,7 +56,9 @@ impl Manifest {
             )));
         }
         Ok(match sealed::body(&bytes).and_then(sealed::parse_body::<Self>) {
-            Ok(manifest) if manifest.grid.is_coherent() && manifest.settings.is_coherent() => Found::Sound(manifest),
+            Ok(manifest) if manifest.grid.is_coherent() && manifest.settings.is_coherent() => {
+                Found::Sound(manifest.into())
+            }
             Ok(_) => Found::Damaged("it contradicts itself".into()),
             Err(cause) => Found::Damaged(cause),
         })
@@ -68,20 +70,10 @@ impl Manifest {
 
     /// A digest of the settings, which ties each receipt to them. Its recipe is part of the format.
     pub(super) fn fingerprint(&self) -> String {
-        let Settings {
-            table,
-            primes,
-            columns,
-            filter,
-            decimal_sums,
-            decimal_columns,
-            encoding,
-            base,
-            no_summary,
-            grouping,
-        } = &self.settings;
+        let Settings { table, primes, columns, conditions, decimal_sums, decimal_columns, .. } = &self.settings;
+        let Settings { encoding, base, no_summary, grouping, .. } = &self.settings;
         let columns = Named::list(columns, ",");
-        let mut text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(filter.clone()).join(","));
+        let mut text = format!("{table}|{primes}|{columns}|{}|{decimal_sums}", Vec::from(conditions.clone()).join(","));
         if *encoding != Encoding::Compact {
             text += &format!("|{encoding}");
         }
@@ -89,7 +81,7 @@ impl Manifest {
             text += &format!("|base {base}");
         }
         if !grouping.is_empty() {
-            text += &format!("|{}|{}", Named::list(&grouping.keys, ", "), Named::list(&grouping.sums, ", "));
+            text += &format!("|{}", grouping.identity());
         }
         if *no_summary {
             text += "|no summary";

@@ -1,14 +1,14 @@
 //! Reading a chunk's file back through the parquet crate, to check it.
-//!
-//! Errors are plain text, which the caller puts beside the file's name.
 
 use super::{
-    disk,
+    Manifest, disk,
+    flaw::Flaw,
     receipt::{Digest, FileRecord, Receipt},
 };
 use crate::{
     arith::OddRange,
-    engine::compare_outputs,
+    engine::{Row, compare_outputs},
+    error::Result,
     order::Orders,
     proof::Prover,
     query::{Column, Settings, Table},
@@ -21,26 +21,23 @@ use arrow::{
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder, RowSelection};
 use std::{fs::File, io::Read, path::Path};
 
-fn text(cause: impl ToString) -> String {
-    cause.to_string()
-}
-
-pub(super) fn check_digest(path: &Path, record: &FileRecord) -> Result<(), String> {
-    let mut file = disk::open(path).map_err(text)?;
+pub(super) fn check_digest(path: &Path, record: &FileRecord) -> Result<(), Flaw> {
+    let mut file = disk::open(path)?;
     let mut digest = Digest::default();
     let mut buffer = vec![0; record.bytes.clamp(1, 1 << 18) as usize];
-    while let count @ 1.. = file.read(&mut buffer).map_err(text)? {
+    while let count @ 1.. = file.read(&mut buffer)? {
         digest.add(&buffer[..count]);
     }
     if digest.record() == *record { Ok(()) } else { Err("it does not match the digest in its receipt".into()) }
 }
 
 /// The settings in a Parquet file's metadata.
-pub(super) fn stored_settings(path: &Path) -> Option<Settings> {
-    let builder = ParquetRecordBatchReaderBuilder::try_new(disk::open(path).ok()?).ok()?;
-    let pairs = builder.metadata().file_metadata().key_value_metadata()?;
-    let about = pairs.iter().find(|pair| pair.key == "quasiorder")?.value.as_ref()?;
-    serde_json::from_value(serde_json::from_str::<serde_json::Value>(about).ok()?.get("settings")?.clone()).ok()
+pub(super) fn stored_settings(path: &Path) -> Result<Option<Settings>, Flaw> {
+    let builder = ParquetRecordBatchReaderBuilder::try_new(disk::open(path)?)?;
+    let mut pairs = builder.metadata().file_metadata().key_value_metadata().into_iter().flatten();
+    let about = pairs.find(|pair| pair.key == "quasiorder").and_then(|pair| pair.value.as_ref());
+    let about = about.and_then(|text| serde_json::from_str::<serde_json::Value>(text).ok());
+    Ok(about.and_then(|about| serde_json::from_value(about.get("settings")?.clone()).ok()))
 }
 
 /// Whether a stored row names all that its proof needs.
@@ -61,26 +58,26 @@ pub(super) fn value(array: &ArrayRef, row: usize) -> i128 {
 
 pub(super) struct StoredFile<'a> {
     builder: ParquetRecordBatchReaderBuilder<File>,
-    settings: &'a Settings,
+    manifest: &'a Manifest,
     range: OddRange,
     rows: usize,
 }
 
 impl<'a> StoredFile<'a> {
     /// Opens a file, whose schema and row count must be as promised.
-    pub fn open(path: &Path, settings: &'a Settings, receipt: &Receipt) -> Result<Self, String> {
-        let builder = ParquetRecordBatchReaderBuilder::try_new(disk::open(path).map_err(text)?).map_err(text)?;
+    pub fn open(path: &Path, manifest: &'a Manifest, receipt: &Receipt) -> Result<Self, Flaw> {
+        let builder = ParquetRecordBatchReaderBuilder::try_new(disk::open(path)?)?;
         let rows = builder.metadata().file_metadata().num_rows() as u64;
-        if builder.schema().fields() != settings.schema().fields() {
+        if builder.schema().fields() != manifest.settings.schema().fields() {
             return Err("its columns are not the dataset's".into());
         } else if rows != receipt.rows {
-            return Err(format!("it has {rows} rows, but its receipt says {}", receipt.rows));
+            return Err(format!("it has {rows} rows, but its receipt says {}", receipt.rows).into());
         }
-        Ok(Self { builder, settings, range: receipt.range, rows: rows as usize })
+        Ok(Self { builder, manifest, range: receipt.range, rows: rows as usize })
     }
 
-    pub fn batches(self) -> Result<ParquetRecordBatchReader, String> {
-        self.builder.with_batch_size(8192).build().map_err(text)
+    pub fn batches(self) -> Result<ParquetRecordBatchReader, Flaw> {
+        self.builder.with_batch_size(8192).build().map_err(Flaw::from)
     }
 
     /// Keeps these rows, which are in order. Skipping within a row group reads each page's header,
@@ -106,10 +103,10 @@ impl<'a> StoredFile<'a> {
     }
 
     /// Proves `count` random rows, or all if there are no more, provided that rows stand alone.
-    pub fn prove_sample(mut self, count: usize, prover: &Prover) -> Result<(), String> {
-        let settings = self.settings;
+    pub fn prove_sample(mut self, count: usize, prover: &Prover) -> Result<(), Flaw> {
+        let manifest = self.manifest;
         let range = self.range;
-        if self.rows == 0 || !rows_stand_alone(settings) {
+        if self.rows == 0 || !rows_stand_alone(&manifest.settings) {
             return Ok(());
         }
         if count < self.rows {
@@ -120,9 +117,9 @@ impl<'a> StoredFile<'a> {
         }
         let mut last_b = 0;
         for batch in self.batches()? {
-            let batch = batch.map_err(text)?;
+            let batch = batch?;
             for row in 0..batch.num_rows() {
-                prove_row(&batch, row, settings, range, prover, &mut last_b)?;
+                prove_row(&batch, row, manifest, range, prover, &mut last_b)?;
             }
         }
         Ok(())
@@ -133,7 +130,7 @@ impl<'a> StoredFile<'a> {
 fn prove_row(
     batch: &RecordBatch,
     row: usize,
-    settings: &Settings,
+    Manifest { settings, grid, .. }: &Manifest,
     range: OddRange,
     prover: &Prover,
     last_b: &mut u64,
@@ -159,8 +156,8 @@ fn prove_row(
         sum_gcd: field(Column::SumGcd) as u64,
         tour_length: field(Column::TourLength) as u128,
     };
-    compare_outputs(&settings.outputs(), &cycle, |at| value(batch.column(at), row))?;
-    if (settings.primes && !orders.is_prime) || settings.filter.whole_screen().rules_out(&cycle) {
+    compare_outputs(settings, grid.range().first, &cycle, |at| value(batch.column(at), row))?;
+    if (settings.primes && !orders.is_prime) || cycle.fails(settings.conditions.conjuncts()) {
         return Err(format!("b = {b} does not meet the dataset's conditions"));
     }
     if settings.table == Table::Orders { Ok(()) } else { prover.cycles(&[cycle]) }

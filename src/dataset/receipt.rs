@@ -1,6 +1,6 @@
 //! A receipt: the record that a chunk is done, with its file's digest and its summary.
 
-use super::sealed;
+use super::{flaw::Flaw, sealed};
 use crate::{
     arith::OddRange,
     error::{Error, Result},
@@ -60,8 +60,8 @@ impl Receipt {
     }
 
     /// The receipt, with its summary on request if it has one, or what is wrong with it.
-    pub(super) fn read(path: &Path, with_summary: bool) -> Result<(Self, Option<Summary>), String> {
-        let bytes = sealed::as_written(fs::read(path).map_err(|cause| cause.to_string())?);
+    pub(super) fn read(path: &Path, with_summary: bool) -> Result<(Self, Option<Summary>), Flaw> {
+        let bytes = sealed::as_written(fs::read(path)?);
         let body = sealed::body(&bytes)?;
         let key = body
             .windows(SUMMARY_KEY.len())

@@ -1,11 +1,23 @@
 //! A dataset's statistics, from the summaries in its receipts.
+//!
+//! Receipts leave out the least b that are all but sure to be beaten in an earlier chunk. If that
+//! chunk is missing, they matter after all. So the receipts are read in order, and a chunk that may
+//! hide a coach count not seen before it is searched for that count.
 
-use super::Dataset;
+use super::{Dataset, Survey, receipt::Receipt};
 use crate::{
+    arith::OddRange,
     control::{Control, Monitor},
+    engine::Ordered,
     error::{Error, Result},
-    stats::Statistics,
+    order::Tuning,
+    query::Query,
+    stats::{Sought, Statistics},
 };
+use std::collections::BTreeSet;
+
+/// Modelled nanoseconds for all searches beyond the first gap. Before it they are rare, and unlimited.
+const SEARCH_BUDGET: f64 = 1e10;
 
 impl Dataset {
     /// The statistics of the chunks that are done. Damaged ones are left out, with a notice.
@@ -20,5 +32,71 @@ impl Dataset {
         let unknown = self.settle_least(&mut survey, monitor)?;
         let coverage = survey.coverage(self.manifest.grid.range());
         Ok(Statistics::new(&survey.summary, &unknown, &self.manifest.settings, &coverage))
+    }
+
+    /// Corrects the survey's summary. Returns what the budget did not settle.
+    fn settle_least(&self, survey: &mut Survey, monitor: &Monitor) -> Result<Vec<Sought>> {
+        let Survey { done, summary, .. } = survey;
+        let mut open: BTreeSet<Sought> = Sought::all().filter(|&sought| summary.may_have(sought)).collect();
+        let mut unknown = Vec::new();
+        let mut budget = SEARCH_BUDGET;
+        for (position, &(number, Receipt { range, .. })) in (0..).zip(done.iter()) {
+            open.retain(|&sought| summary.least(sought).is_none_or(|b| b > range.last));
+            if open.is_empty() {
+                break;
+            }
+            let path = self.receipt_path(range);
+            let part = Receipt::read(&path, true)
+                .map_err(|cause| Error::dataset(cause).at(format_args!("cannot read {}", path.display())))?
+                .1
+                .unwrap_or_default();
+            let is_before_any_gap = number == position;
+            let mut wanted: BTreeSet<Sought> = open.iter().copied().filter(|&sought| part.may_hide(sought)).collect();
+            if wanted.is_empty() || (is_before_any_gap && part.leans_on_earlier_chunks()) {
+                continue;
+            }
+            let cost = Tuning::cost(range.last, range.count(), self.manifest.settings.primes);
+            let affordable = if is_before_any_gap { u64::MAX } else { (budget / cost) as u64 };
+            if affordable > 0 {
+                let stretch = range.split_off(affordable).0;
+                let mut searched = stretch;
+                for (sought, b) in self.search(stretch, &wanted, monitor)? {
+                    summary.set_least(sought, b);
+                    wanted.remove(&sought);
+                    searched.last = if wanted.is_empty() { b } else { stretch.last };
+                }
+                budget -= cost * searched.count() as f64;
+            }
+            if affordable < range.count() {
+                open.retain(|sought| !wanted.contains(sought));
+                unknown.extend(wanted);
+            }
+        }
+        Ok(unknown)
+    }
+
+    /// The first b in `stretch` for each of `wanted` that it has, in order.
+    fn search(&self, stretch: OddRange, wanted: &BTreeSet<Sought>, monitor: &Monitor) -> Result<Vec<(Sought, u64)>> {
+        let query = Query { threads: self.threads, ..Query::of(stretch, self.manifest.settings.orders_behind()) };
+        let query = query.columns(["b", "is_prime", "coach_count"])?;
+        let mut missing = wanted.clone();
+        let wanted = wanted.clone();
+        let firsts = Ordered::new(&query, monitor, move |rows| {
+            let mut unseen = wanted.clone();
+            let pairs = (0..rows.len()).map(|at| {
+                let [b, is_prime, coach_count] = [0, 1, 2].map(|column| rows.columns[column].get(at) as u64);
+                (Sought { is_prime: is_prime == 1, coach_count }, b)
+            });
+            let firsts: Vec<_> = pairs.filter(|(sought, _)| unseen.remove(sought)).collect();
+            Ok((size_of_val(&firsts[..]), firsts))
+        });
+        let mut found = Vec::new();
+        for firsts in firsts {
+            found.extend(firsts?.into_iter().filter(|(sought, _)| missing.remove(sought)));
+            if missing.is_empty() {
+                break;
+            }
+        }
+        Ok(found)
     }
 }
