@@ -6,14 +6,17 @@
 
 use super::Sweep;
 use crate::{
-    arith::OddRange,
+    arith::{KernelName, OddRange},
     control::Control,
     dataset::{Dataset, Grid, Manifest, Span},
     error::{Error, Remedy, Result},
     estimate::{Sample, decades},
-    order::Demand,
+    plan::Plan,
     query::{Encoding, Query, Settings},
 };
+
+/// Whose costs the grid is cut by, whichever kernel computes it.
+const PLANNED_KERNEL: KernelName = KernelName::Avx2;
 
 /// The most modelled work in a chunk, which leaves room for a slower machine within a minute.
 const CHUNK_WORK: f64 = 20e9;
@@ -30,30 +33,30 @@ const LEAST_PIECE_WORK: f64 = 2e6;
 const SUMS_THAT_HIDE_THE_SIEVE: f64 = 200.0;
 
 /// The manifest to work by: the `stored` one, with its end moved if need be, or a new one.
-pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Control) -> Result<Manifest> {
+pub(super) fn manifest_for(
+    sweep: &Sweep,
+    plan: &Plan,
+    stored: Option<Manifest>,
+    control: &Control,
+) -> Result<Manifest> {
     let query = &sweep.query;
-    let Some(mut manifest) = stored else {
-        return Ok(Manifest::new(query.settings.clone(), Grid(spans(query, query.range, control)?)));
-    };
-    let ours = query.range;
-    let theirs = manifest.grid.range();
-    let difference = if ours.first != theirs.first {
-        Some(format!("its range starts at {} and this one at {}", theirs.first, ours.first))
-    } else if ours.last < theirs.last {
-        let reached = Dataset::new(&sweep.path(), manifest.clone()).reached()?;
-        (reached > ours.last).then(|| format!("its chunks reach {reached}, and this range ends at {}", ours.last))
-    } else {
-        None
-    };
-    let differences: Vec<String> =
-        difference.into_iter().chain(query.settings.difference(&manifest.settings)).collect();
+    let anew = || Ok(Manifest::new(query.settings.clone(), Grid(spans(plan, query.range, control)?)));
+    let Some(mut manifest) = stored else { return anew() };
+    let (ours, theirs, dataset) = (query.range, manifest.grid.range(), Dataset::new(&sweep.path(), manifest.clone()));
+    let start = (ours.first != theirs.first)
+        .then(|| format!("its range starts at {} and this one at {}", theirs.first, ours.first));
+    let differences: Vec<String> = start.into_iter().chain(query.settings.difference(&manifest.settings)).collect();
+    let folder = dataset.path().display();
     if !differences.is_empty() {
-        let folder = sweep.path().display().to_string();
-        let differences = differences.join("; ");
-        return Err(Error::usage(format!("{folder} holds another sweep: {differences}")).with(Remedy::OtherFolder));
+        let refusal = Error::usage(format!("{folder} holds another sweep: {}", differences.join("; ")));
+        // One without a finished chunk gives way.
+        return if dataset.reached()? == 0 { anew() } else { Err(refusal.with(Remedy::OtherFolder)) };
+    } else if ours.last < theirs.last && dataset.reached()? > ours.last {
+        return Err(Error::usage(format!("{folder} cannot end at {}: {}", ours.last, dataset.least_end()?))
+            .with(Remedy::OtherFolder));
     }
     if let Some(added) = OddRange::within(theirs.last + 2, ours.last) {
-        manifest.grid.0.extend(spans(query, added, control)?);
+        manifest.grid.0.extend(spans(plan, added, control)?);
     }
     manifest.grid.0.retain(|span| span.first <= ours.last);
     manifest.grid.0.iter_mut().for_each(|span| span.last = span.last.min(ours.last));
@@ -61,12 +64,12 @@ pub(super) fn manifest_for(sweep: &Sweep, stored: Option<Manifest>, control: &Co
 }
 
 /// One span for each decade, where the lowest decades join the first that fills a chunk.
-pub(super) fn spans(query: &Query, range: OddRange, control: &Control) -> Result<Vec<Span>> {
-    let query = &Query::of(query.range, Settings { encoding: Encoding::Compact, ..query.settings.clone() });
-    let demand = query.settings.demand(query.range, query.kernel);
+pub(super) fn spans(plan: &Plan, range: OddRange, control: &Control) -> Result<Vec<Span>> {
+    let settings = Settings { encoding: Encoding::Compact, ..plan.settings().clone() };
+    let plan = &Plan { query: Query::of(plan.query.range, settings), ..plan.clone() };
     let mut spans: Vec<Span> = Vec::new();
     for decade in decades(range) {
-        let mut span = span(query, &demand, decade, range.count() as f64, control)?;
+        let mut span = span(plan, decade, range.count() as f64, control)?;
         while let Some(lower) = spans.pop_if(|lower| lower.last < span.chunk_width) {
             span.first = lower.first;
         }
@@ -75,14 +78,19 @@ pub(super) fn spans(query: &Query, range: OddRange, control: &Control) -> Result
     Ok(spans)
 }
 
-fn span(query: &Query, demand: &Demand, decade: OddRange, total: f64, control: &Control) -> Result<Span> {
+fn span(plan: &Plan, decade: OddRange, total: f64, control: &Control) -> Result<Span> {
     let top = OddRange { first: decade.nth(decade.count() / 4 * 3), ..decade };
-    let rates = Sample::draw(query, demand, top, 2e6, control)?.rates(query);
-    let by_work = |work: f64| work / rates.work();
+    let sample = Sample::draw(plan, top, 2e6, PLANNED_KERNEL, control)?;
+    let rates = sample.rates;
+    // Groups cost more for each row in a longer chunk.
+    let by_work = |work: f64| {
+        let mut counts = std::iter::successors(Some((work / rates.work()).min(1e19)), |count| Some(count * 0.9));
+        counts.find(|&count| count < 1.0 || sample.chunk(count).work() <= 1.01 * work).unwrap_or(1.0)
+    };
     let by_bytes = |bytes: f64| bytes / rates.bytes;
     // The dearer the sums of a row, the fewer rows it takes to pay for the sieve's set-up.
     let sieve_share = (SUMS_THAT_HIDE_THE_SIEVE / rates.sums_work).min(1.0);
-    let efficient = demand.efficient_count(decade.last, query.range.count()) as f64 * sieve_share;
+    let efficient = plan.candidates.efficient_count(decade.last, plan.query.range.count()) as f64 * sieve_share;
 
     let chunk = (total / CHUNKS)
         .max(by_work(LEAST_CHUNK_WORK))

@@ -3,17 +3,17 @@
 use super::{
     Sweep,
     grid::manifest_for,
-    scheduler::{Added, Scheduler},
+    scheduler::{Outcome, Scheduler},
     self_test::self_test,
 };
 use crate::{
-    arith::OddRange,
     control::{Control, Notice, Threads, caught},
-    dataset::{Chunk, Damage, Dataset, Manifest, Shard, Survey, Workshop},
+    dataset::{Chunk, Dataset, Manifest, Shard, Survey, Workshop},
     error::{Error, ErrorKind, Remedy, Result},
-    estimate::{Forecast, Strata},
-    query::{Query, Table},
-    text::units::{bytes, counted, duration, grouped, roughly},
+    estimate::{Forecast, Strata, calibrated},
+    plan::Plan,
+    query::Table,
+    text::units::{MONTH, bytes, counted, duration, grouped, roughly},
 };
 use rayon::ThreadPool;
 use std::sync::Arc;
@@ -21,55 +21,38 @@ use std::sync::Arc;
 /// Nanoseconds for sampling the range before a run.
 pub(super) const QUICK_SAMPLE: f64 = 1e7;
 
-const MONTH: f64 = 31.0 * 86_400.0;
-
 /// A sweep that is planned. Nothing on disk has changed yet.
 pub(super) struct Job {
     sweep: Sweep,
+    pub plan: Plan,
     control: Control,
     pool: Arc<ThreadPool>,
     /// The folder's manifest when the job was planned.
     stored: Option<Manifest>,
     dataset: Dataset,
     /// What was there before.
-    survey: Survey,
-    strata: Strata,
-    only_damaged: bool,
-    /// The chunks still to do, and what they amount to.
-    pub chunks_to_do: u64,
-    pub forecast: Forecast,
-}
-
-/// What a run did. [`Dataset::status`] tells what the dataset holds.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The dataset.
-    pub dataset: Dataset,
-    /// Whether all its chunks are known to be done. Other shards may have finished it meanwhile.
-    pub complete: bool,
-    /// The chunks that were done before this run.
-    pub(crate) chunks_before: u64,
-    /// The chunks that this run added.
-    pub chunks_computed: u64,
-    pub(crate) added: Added,
-    /// The rows stored in all.
-    pub(crate) rows: u64,
-    /// The disk space taken in all.
-    pub(crate) bytes: u64,
+    pub survey: Survey,
+    pub strata: Strata,
+    /// Whether to leave out the chunks that were never done.
+    pub only_damaged: bool,
 }
 
 impl Job {
     /// Spends about `budget` nanoseconds on samples of the range.
-    pub fn plan(mut sweep: Sweep, budget: f64, control: Control) -> Result<Self> {
+    pub fn prepare(mut sweep: Sweep, budget: f64, control: Control) -> Result<Self> {
         if sweep.query.settings.no_summary && sweep.query.settings.summary_only() {
             return Err(Error::usage("a sweep that keeps only the summary, and no summary, would keep nothing"));
         }
         sweep.query.remark(&control);
         let stored = Dataset::existing(&sweep.path())?;
-        stored.iter().for_each(|stored| sweep.query.settings.widen_like(&stored.settings));
-        let planned = sweep.query.threads.run(|| manifest_for(&sweep, stored.clone(), &control))?;
-        let job = Self::new(sweep, stored, planned, budget, control)?;
+        if let Some(stored) = stored.clone().map(|manifest| Dataset::new(&sweep.path(), manifest))
+            && stored.reached()? > 0
+        {
+            sweep.query.settings.widen_like(&stored.manifest.settings);
+        }
+        let plan = Plan::new(sweep.query.clone());
+        let planned = sweep.query.threads.run(|| manifest_for(&sweep, &plan, stored.clone(), &control))?;
+        let job = Self::new(sweep, plan, stored, planned, budget, control)?;
         match job.survey.mixed_grids() {
             Some(cause) => Err(Error::dataset(cause).with(Remedy::Repair(job.dataset.root))),
             None => Ok(job),
@@ -79,6 +62,7 @@ impl Job {
     /// The job that works by the manifest `planned`, in a folder that has the manifest `stored`.
     pub fn new(
         sweep: Sweep,
+        plan: Plan,
         stored: Option<Manifest>,
         planned: Manifest,
         budget: f64,
@@ -86,6 +70,7 @@ impl Job {
     ) -> Result<Self> {
         let pool = Arc::new(sweep.query.threads.pool()?);
         let dataset = Dataset::new(&sweep.path(), planned);
+        let plan = Plan { spill_folder: Some(dataset.unfinished()), ..plan };
         let survey = pool.install(|| dataset.survey(false, &control))?;
         if let Some(stray) = survey.strays.first() {
             return Err(Error::dataset(format!(
@@ -93,84 +78,49 @@ impl Job {
                 stray.display()
             )));
         }
-        let strata = pool.install(|| Strata::new(&sweep.query, budget, &control))?;
-        let forecast = Forecast::default();
-        let mut job = Self {
-            sweep,
-            control,
-            pool,
-            stored,
-            dataset,
-            survey,
-            strata,
-            only_damaged: false,
-            chunks_to_do: 0,
-            forecast,
-        };
-        job.add_up_what_is_left();
-        Ok(job)
-    }
-
-    /// Counts these chunks as damaged too, though a survey cannot see it.
-    pub fn distrust(&mut self, damaged: &[Damage]) {
-        self.survey
-            .distrust(damaged.iter().filter(|damage| self.dataset.manifest.grid.find(damage.chunk).is_some()).cloned());
-        self.add_up_what_is_left();
-    }
-
-    /// Leaves out the chunks that were never done.
-    pub fn keep_to_damaged(&mut self) {
-        self.only_damaged = true;
-        self.chunks_to_do = self.survey.damaged.len() as u64;
-        self.forecast =
-            self.chunks_left().fold(Forecast::default(), |total, chunk| total + self.strata.over(chunk.range));
+        let strata = pool.install(|| Strata::new(&plan, budget, &control))?;
+        Ok(Self { sweep, plan, control, pool, stored, dataset, survey, strata, only_damaged: false })
     }
 
     pub fn chunk_count(&self) -> u64 {
         self.dataset.manifest.grid.chunk_count()
     }
 
-    fn chunks_left(&self) -> impl Iterator<Item = Chunk> + Clone {
+    fn is_new(&self) -> bool {
+        self.stored.as_ref().is_none_or(|stored| stored.settings != self.dataset.manifest.settings)
+    }
+
+    /// Of the shard's chunks it looks at one in `stride`.
+    fn chunks_left(&self, stride: u64) -> impl Iterator<Item = Chunk> + Clone {
         let grid = &self.dataset.manifest.grid;
         let damaged =
             self.survey.damaged.iter().filter(|_| self.only_damaged).filter_map(|damage| grid.find(damage.chunk));
         let numbers = self.sweep.shard.numbers(if self.only_damaged { 0 } else { self.chunk_count() });
-        damaged.chain(numbers.filter(|&number| !self.survey.is_done(number)).filter_map(|number| grid.chunk(number)))
+        let undone = numbers.step_by(stride as usize).filter(|&number| !self.survey.is_done(number));
+        damaged.chain(undone.filter_map(|number| grid.chunk(number)))
     }
 
-    fn add_up_what_is_left(&mut self) {
-        /// Past this many chunks, the rest is taken as an even share of the rest of the range.
-        const ONE_BY_ONE: usize = 20_000;
-        const RECEIPT_BYTES: f64 = 3000.0;
-        let Shard { index, count } = self.sweep.shard;
-        let done = self.survey.done.iter().filter(|(number, _)| self.sweep.shard.has(*number)).count() as u64;
-        let chunks_to_do = (self.chunk_count() + count - index) / count - done;
-        let mut chunks = self.chunks_left();
-        let mut forecast = chunks
-            .by_ref()
-            .take(ONE_BY_ONE)
-            .fold(Forecast::default(), |total, chunk| total + self.strata.over(chunk.range));
-        if let Some(next) = chunks.next() {
-            let share = (chunks_to_do - ONE_BY_ONE as u64) as f64 / (self.chunk_count() - next.number) as f64;
-            forecast =
-                forecast + self.strata.over(OddRange { first: next.range.first, ..self.sweep.query.range }) * share;
+    pub fn chunks_to_do(&self) -> u64 {
+        let shard @ Shard { index, count } = self.sweep.shard;
+        let done = self.survey.done.iter().filter(|(number, _)| shard.has(*number)).count() as u64;
+        if self.only_damaged {
+            self.chunks_left(1).count() as u64
+        } else {
+            (self.chunk_count() + count - index) / count - done
         }
-        drop(chunks);
-        forecast.bytes +=
-            RECEIPT_BYTES * chunks_to_do as f64 + self.strata.group_bytes(&self.sweep.query, forecast, chunks_to_do);
-        (self.chunks_to_do, self.forecast) = (chunks_to_do, forecast);
+    }
+
+    /// For the chunks still to do, of which some thousands stand for all.
+    pub fn forecast(&self) -> Forecast {
+        const RECEIPT: Forecast = Forecast { bytes: 3000.0, ..Forecast::NOTHING };
+        let stride = if self.only_damaged { 1 } else { self.chunks_to_do() / 4096 + 1 };
+        let of_chunk = |chunk: Chunk| self.strata.over(chunk.range, chunk.range.count()) + RECEIPT;
+        self.chunks_left(stride).map(of_chunk).fold(Forecast::NOTHING, std::ops::Add::add) * stride as f64
     }
 
     /// The forecast on this machine, which takes up to two seconds to measure.
     pub fn calibrated(&self) -> Result<Forecast> {
-        self.pool.install(|| self.strata.calibrate(self.forecast, &self.sweep.query, &self.control))
-    }
-
-    /// Wall time, with no more threads than cores.
-    pub fn seconds(&self, forecast: Forecast) -> f64 {
-        const START_UP: f64 = 0.015;
-        let cores = Threads::default().count();
-        START_UP + forecast.work() / 1e9 / self.sweep.query.threads.count().min(cores) as f64
+        Threads::ONE.run(|| calibrated(self.forecast(), &self.plan, self.strata.top_rows(), &self.control))
     }
 
     pub fn free_bytes(&self) -> Option<f64> {
@@ -180,14 +130,14 @@ impl Job {
 
     /// Why the sweep should not start, if it looks like a slip, plainly cannot fit or would take more than a month.
     pub fn objection(&self, forecast: Forecast) -> Option<Error> {
-        let seconds = self.seconds(forecast);
+        let seconds = forecast.seconds(self.sweep.query.threads);
         let mut reasons = Vec::new();
         let mut remedies = Vec::new();
-        if let Some(key) = self.strata.too_fine_key(&self.sweep.query, forecast).filter(|_| self.stored.is_none()) {
+        if let Some(key) = self.strata.too_fine_key(&self.plan, forecast.rows).filter(|_| self.is_new()) {
             reasons.push(format!("makes a group of nearly every row, by the key {}", key.name()));
             remedies.push(Remedy::CoarserKeys);
         }
-        if let Some(free) = self.free_bytes().filter(|free| forecast.bytes > 1.25 * free && self.chunks_to_do > 0) {
+        if let Some(free) = self.free_bytes().filter(|free| forecast.bytes > 1.25 * free) {
             reasons.push(format!("needs about {} of disk space, but {} is free", bytes(forecast.bytes), bytes(free)));
             remedies.push(Remedy::StoreLess);
         }
@@ -202,7 +152,7 @@ impl Job {
 
     /// Refuses a hopeless sweep, unless it is forced.
     pub fn preflight(&self) -> Result<()> {
-        if self.sweep.force || self.objection(self.forecast).is_none() {
+        if self.sweep.force || self.objection(self.forecast()).is_none() {
             return Ok(());
         }
         self.objection(self.calibrated()?).map_or(Ok(()), |objection| Err(objection.with(Remedy::Force)))
@@ -215,15 +165,19 @@ impl Job {
         let mut query = self.sweep.query.clone();
         let settings = &query.settings;
         let has_a_choice =
-            self.stored.is_none() && !settings.no_summary && !settings.summary_only() && !settings.filter.is_empty();
-        if !has_a_choice || self.forecast.work() < WORTH_A_HINT {
+            self.is_new() && !settings.no_summary && !settings.summary_only() && !settings.conditions.is_empty();
+        if !has_a_choice || self.forecast().work() < WORTH_A_HINT {
             return Ok(());
         }
         query.settings.no_summary = true;
-        let with = self.strata.over(query.range);
-        let without = self.pool.install(|| Strata::new(&query, QUICK_SAMPLE, &self.control))?.over(query.range);
-        // The sums are the same either way, and two samples of them would not be.
-        let gain = with.work() / (without.sieve_work + with.sums_work);
+        let range = query.range;
+        let with = self.strata.over(range, range.count());
+        let without = self
+            .pool
+            .install(|| Strata::new(&Plan::new(query), QUICK_SAMPLE, &self.control))?
+            .over(range, range.count());
+        // The rest is the same either way, and two samples of it would not be.
+        let gain = with.work() / Forecast { sieve_work: without.sieve_work, ..with }.work();
         if gain >= 2.5 {
             let text =
                 format!("this sweep would be about {} times as fast if it kept no statistics", roughly(gain.round()));
@@ -238,13 +192,12 @@ impl Job {
         let (dataset, workshop) =
             Dataset::claim(&self.dataset.root, &self.control, |stored| match stored == self.stored {
                 true => Ok(planned.clone()),
-                false => self.pool.install(|| manifest_for(&self.sweep, stored, &self.control)),
+                false => self.pool.install(|| manifest_for(&self.sweep, &self.plan, stored, &self.control)),
             })?;
         // Another process may have begun the dataset meanwhile, on a grid of its own.
         if dataset.manifest != self.dataset.manifest {
             self.survey = self.pool.install(|| dataset.survey(false, &self.control))?;
             self.dataset = dataset;
-            self.add_up_what_is_left();
         } else {
             // Only a repair gets here with any, and it has chosen against them.
             self.survey.misfits.iter().try_for_each(|misfit| self.dataset.remove_chunk(misfit.chunk))?;
@@ -252,17 +205,11 @@ impl Job {
         Ok(workshop)
     }
 
-    /// So that no tables are built for heights that this job does not reach.
-    fn query_to_last_chunk(&self) -> Query {
-        let mut query = self.sweep.query.clone();
-        if let Some(last) = self.survey.damaged.last().filter(|_| self.only_damaged) {
-            query.range.last = last.chunk.last;
-        }
-        query
-    }
-
     fn announce(&self) {
         self.control.notify(Notice::Info(format!("sweeping {}", self.sweep)));
+        if let Some(error) = self.strata.error() {
+            self.control.notify(Notice::Warning(format!("warning: this sweep cannot reach its end, as {error}")));
+        }
         for damage in self.survey.damaged.iter().take(10) {
             self.control.notify(Notice::Warning(format!("damaged, so not counted as done: {damage}")));
         }
@@ -271,18 +218,24 @@ impl Job {
         }
         if self.survey.done_count() > 0 {
             let before = counted(self.survey.done_count(), "chunk");
-            let to_do = grouped(self.chunks_to_do);
+            let to_do = grouped(self.chunks_to_do());
             self.control.notify(Notice::Info(format!("resuming: {before} done before, {to_do} to do")));
         }
     }
 
-    /// What can help after a run has ended with `error`. An expression would fail again on the same b.
-    fn remedy_for(&self, error: &Error, chunks_done: u64) -> Remedy {
+    /// `error` has ended a run. This adds what is saved, and what can help. An expression would fail again on the same b.
+    fn with_advice(&self, error: Error, chunks_done: u64) -> Error {
+        let saved = format!("{} of {} are saved", grouped(chunks_done), counted(self.chunk_count(), "chunk"));
         let next = self.dataset.manifest.grid.chunk(chunks_done).map_or(0, |chunk| chunk.range.first);
-        match error.kind() {
-            ErrorKind::Arithmetic if self.dataset.reached().is_ok_and(|reached| reached < next) => Remedy::EarlierEnd,
-            ErrorKind::Arithmetic => Remedy::OtherExpression,
-            _ => Remedy::Resume,
+        // A shard does not know which b is the first to fail, nor how far the others will come.
+        let can_end_earlier = |reached| self.sweep.shard == Shard::WHOLE && (1..next).contains(&reached);
+        match (error.kind(), self.dataset.reached(), self.dataset.least_end()) {
+            (ErrorKind::Arithmetic, Ok(reached), Ok(least)) if can_end_earlier(reached) => {
+                error.adding(format!("{saved}, and {least}")).with(Remedy::EarlierEnd)
+            }
+            (ErrorKind::Arithmetic, Ok(0), _) => error.adding(saved).with(Remedy::OtherQuery),
+            (ErrorKind::Arithmetic, ..) => error.adding(saved).with(Remedy::OtherExpression),
+            _ => error.adding(saved).with(Remedy::Resume),
         }
     }
 
@@ -290,25 +243,19 @@ impl Job {
         self.pool.install(|| self_test(&self.sweep.query, &self.control.uncounted()))?;
         let workshop = self.claim()?;
         self.announce();
-        self.control.begin(self.forecast.work(), self.chunks_to_do);
-        let Self { strata, dataset, control, .. } = &self;
-        let scheduler = Scheduler { query: &self.query_to_last_chunk(), strata, dataset, workshop: &workshop, control };
-        let mut added = Added::default();
-        let outcome = caught(|| scheduler.run(self.chunks_left(), Arc::clone(&self.pool), &mut added));
-        let chunks_done = self.survey.done_count() + added.chunks;
-        outcome.and_then(|()| self.dataset.tidy()).map_err(|error| {
-            let saved = format!("{} of {} are saved", grouped(chunks_done), counted(self.chunk_count(), "chunk"));
-            let remedy = self.remedy_for(&error, chunks_done);
-            error.adding(saved).with(remedy)
-        })?;
-        Ok(Outcome {
-            complete: chunks_done == self.chunk_count(),
-            chunks_before: self.survey.done_count(),
-            chunks_computed: added.chunks,
-            added,
-            rows: self.survey.rows() + added.rows,
-            bytes: self.survey.bytes() + added.bytes,
-            dataset: Dataset { threads: self.sweep.query.threads, ..self.dataset },
-        })
+        self.control.begin(self.forecast().work(), self.chunks_to_do());
+        let Self { plan, strata, survey, control, .. } = &self;
+        let scheduler = Scheduler { plan, strata, workshop: &workshop, control };
+        // So that no tables are built for heights that this job does not reach.
+        let damaged = self.survey.damaged.last().filter(|_| self.only_damaged);
+        let last = damaged.map_or(plan.query.range.last, |damage| damage.chunk.last);
+        let dataset = Dataset { threads: plan.query.threads, ..self.dataset.clone() };
+        let before = (survey.done_count() > 0).then(|| [survey.rows(), survey.bytes()]);
+        let mut outcome =
+            Outcome { dataset, complete: false, chunks_computed: 0, rows_computed: 0, added: [0; 2], before };
+        let ending = caught(|| scheduler.run(self.chunks_left(1), last, Arc::clone(&self.pool), &mut outcome));
+        let chunks_done = survey.done_count() + outcome.chunks_computed;
+        ending.and_then(|()| self.dataset.tidy()).map_err(|error| self.with_advice(error, chunks_done))?;
+        Ok(Outcome { complete: chunks_done == self.chunk_count(), ..outcome })
     }
 }

@@ -4,7 +4,6 @@
 mod fault_tests;
 mod grid;
 mod job;
-mod piece;
 mod regrid;
 mod repair;
 mod request;
@@ -14,6 +13,6 @@ mod self_test;
 #[cfg(test)]
 mod tests;
 
-pub use job::Outcome;
 pub use request::Sweep;
 pub use run::Estimate;
+pub use scheduler::Outcome;

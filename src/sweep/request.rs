@@ -95,15 +95,10 @@ impl Sweep {
         name += if settings.no_summary { "_nosummary" } else { "" };
         name += if settings.encoding == Encoding::Plain { "_plain" } else { "" };
         if !settings.grouping.is_empty() {
-            let question = format!(
-                "{}|{}|{}",
-                Named::list(&settings.grouping.keys, ", "),
-                Named::list(&settings.grouping.sums, ", "),
-                settings.filter
-            );
+            let question = format!("{}|{}", settings.grouping.identity(), settings.conditions);
             name += &format!("_groups_{:08x}", xxhash_rust::xxh3::xxh3_64(question.as_bytes()) as u32);
-        } else if !settings.filter.is_empty() || !(settings.summary_only() || settings.has_all_columns()) {
-            let subset = format!("{}|{}", Named::list(&settings.columns, ","), settings.filter);
+        } else if !settings.conditions.is_empty() || !(settings.summary_only() || settings.has_all_columns()) {
+            let subset = format!("{}|{}", Named::list(&settings.columns, ","), settings.conditions);
             name += &format!("_{:08x}", xxhash_rust::xxh3::xxh3_64(subset.as_bytes()) as u32);
         }
         name

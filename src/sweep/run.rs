@@ -30,26 +30,37 @@ pub struct Estimate {
     pub chunks_to_do: u64,
     /// Why it would not start unless it is forced.
     pub objection: Option<Error>,
+    /// How it would be computed, in a few lines.
+    pub(crate) plan: String,
 }
 
 impl Sweep {
     /// Samples the range and times a little real work, for about a second. It writes nothing.
     ///
     /// # Errors
-    /// If the folder holds something else.
+    /// If the folder holds something else, or an expression has no value on a row of the samples.
     pub fn estimate(&self, monitor: &Monitor) -> Result<Estimate> {
-        let job = Job::plan(self.clone(), THOROUGH_SAMPLE, Control::new(monitor))?;
+        let job = Job::prepare(self.clone(), THOROUGH_SAMPLE, Control::new(monitor))?;
+        job.strata.error().cloned().map_or(Ok(()), Err)?;
         job.hint()?;
         let forecast = job.calibrated()?;
         Ok(Estimate {
             rows: forecast.rows.round(),
-            seconds: job.seconds(forecast),
+            seconds: forecast.seconds(self.query.threads),
             bytes: forecast.bytes.round(),
             free_bytes: job.free_bytes(),
             chunks: job.chunk_count(),
-            chunks_to_do: job.chunks_to_do,
+            chunks_to_do: job.chunks_to_do(),
             objection: job.objection(forecast),
+            plan: job.plan.to_string(),
         })
+    }
+
+    /// `estimate`'s time, from a quick sample.
+    pub(crate) fn seconds_left(&self) -> Result<f64> {
+        let job = Job::prepare(self.clone(), QUICK_SAMPLE, Control::default())?;
+        job.strata.error().cloned().map_or(Ok(()), Err)?;
+        Ok(job.calibrated()?.seconds(self.query.threads))
     }
 
     /// Begins, resumes or extends the dataset, and computes the chunks of this shard that it lacks.
@@ -59,7 +70,7 @@ impl Sweep {
     /// monitor is cancelled. The chunks that were finished are kept.
     pub fn run(&self, monitor: &Monitor) -> Result<Outcome> {
         caught(|| {
-            let job = Job::plan(self.clone(), QUICK_SAMPLE, Control::new(monitor))?;
+            let job = Job::prepare(self.clone(), QUICK_SAMPLE, Control::new(monitor))?;
             job.hint()?;
             job.preflight()?;
             job.run()

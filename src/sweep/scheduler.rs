@@ -1,74 +1,111 @@
 //! Runs chunks on a pool of threads. Those compute and encode the pieces of a `Pipeline`. The calling thread appends
 //! them to their chunk's file, and commits that while they go on.
 
-use super::piece::{Piece, Totals};
 use crate::{
     arith::OddRange,
     control::{Control, Pipeline},
-    dataset::{Chunk, ChunkFile, Dataset, Workshop},
-    engine::Engine,
+    dataset::{Chunk, ChunkFile, Dataset, RowGroup, RowGroupEncoder, Workshop},
+    engine::{Engine, Piece, Totals, Yield},
     error::Result,
     estimate::Strata,
-    query::{Encoding, Query},
+    plan::Plan,
+    query::Encoding,
 };
 use rayon::ThreadPool;
 use std::sync::Arc;
 
-/// What the committed chunks of a run amount to.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Added {
-    pub chunks: u64,
-    /// Before conditions.
-    pub rows_computed: u64,
-    pub rows: u64,
-    pub bytes: u64,
+/// What a run did. [`Dataset::status`] tells what the dataset holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The dataset.
+    pub dataset: Dataset,
+    /// Whether all its chunks are known to be done. Other shards may have finished it meanwhile.
+    pub complete: bool,
+    /// The chunks that this run added.
+    pub chunks_computed: u64,
+    /// Their rows, before conditions.
+    pub(crate) rows_computed: u64,
+    /// The rows stored and the bytes taken: by those chunks, and by the ones before if there were any.
+    pub(crate) added: [u64; 2],
+    pub(crate) before: Option<[u64; 2]>,
 }
 
+/// Some row groups, and what the piece has yielded after them.
+type Delivery = (Vec<RowGroup>, Yield<()>);
+
 pub(super) struct Scheduler<'a> {
-    pub query: &'a Query,
+    pub plan: &'a Plan,
     pub strata: &'a Strata,
-    pub dataset: &'a Dataset,
     pub workshop: &'a Workshop,
     pub control: &'a Control,
 }
 
 impl Scheduler<'_> {
-    /// Computes and commits `chunks`, which are in order, until they end or something fails.
+    /// Computes and commits `chunks`, which are in order and end by `last`, until they end or something fails.
     pub fn run(
         &self,
         chunks: impl Iterator<Item = Chunk> + Clone,
+        last: u64,
         pool: Arc<ThreadPool>,
-        added: &mut Added,
+        outcome: &mut Outcome,
     ) -> Result<()> {
-        let Self { query, control, .. } = *self;
+        let Self { plan, control, .. } = *self;
         let Some(first) = chunks.clone().next() else { return Ok(()) };
-        let engine =
-            pool.install(|| Engine::new(query, OddRange { first: first.range.first, ..query.range }, control))?;
+        let engine = pool.install(|| Engine::new(plan, OddRange { first: first.range.first, last }, control))?;
         // Enough that no thread is idle while a chunk waits for the disk.
         let most_open = 2 * pool.current_num_threads() + 2;
-        let mailbox_bytes = if query.settings.encoding == Encoding::Plain { 96 << 20 } else { 40 << 20 };
+        let mailbox_bytes = if plan.settings().encoding == Encoding::Plain { 96 << 20 } else { 40 << 20 };
         let mut pipeline = Pipeline::new(pool, control, mailbox_bytes);
         let pieces_of = |chunk: Chunk| chunk.range.parts(chunk.piece_count);
         let mut unopened = chunks.clone().flat_map(pieces_of);
         for chunk in chunks {
-            let mut file = ChunkFile::new(self.dataset, self.workshop, chunk);
+            let mut file = ChunkFile::new(&outcome.dataset, self.workshop, chunk);
             let mut totals = Totals::default();
             for _ in pieces_of(chunk) {
                 for range in unopened.by_ref().take(most_open - pipeline.open_count()) {
-                    pipeline.open(Piece::new(range, self.strata.over(range).sieve_work, query, &engine, control)?);
+                    pipeline.open(self.encoded(&engine, range)?);
                 }
                 while let Some((row_groups, more)) = pipeline.next_item()? {
                     row_groups.into_iter().try_for_each(|group| file.append(group))?;
-                    more.map_or(Ok(()), |more| totals.add(more))?;
+                    match more {
+                        Yield::Rows(()) => {}
+                        Yield::Groups(groups) => file.append_groups(*groups)?,
+                        Yield::End(more) => totals.add(*more)?,
+                    }
                 }
             }
-            let (rows, bytes) = file.commit(totals.summary, totals.groups)?;
-            added.chunks += 1;
-            added.rows_computed += totals.rows_computed;
-            added.rows += rows;
-            added.bytes += bytes;
+            let (rows, bytes) = file.append_groups(totals.groups).and_then(|()| file.commit(totals.summary))?;
+            outcome.chunks_computed += 1;
+            outcome.rows_computed += totals.rows_computed;
+            outcome.added = [outcome.added[0] + rows, outcome.added[1] + bytes];
+            control.add_work(self.strata.over(chunk.range, chunk.range.count()).group_work);
             control.add_chunk();
         }
         Ok(())
+    }
+
+    /// A piece whose thread encodes its rows too.
+    fn encoded(
+        &self,
+        engine: &Arc<Engine>,
+        range: OddRange,
+    ) -> Result<impl Iterator<Item = Result<(usize, Delivery)>> + use<>> {
+        let mut piece = Piece::new(engine, range, self.control);
+        piece.progress.1 = self.strata.over(range, range.count()).sieve_work / range.count() as f64;
+        let schema = self.plan.settings().schema();
+        let mut encoder = RowGroupEncoder::new(self.plan.settings(), range.last, self.plan.query.kernel)?;
+        let deliveries = piece.map(move |item| {
+            let mut groups = Vec::new();
+            let (bytes, more) = match item? {
+                Yield::Rows(rows) => {
+                    encoder.push(&rows.into_arrow(&schema)?, &mut groups).map(|()| (0, Yield::Rows(())))?
+                }
+                Yield::Groups(table) => (table.bytes(), Yield::Groups(table)),
+                Yield::End(totals) => encoder.end_group(&mut groups).map(|()| (0, Yield::End(totals)))?,
+            };
+            Ok((bytes + groups.iter().map(RowGroup::bytes).sum::<usize>(), (groups, more)))
+        });
+        Ok(deliveries.filter(|delivery| !matches!(delivery, Ok((0, (_, Yield::Rows(())))))))
     }
 }

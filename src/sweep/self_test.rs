@@ -1,11 +1,10 @@
 //! Before a sweep, each path of the chosen kernel runs on a small input, and is held against plain arithmetic.
 //!
-//! The paths that only work of a real size takes are tested on that work, by `table/guard.rs`.
+//! The paths that only work of a real size takes are tested on that work, by `engine/guard.rs`.
 
 use crate::{
     arith::OddRange,
     control::Control,
-    engine::Observer,
     error::{Error, Result},
     order::{Demand, Orders, Sieve, Tuning},
     proof::{self, Prover, planted_base},

@@ -1,6 +1,6 @@
 //! Sweeps on a disk that fails, and what only the inside of a sweep shows.
 
-use super::{job::Job, *};
+use super::{Sweep, job::Job};
 use crate::{
     Monitor, Query, Table, Verification,
     control::Control,
@@ -174,10 +174,12 @@ fn a_plan_to_1e14_has_few_spans_and_balanced_shards() {
     let folder = tempfile::tempdir().unwrap();
     let sweep = orders(folder.path(), 10u64.pow(14));
     let work = |shard: &str| {
-        Job::plan(sweep.clone().shard(shard.parse().unwrap()), 1e7, Control::default()).unwrap().forecast.work()
+        Job::prepare(sweep.clone().shard(shard.parse().unwrap()), 1e7, Control::default()).unwrap().forecast().work()
     };
     assert!(["1/7", "4/7", "7/7"].iter().all(|shard| (7.0 * work(shard) / work("1/1") - 1.0).abs() < 0.02));
-    let manifest = grid::manifest_for(&sweep, None, &Control::default()).unwrap();
+    let manifest =
+        super::grid::manifest_for(&sweep, &crate::plan::Plan::new(sweep.query.clone()), None, &Control::default())
+            .unwrap();
     assert!(manifest.grid.0.len() <= 14 && manifest.grid.is_coherent());
 }
 
