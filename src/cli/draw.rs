@@ -1,8 +1,8 @@
 //! `quasiorder draw`.
 
-use super::{choice::one_of, console::save, paths::user_path, show::modulus_and_cycle};
+use super::{choice::one_of, console::save, paths::user_path, show::parsed_cycle};
 use crate::{
-    error::{Error, Result},
+    error::Result,
     render::{Figure, draw},
 };
 use std::path::PathBuf;
@@ -24,10 +24,6 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let (modulus, cycle) = modulus_and_cycle(&args.b, args.cycle.as_deref())?;
-    let svg = draw(modulus, args.figure, cycle).map_err(|error| match draw(modulus, Figure::Diagonals, cycle) {
-        Ok(_) => Error::usage(format!("{error}; --figure diagonals leaves it out")),
-        Err(_) => error,
-    })?;
-    save(&args.out, "svg", &svg)
+    let (modulus, cycle) = parsed_cycle(&args.b, args.cycle.as_deref())?;
+    save(&args.out, "svg", &draw(modulus, args.figure, cycle, "--figure diagonals")?)
 }

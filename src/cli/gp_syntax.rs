@@ -1,15 +1,16 @@
 //! Polynomials as PARI/GP reads them.
 
-use rug::Integer;
+use crate::views::Coefficients;
 
 /// GP's parser gives up on a sum of thousands of terms, so longer polynomials are written as lists.
 const LONGEST_SUM: usize = 500;
 
-pub(super) fn in_integers(coefficients: &[Integer], variable: &str) -> String {
+pub(super) fn in_integers(coefficients: &Coefficients, variable: &str) -> String {
+    let coefficients: Vec<String> = coefficients.iter().map(|digits| digits.0.clone()).collect();
     if coefficients.len() > LONGEST_SUM + 1 {
-        return format!("Polrev({coefficients:?}, {variable})");
+        return format!("Polrev([{}], {variable})", coefficients.join(", "));
     }
-    sum(coefficients.iter().map(Integer::to_string).collect(), variable)
+    sum(coefficients, variable)
 }
 
 /// The terms in descending powers, as GP prints them.

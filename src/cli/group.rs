@@ -1,15 +1,14 @@
 //! `quasiorder group`.
 
-use super::{console::Out, json::Streamed};
+use super::{advice::flag, console::Out};
 use crate::{
     algebra::{LARGEST_WITH_CYCLES, StarGroup},
     error::Result,
     expr::parse_u64,
+    views::{group_json, residue_systems},
 };
-use serde::Serialize;
-use std::collections::BTreeMap;
 
-/// Without `--all`, text lists this many members of a set, and JSON lists sets for n up to `LARGEST_WITH_CYCLES`.
+/// Without `--all`, text lists this many members of a set.
 const SHOWN: usize = 100;
 
 #[derive(clap::Args)]
@@ -25,70 +24,24 @@ pub(super) struct Args {
     all: bool,
 }
 
-type Set = (&'static str, &'static str, Box<dyn Iterator<Item = u64>>);
-
 pub(super) fn run(args: &Args) -> Result<()> {
     let n = parse_u64(&args.n)?;
     let group = StarGroup::new(n)?;
-    let sets: [Set; 4] = [
-        ("rrs", "RRS", Box::new(group.rrs())),
-        ("rrs_odd", "RRSodd", Box::new(group.rrs_odd())),
-        ("rrs_star", "RRS*", Box::new(group.rrs_star())),
-        ("rrs_star_odd", "RRS*odd", Box::new(group.rrs_star_odd())),
-    ];
-    let listing = Listing { n, group: &group, sets, cycles: group.maximal_cycles().ok(), all: args.all };
-    Out::with(|out| if args.json { json(out, listing) } else { text(out, listing) })
-}
-
-struct Listing<'a> {
-    n: u64,
-    group: &'a StarGroup,
-    sets: [Set; 4],
-    cycles: Option<Vec<Vec<u64>>>,
-    all: bool,
-}
-
-#[derive(Serialize)]
-struct Json {
-    n: u64,
-    order: u64,
-    is_cyclic: bool,
-    cyclic_factors: Vec<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    maximal_cycles: Option<Vec<Vec<u64>>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    note: Option<&'static str>,
-    #[serde(flatten)]
-    sets: BTreeMap<&'static str, Streamed<'static, u64>>,
-}
-
-fn json(out: &mut Out, Listing { n, group, sets, cycles, all }: Listing) -> Result<()> {
-    let with_sets = all || n <= LARGEST_WITH_CYCLES;
-    out.json_line(&Json {
-        n,
-        order: group.order(),
-        is_cyclic: group.is_cyclic(),
-        cyclic_factors: group.cyclic_factors().to_vec(),
-        maximal_cycles: cycles,
-        note: (!with_sets).then_some("--all adds the residue systems"),
-        sets: sets.into_iter().filter(|_| with_sets).map(|(key, _, members)| (key, Streamed::new(members))).collect(),
+    Out::with(|out| {
+        if args.json { out.json_line(&group_json(n, &group, args.all, flag)) } else { text(out, n, &group, args.all) }
     })
 }
 
-fn text(out: &mut Out, Listing { n, group, sets, cycles, all }: Listing) -> Result<()> {
+fn text(out: &mut Out, n: u64, group: &StarGroup, all: bool) -> Result<()> {
     let most = if all { usize::MAX } else { SHOWN };
     let factors: Vec<String> = group.cyclic_factors().iter().map(|order| format!("C{order}")).collect();
     let factors = if factors.is_empty() { "C1".into() } else { factors.join(" x ") };
-    writeln!(
-        out,
-        "G*({n}) = {factors}, of order {}, is {}cyclic\n",
-        group.order(),
-        if group.is_cyclic() { "" } else { "not " }
-    )?;
-    for (_, name, members) in sets {
+    let negation = if group.is_cyclic() { "" } else { "not " };
+    writeln!(out, "G*({n}) = {factors}, of order {}, is {negation}cyclic\n", group.order())?;
+    for (_, name, members) in residue_systems(group) {
         out.list((&format!("{name}({n}) = {{"), "}\n"), members, most, ", ... (--all lists the rest)")?;
     }
-    let Some(cycles) = cycles else {
+    let Ok(cycles) = group.maximal_cycles() else {
         return writeln!(out, "\nMaximal cycles are listed for n up to {LARGEST_WITH_CYCLES}.");
     };
     writeln!(out, "\nMaximal cycles")?;

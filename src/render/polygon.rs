@@ -25,7 +25,8 @@ choices! { pub(crate) enum Figure, "figure":
 }
 
 /// `chosen` is a cycle's number. Without it, all cycles' diagonals are drawn, and the first one's tour.
-pub(crate) fn draw(modulus: Modulus, figure: Figure, chosen: Option<u64>) -> Result<String> {
+/// `diagonals_only` is how the user asks for that figure.
+pub(crate) fn draw(modulus: Modulus, figure: Figure, chosen: Option<u64>, diagonals_only: &str) -> Result<String> {
     let b = modulus.b();
     if b > LARGEST_B {
         return Err(Error::usage(format!("drawings take b up to {LARGEST_B}, but b is {b}")));
@@ -37,7 +38,7 @@ pub(crate) fn draw(modulus: Modulus, figure: Figure, chosen: Option<u64>) -> Res
         panels.push(diagonals(b, &cycles));
     }
     if let Some(cycle) = cycles.first().filter(|_| figure != Figure::Diagonals) {
-        panels.push(tour(b, cycle)?);
+        panels.push(tour(b, cycle).map_err(|error| Error::usage(format!("{error}; {diagonals_only} leaves it out")))?);
     }
     let legend_lines = panels.iter().map(|panel| panel.legend.len()).max().unwrap_or(0);
     let width = PANEL * panels.len() as f64;
@@ -47,12 +48,8 @@ pub(crate) fn draw(modulus: Modulus, figure: Figure, chosen: Option<u64>) -> Res
          font-family=\"sans-serif\" text-anchor=\"middle\">\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
     );
     for (at, panel) in panels.iter().enumerate() {
-        svg += &format!(
-            "<g transform=\"translate({} {})\">\n{}</g>\n",
-            PANEL * (at as f64 + 0.5),
-            TITLE_HEIGHT + PANEL / 2.0,
-            panel.to_svg(b)
-        );
+        let (x, y) = (PANEL * (at as f64 + 0.5), TITLE_HEIGHT + PANEL / 2.0);
+        svg += &format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", panel.to_svg(b));
     }
     Ok(svg + "</svg>\n")
 }
@@ -83,34 +80,28 @@ fn terms(cycle: &Cycle) -> String {
 }
 
 fn diagonals(b: u64, cycles: &[Cycle]) -> Panel {
-    let mut panel = Panel {
-        title: format!("Diagonals of b = {b} in the {}-gon", 2 * b),
-        lines: String::new(),
-        used: vec![false; 2 * b as usize],
-        legend: vec![],
-    };
-    panel.used[0] = true;
+    let (mut lines, mut legend) = (String::new(), Vec::new());
+    let mut used = vec![false; 2 * b as usize];
+    used[0] = true;
+    let thickness = if b < 100 { 1.6 } else { 0.6 };
     for (index, cycle) in cycles.iter().enumerate() {
         let (dashes, style) = [("none", "solid"), ("7 4", "dashed"), ("2 3", "dotted")][index % 3];
-        panel.lines += &format!(
-            "<g stroke=\"{}\" stroke-width=\"{}\" stroke-dasharray=\"{dashes}\">\n",
-            colour(index),
-            if b < 100 { 1.6 } else { 0.6 }
-        );
+        lines +=
+            &format!("<g stroke=\"{}\" stroke-width=\"{thickness}\" stroke-dasharray=\"{dashes}\">\n", colour(index));
         for term in cycle.schick() {
             let (x, y) = position(term, b, RADIUS);
-            panel.lines += &format!("<line x1=\"{RADIUS}\" y1=\"0\" x2=\"{x:.2}\" y2=\"{y:.2}\"/>\n");
-            panel.used[term as usize] = true;
+            lines += &format!("<line x1=\"{RADIUS}\" y1=\"0\" x2=\"{x:.2}\" y2=\"{y:.2}\"/>\n");
+            used[term as usize] = true;
         }
-        panel.lines += "</g>\n";
+        lines += "</g>\n";
         if index < LEGEND_LINES {
-            panel.legend.push((format!("cycle {}, {style}: {}", cycle.number, terms(cycle)), colour(index)));
+            legend.push((format!("cycle {}, {style}: {}", cycle.number, terms(cycle)), colour(index)));
         }
     }
     if cycles.len() > LEGEND_LINES {
-        panel.legend.push((format!("and {} more cycles", cycles.len() - LEGEND_LINES), "#444".into()));
+        legend.push((format!("and {} more cycles", cycles.len() - LEGEND_LINES), "#444".into()));
     }
-    panel
+    Panel { title: format!("Diagonals of b = {b} in the {}-gon", 2 * b), lines, used, legend }
 }
 
 fn tour(b: u64, cycle: &Cycle) -> Result<Panel> {
@@ -151,26 +142,22 @@ impl Panel {
         svg += &format!("<polygon points=\"{}\" fill=\"none\" stroke=\"#ccc\"/>\n{}", corners.join(" "), self.lines);
         let most_labels = if 2 * b <= 100 { 70 } else { 44 };
         let label_step = [1, 5, 10, 20].into_iter().find(|step| 2 * b / step <= most_labels).unwrap_or(50);
+        let dot_radius = (150.0 / b as f64).clamp(0.4, 3.0);
         for (vertex, &used) in (0..).zip(&self.used) {
             let (x, y) = position(vertex, b, RADIUS);
-            let (label_x, label_y) = position(vertex, b, RADIUS + 19.0);
             let ink = if used { "#000" } else { "#aaa" };
-            svg += &format!(
-                "<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{:.2}\" fill=\"{ink}\"/>",
-                (150.0 / b as f64).clamp(0.4, 3.0)
-            );
+            svg += &format!("<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{dot_radius:.2}\" fill=\"{ink}\"/>");
             if vertex % label_step == 0 && vertex + label_step / 2 < 2 * b {
+                let (x, middle) = position(vertex, b, RADIUS + 19.0);
+                let baseline = middle + 4.0;
                 svg += &format!(
-                    "<text x=\"{label_x:.1}\" y=\"{:.1}\" font-size=\"12\" fill=\"{ink}\">{vertex}</text>\n",
-                    label_y + 4.0
+                    "<text x=\"{x:.1}\" y=\"{baseline:.1}\" font-size=\"12\" fill=\"{ink}\">{vertex}</text>\n"
                 );
             }
         }
         for (line, (text, colour)) in self.legend.iter().enumerate() {
-            svg += &format!(
-                "<text y=\"{}\" font-size=\"14\" fill=\"{colour}\">{text}</text>\n",
-                PANEL / 2.0 + 6.0 + 20.0 * line as f64
-            );
+            let y = PANEL / 2.0 + 6.0 + 20.0 * line as f64;
+            svg += &format!("<text y=\"{y}\" font-size=\"14\" fill=\"{colour}\">{text}</text>\n");
         }
         svg
     }

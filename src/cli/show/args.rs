@@ -1,25 +1,6 @@
 //! The options of `show`.
 
-use crate::{cli::choice::one_of, sums::Method, systems::LARGEST_CHECKED};
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum System {
-    /// Each cycle's seed, coach length, sum and tour length
-    Sums,
-    /// The rows A and K
-    #[value(alias = "coaches")]
-    Coach,
-    /// Signed and unsigned Schick cycles, and diagonal ratios
-    #[value(alias = "sbb")]
-    Schick,
-    /// Modified modular doubling sequences
-    Mds,
-    /// The iterates of x^2 - 2
-    Icos,
-    /// Euler tours
-    #[value(alias = "tours")]
-    Tour,
-}
+use crate::{cli::choice::one_of, sums::Method, systems::LARGEST_CHECKED, views::System};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Args {
@@ -27,7 +8,7 @@ pub(in crate::cli) struct Args {
     #[arg(allow_negative_numbers = true)]
     pub(super) b: String,
     /// Only these systems [default: all, or only the sums if the cycles are long]
-    #[arg(long, value_enum, value_delimiter = ',', ignore_case = true)]
+    #[arg(long, value_parser = one_of::<System>(), value_delimiter = ',')]
     pub(super) system: Vec<System>,
     /// Only this cycle, counted from 1
     #[arg(long, value_name = "N")]

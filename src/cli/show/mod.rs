@@ -1,38 +1,33 @@
 //! `quasiorder show`.
 
 mod args;
-mod json;
 mod text;
-mod view;
 
-use super::console::Out;
+use super::{advice::flag, console::Out, monitor::noting};
 use crate::{
     error::{Error, Result},
     expr::parse_u64,
     order::Modulus,
     systems::check,
+    views::{Request, View, modulus_and_cycle, with_json},
 };
 pub(super) use args::Args;
-use view::View;
 
 /// b, and the number of one of its cycles.
-pub(super) fn modulus_and_cycle(b: &str, cycle: Option<&str>) -> Result<(Modulus, Option<u64>)> {
-    let modulus = Modulus::new(parse_u64(b).map_err(|error| error.at("b"))?)?;
-    match cycle.map(parse_u64).transpose().map_err(|error| error.at("--cycle"))? {
-        Some(number) if !(1..=modulus.coach_count()).contains(&number) => Err(Error::usage(format!(
-            "there is no cycle {number}: those of b = {} run from 1 to {}",
-            modulus.b(),
-            modulus.coach_count()
-        ))),
-        number => Ok((modulus, number)),
-    }
+pub(super) fn parsed_cycle(b: &str, cycle: Option<&str>) -> Result<(Modulus, Option<u64>)> {
+    let b = parse_u64(b).map_err(|error| error.at("b"))?;
+    modulus_and_cycle(b, cycle.map(parse_u64).transpose().map_err(|error| error.at("--cycle"))?)
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let (modulus, cycle) = modulus_and_cycle(&args.b, args.cycle.as_deref())?;
+    let (modulus, cycle) = parsed_cycle(&args.b, args.cycle.as_deref())?;
     if !args.check {
-        let view = View::new(modulus, cycle, args)?;
-        return Out::with(|out| if args.json { json::print(out, &view) } else { text::print(out, &view) });
+        let Args { vertices, all, json: is_json, method, .. } = *args;
+        let request = Request { systems: args.system.clone(), cycle, vertices, all, is_json, method, spelling: flag };
+        let view = View::new(modulus, request, &noting())?;
+        return Out::with(|out| {
+            if is_json { with_json(&view, |whole| out.json_line(whole)) } else { text::print(out, &view) }
+        });
     }
     let results = check(modulus)?;
     let holds = results.iter().all(|&(_, holds)| holds);

@@ -1,12 +1,12 @@
 //! One b as text, system by system, in the paper's notation.
 
-use super::{args::System, view::View};
 use crate::{
     cli::console::Out,
     error::Result,
     sums::CycleRow,
     systems::{Cycle, Degrees},
     text::units::first_few,
+    views::{System, View},
 };
 use std::fmt::Display;
 
