@@ -34,5 +34,5 @@ fn chart(input: Input, timings: &[Timing]) -> Chart {
         "nanoseconds per b (logarithmic)",
         timings.iter().flat_map(|timing| [timing.min_ns, timing.max_ns]).map(|ns| ns.max(1.0).log10()),
     );
-    Chart { title: input.title().into(), x, y, series, legend: plotters::chart::SeriesLabelPosition::UpperRight }
+    Chart::new(input.title(), x, y, series, "")
 }

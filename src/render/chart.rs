@@ -23,6 +23,9 @@ pub(super) const COLOURS: [RGBColor; 8] = [
     RGBColor(0, 0, 0),
 ];
 
+/// For the programs of a benchmark, after our own eight.
+const MORE_COLOURS: [RGBColor; 3] = [RGBColor(136, 34, 85), RGBColor(153, 153, 51), RGBColor(102, 51, 204)];
+
 pub(super) type Points = Vec<(f64, f64)>;
 
 /// An axis with its own ticks. On a logarithmic one, the caller plots logarithms.
@@ -107,6 +110,8 @@ impl ValueFormatter<f64> for Axis {
 pub(super) enum Shape {
     Line(Points),
     Dots(Points),
+    /// Hollow, so that a dot shows through.
+    Rings(Points),
     /// A line with a dot at each point.
     Path(Points),
     /// Centres and heights, and the bars' width.
@@ -115,13 +120,17 @@ pub(super) enum Shape {
     Area(Points),
 }
 
+/// Its name in the legend, if any, the index of its colour, and what to draw.
+pub(super) type Series = (String, usize, Shape);
+
 pub(super) struct Chart {
     pub title: String,
-    pub x: Axis,
-    pub y: Axis,
-    /// Each with its name in the legend, if any, and the index of its colour.
-    pub series: Vec<(String, usize, Shape)>,
+    x: Axis,
+    y: Axis,
+    series: Vec<Series>,
     pub legend: SeriesLabelPosition,
+    /// A sentence on how to read it.
+    pub reading: String,
 }
 
 /// The charts one below the other, as one SVG.
@@ -138,10 +147,12 @@ pub(super) fn to_svg(charts: Vec<Chart>) -> Result<String> {
 }
 
 impl Chart {
+    pub fn new(title: &str, x: Axis, y: Axis, series: Vec<Series>, reading: &str) -> Self {
+        Self { title: title.into(), x, y, series, legend: SeriesLabelPosition::UpperRight, reading: reading.into() }
+    }
+
     fn draw(self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
-        let x_title = self.x.title.clone();
-        let y_title = self.y.title.clone();
-        let floor = self.y.range.start;
+        let (x_title, y_title, floor) = (self.x.title.clone(), self.y.title.clone(), self.y.range.start);
         let mut chart = ChartBuilder::on(area)
             .caption(self.title, ("sans-serif", 22))
             .margin(14)
@@ -161,12 +172,15 @@ impl Chart {
             .draw()?;
         let has_legend = self.series.iter().any(|(name, ..)| !name.is_empty());
         for (name, colour, shape) in self.series {
-            let colour = COLOURS[colour % COLOURS.len()];
+            let colour = COLOURS.iter().chain(&MORE_COLOURS).cycle().nth(colour).copied().unwrap_or(BLACK);
             let line = |points: Points| LineSeries::new(points, colour.stroke_width(2));
             let dot = |at| Circle::new(at, 3, colour.filled());
             let (drawn, opacity, half_height) = match shape {
                 Shape::Line(points) => (chart.draw_series(line(points))?, 1.0, 1),
                 Shape::Dots(points) => (chart.draw_series(points.into_iter().map(dot))?, 1.0, 3),
+                Shape::Rings(points) => {
+                    (chart.draw_series(points.into_iter().map(|at| Circle::new(at, 5, colour)))?, 0.0, 3)
+                }
                 Shape::Path(points) => {
                     chart.draw_series(points.iter().copied().map(dot))?;
                     (chart.draw_series(line(points))?, 1.0, 1)
@@ -181,10 +195,12 @@ impl Chart {
             };
             if !name.is_empty() {
                 let half_width = if half_height == 3 { 3 } else { 9 };
-                let key = move |(x, y): (i32, i32)| {
+                let corners =
+                    move |(x, y)| [(x + 9 - half_width, y - half_height), (x + 9 + half_width, y + half_height)];
+                let key = move |at: (i32, i32)| {
                     Rectangle::new(
-                        [(x + 9 - half_width, y - half_height), (x + 9 + half_width, y + half_height)],
-                        colour.mix(opacity).filled(),
+                        corners(at),
+                        if opacity > 0.0 { colour.mix(opacity).filled() } else { colour.into() },
                     )
                 };
                 drawn.label(name).legend(key);

@@ -10,7 +10,7 @@ use crate::{
     dataset::Dataset,
     error::Result,
     query::Query,
-    stats::{Checkpoint, GroupOverview, Share, Statistics},
+    stats::{GroupOverview, Statistics},
     text::units::grouped,
 };
 
@@ -35,43 +35,33 @@ pub(crate) struct Plot {
 }
 
 /// Also adds the chart to `plots`, named by its place and the words of its title.
-fn figure(chart: Chart, reading: &str, plots: &mut Vec<Plot>) -> Result<String> {
+fn figure(chart: Chart, plots: &mut Vec<Plot>) -> Result<String> {
     let words: Vec<&str> =
         chart.title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let file_name = format!("{:02}-{:.60}.svg", plots.len() + 1, words.join("-").to_lowercase());
-    let svg = to_svg(vec![chart])?;
-    let figure = format!("<figure>\n{svg}<figcaption>{}</figcaption></figure>\n", escaped(reading));
+    let (reading, svg) = (escaped(&chart.reading), to_svg(vec![chart])?);
+    let figure = format!("<figure>\n{svg}<figcaption>{reading}</figcaption></figure>\n");
     plots.push(Plot { file_name, svg });
     Ok(figure)
 }
 
-fn share_table(stats: &Statistics, name: &str, counted: fn(&Checkpoint) -> Option<(u64, Share)>) -> String {
-    let mut table =
-        format!("<table><tr><th>up to<th>odd primes<th>{name}<th>share<th>predicted<th>standard errors</tr>\n");
-    for (point, (count, share)) in stats.milestones().filter_map(|point| Some((point, counted(point)?))) {
-        let primes = grouped(point.odd_primes);
-        let count = grouped(count);
-        let share = share.cells().join("<td>");
-        table += &format!("<tr><td>{}<td>{primes}<td>{count}<td>{share}</tr>\n", point.label());
-    }
-    table + "</table>\n"
+fn table(caption: &str, header: &[impl ToString], rows: &[Vec<impl ToString>]) -> String {
+    let cell = |tag: &str, text: String| format!("<{tag}>{}", escaped(&text));
+    let header: String = header.iter().map(|name| cell("th", name.to_string())).collect();
+    let row = |row: &Vec<_>| row.iter().map(|value| cell("td", ToString::to_string(value))).collect::<String>();
+    let rows: String = rows.iter().map(|values| format!("<tr>{}</tr>\n", row(values))).collect();
+    format!("<p>{}:</p>\n<table><tr>{header}</tr>\n{rows}</table>\n", escaped(caption))
 }
 
 fn group_section(query: &Query, overview: &GroupOverview, plots: &mut Vec<Plot>) -> Result<String> {
     let shown = overview.first_groups.len();
     let all = grouped(overview.group_count);
     let mut section = format!("<h2>Groups</h2>\n<p><code>{}</code></p>\n", escaped(&query.to_string()));
-    section.extend(query.remark_on_two().map(|remark| format!("<p>{remark}</p>\n")));
-    for (chart, reading) in group_plots(overview) {
-        section += &figure(chart, &reading, plots)?;
+    section.extend(query.omissions(true).map(|remark| format!("<p>{remark}</p>\n")));
+    for chart in group_plots(overview) {
+        section += &figure(chart, plots)?;
     }
-    section += &format!("<p>The first {shown} of {all} groups:</p>\n<table><tr>");
-    section.extend(overview.column_names.iter().map(|name| format!("<th>{}", escaped(name))));
-    for group in &overview.first_groups {
-        section += "</tr>\n<tr>";
-        section.extend(group.iter().map(|value| format!("<td>{value}")));
-    }
-    Ok(section + "</tr></table>\n")
+    Ok(section + &table(&format!("The first {shown} of {all} groups"), &overview.column_names, &overview.first_groups))
 }
 
 impl Dataset {
@@ -91,9 +81,16 @@ impl Dataset {
         // The statistics come first, so that a run which ends meanwhile cannot pass partial groups off as whole.
         let stats = (!has_groups || !query.settings.no_summary).then(|| self.statistics(monitor)).transpose()?;
         let groups = has_groups.then(|| self.groups(monitor)).transpose()?;
+        let groups = groups.map(|groups| groups.clone().predicted().unwrap_or(groups));
         let title = stats.as_ref().map_or(format!("The groups of {name}"), |stats| {
             let kind = if stats.primes_only { "primes" } else { "odd b" };
-            format!("Coaches of the {kind} from {} to {}{}", grouped(stats.from), grouped(stats.to), stats.base_remark)
+            let subject = if stats.sums.is_some() { "Cycles" } else { "Coaches" };
+            format!(
+                "{subject} of the {kind} from {} to {}{}",
+                grouped(stats.from),
+                grouped(stats.to),
+                stats.base_remark
+            )
         });
         let mut page = format!(
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
@@ -108,7 +105,8 @@ impl Dataset {
         }
         let mut plots = Vec::new();
         if let Some(groups) = groups {
-            page += &group_section(&query, &GroupOverview::new(groups.grouping(), groups.rows())?, &mut plots)?;
+            let overview = GroupOverview::new(groups.grouping(), groups.rows(), groups.primes())?;
+            page += &group_section(&query, &overview, &mut plots)?;
         }
         if let Some(stats) = stats {
             page += if has_groups { "<h2>All b, whatever the condition</h2>\n" } else { "" };
@@ -120,9 +118,18 @@ impl Dataset {
 
 /// `name` is escaped.
 fn statistics_section(stats: &Statistics, name: &str, plots: &mut Vec<Plot>) -> Result<String> {
-    let mut page = format!(
+    let mut page = String::new();
+    for chart in [stats_plots::sum_gcds, stats_plots::spread].iter().filter_map(|plot| plot(stats)) {
+        page += &figure(chart, plots)?;
+    }
+    for section in stats.cycles() {
+        page += &table(&section.title, &section.header, &section.rows[..section.rows.len().min(14)]);
+    }
+    page += if page.is_empty() { "" } else { "<h2>Coaches</h2>\n" };
+    page += &format!(
         "<p>The <code>{}</code> table of <code>{name}</code> covers {} odd primes, of which {} have one coach{} and {} have more{}. \
-         Predictions are conditional on the generalised Riemann hypothesis (GRH); A = {:.10} is Artin's constant.</p>\n",
+         Predictions are conditional on the generalised Riemann hypothesis (GRH); A = {:.10} is Artin's constant. \
+         Deviations (dev) are in standard errors.</p>\n",
         stats.table,
         grouped(stats.odd_primes),
         grouped(stats.one_coach_primes),
@@ -131,20 +138,8 @@ fn statistics_section(stats: &Statistics, name: &str, plots: &mut Vec<Plot>) -> 
         stats.oeis(&[(2, "A268923")]),
         stats.artin_constant
     );
-    if let Some(sums) = stats.sums.as_ref().filter(|sums| !sums.conditions.is_empty()) {
-        page += &format!(
-            "<p>Sums were computed only where <code>{}</code>.</p>\n",
-            escaped(&sums.conditions.join(" and "))
-        );
-    }
-    page += &share_table(stats, "one coach", |point| Some((point.one_coach_primes, point.one_coach_share)));
-    if stats.prime_indices.is_some() {
-        page += &format!(
-            "<p>The primes with the primitive root {}{} are those with index 1.</p>\n",
-            stats.base,
-            stats.primitive_root_entry()
-        );
-        page += &share_table(stats, "index 1", |point| point.primitive_root_primes.zip(point.primitive_root_share));
+    for section in [stats.one_coach()].into_iter().chain(stats.primitive_roots()) {
+        page += &table(&section.title, &section.header, &section.rows);
     }
     let all = [
         stats_plots::one_coach_share,
@@ -153,11 +148,9 @@ fn statistics_section(stats: &Statistics, name: &str, plots: &mut Vec<Plot>) -> 
         stats_plots::indices,
         stats_plots::residues,
         stats_plots::records,
-        stats_plots::sum_gcds,
-        stats_plots::spread,
     ];
-    for (chart, reading) in all.iter().filter_map(|plot| plot(stats)) {
-        page += &figure(chart, reading, plots)?;
+    for chart in all.iter().filter_map(|plot| plot(stats)) {
+        page += &figure(chart, plots)?;
     }
     Ok(page)
 }

@@ -2,13 +2,10 @@
 
 use super::chart::{Axis, Chart, Points, Shape, extent};
 use crate::stats::{Bin, Checkpoint, Record, Share, Statistics};
-use plotters::chart::SeriesLabelPosition::{UpperLeft, UpperRight};
-
-/// A chart and the sentence on how to read it.
-pub(super) type Plot = Option<(Chart, &'static str)>;
+use plotters::chart::SeriesLabelPosition::UpperLeft;
 
 fn bound_axis(points: &[&Checkpoint]) -> Axis {
-    Axis::logarithmic("x (logarithmic)", points.iter().map(|point| (point.up_to as f64).log10()))
+    Axis::logarithmic("x (logarithmic)", points.iter().map(|point| log_bound(point)))
 }
 
 /// Those with enough primes for a share to mean something, or else the last.
@@ -21,7 +18,7 @@ fn log_bound(point: &Checkpoint) -> f64 {
     (point.up_to as f64).log10()
 }
 
-pub(super) fn one_coach_share(stats: &Statistics) -> Plot {
+pub(super) fn one_coach_share(stats: &Statistics) -> Option<Chart> {
     let points = checkpoints(stats);
     let limit = stats.one_coach_share.predicted;
     let x = bound_axis(&points);
@@ -41,19 +38,11 @@ pub(super) fn one_coach_share(stats: &Statistics) -> Plot {
         ("observed".into(), 0, Shape::Path(observed)),
     ];
     let y = Axis::linear("share of primes up to x", limit - reach..limit + reach);
-    Some((
-        Chart {
-            title: format!("Primes with one coach{}", stats.oeis(&[(2, "A216371")])),
-            x,
-            y,
-            series,
-            legend: UpperRight,
-        },
-        "The blue share should settle on the orange limit, and stay in the grey band about 19 times in 20 if primes behaved like coin tosses.",
-    ))
+    let reading = "The blue share should settle on the orange limit, and stay in the grey band about 19 times in 20 if primes behaved like coin tosses.";
+    Some(Chart::new(&format!("Primes with one coach{}", stats.oeis(&[(2, "A216371")])), x, y, series, reading))
 }
 
-pub(super) fn one_coach_deviation(stats: &Statistics) -> Plot {
+pub(super) fn one_coach_deviation(stats: &Statistics) -> Option<Chart> {
     let points = checkpoints(stats);
     let observed: Points =
         points.iter().filter_map(|point| Some((log_bound(point), point.one_coach_share.deviation?))).collect();
@@ -63,30 +52,23 @@ pub(super) fn one_coach_deviation(stats: &Statistics) -> Plot {
     let band = vec![(x.range.start, 2.0), (x.range.end, 2.0), (x.range.end, -2.0), (x.range.start, -2.0)];
     let series =
         vec![("±2 standard errors".into(), 6, Shape::Area(band)), ("observed".into(), 0, Shape::Path(observed))];
-    Some((
-        Chart {
-            title: "Deviation of that share from its limit".into(),
-            x,
-            y: Axis::linear("standard errors", -reach..reach),
-            series,
-            legend: UpperRight,
-        },
-        "This is the plot above with the band stretched to a constant width, so that large x can be read; a drift out of the band would speak against the prediction.",
-    ))
+    let reading = "This is the plot above with the band stretched to a constant width, so that large x can be read; a drift out of the band would speak against the prediction.";
+    let y = Axis::linear("standard errors", -reach..reach);
+    Some(Chart::new("Deviation of that share from its limit", x, y, series, reading))
 }
 
-pub(super) fn coach_counts(stats: &Statistics) -> Plot {
+pub(super) fn coach_counts(stats: &Statistics) -> Option<Chart> {
     let reading = "Each bar is the share of primes with that many coaches, and it agrees with theory where its top meets the dot.";
-    Some((shares_of_primes(&stats.prime_coach_counts, "Coach counts of primes", "coach count")?, reading))
+    shares_of_primes(&stats.prime_coach_counts, "Coach counts of primes", "coach count", reading)
 }
 
-pub(super) fn indices(stats: &Statistics) -> Plot {
+pub(super) fn indices(stats: &Statistics) -> Option<Chart> {
     let reading =
         "The index is (p − 1)/order, so the bar at 1 is the share of primes that have the base as a primitive root.";
-    Some((shares_of_primes(stats.prime_indices.as_ref()?, "Indices of primes", "index")?, reading))
+    shares_of_primes(stats.prime_indices.as_ref()?, "Indices of primes", "index", reading)
 }
 
-fn shares_of_primes(all_bins: &[Bin], title: &str, name: &str) -> Option<Chart> {
+fn shares_of_primes(all_bins: &[Bin], title: &str, name: &str, reading: &str) -> Option<Chart> {
     let bins = || all_bins.iter().filter(|bin| bin.to <= 24).filter_map(|bin| Some((bin.to as f64 - 1.0, bin.share?)));
     let observed: Points = bins().filter_map(|(at, share)| Some((at, share.observed?.log10()))).collect();
     let predicted: Points =
@@ -100,16 +82,15 @@ fn shares_of_primes(all_bins: &[Bin], title: &str, name: &str) -> Option<Chart> 
         ("observed".into(), 0, Shape::Bars(observed, 0.7)),
         ("predicted under GRH".into(), 1, Shape::Dots(predicted)),
     ];
-    Some(Chart { title: title.into(), x, y, series, legend: UpperRight })
+    Some(Chart::new(title, x, y, series, reading))
 }
 
-pub(super) fn residues(stats: &Statistics) -> Plot {
-    stats.one_coach_share.observed.and(stats.by_residue[0].prime_share)?;
+pub(super) fn residues(stats: &Statistics) -> Option<Chart> {
+    stats.one_coach_share.observed?;
     let places = || (0..).map(f64::from).zip(&stats.by_residue);
     let pairs = || {
-        places().flat_map(|(at, split)| {
-            [at - 0.18, at + 0.18].into_iter().zip(split.prime_share.into_iter().chain(split.one_coach_share))
-        })
+        places()
+            .flat_map(|(at, split)| [at - 0.18, at + 0.18].into_iter().zip([split.prime_share, split.one_coach_share]))
     };
     let bars = |first| pairs().skip(first).step_by(2).map(|(at, share)| (at, share.observed.unwrap_or(0.0))).collect();
     let top = extent(pairs().filter_map(|(_, share)| share.observed)).1.max(0.25);
@@ -122,52 +103,29 @@ pub(super) fn residues(stats: &Statistics) -> Plot {
         "p mod 8",
         stats.by_residue.iter().filter_map(|split| split.b_mod_8).map(|residue| residue.to_string()),
     );
-    Some((
-        Chart {
-            title: "Primes by residue mod 8".into(),
-            x,
-            y: Axis::linear("share of all primes", 0.0..1.45 * top),
-            series,
-            legend: UpperRight,
-        },
-        "Each class holds a quarter of the primes; those with one coach should make up A/2 of all primes in classes 3, 5 and 7, and there are none in class 1.",
-    ))
+    let reading = "Each class holds a quarter of the primes; in base 2, those with one coach should make up A/2 of all primes in classes 3, 5 and 7, and there are none in class 1.";
+    let y = Axis::linear("share of all primes", 0.0..1.45 * top);
+    Some(Chart::new("Primes by residue mod 8", x, y, series, reading))
 }
 
-pub(super) fn records(stats: &Statistics) -> Plot {
-    let logarithms = |records: &[Record]| {
-        records
-            .iter()
-            .map(|record| ((record.b as f64).log10(), (record.coach_count as f64).log10()))
-            .collect::<Points>()
-    };
-    let mut all = logarithms(&stats.records);
-    let mut primes = logarithms(&stats.prime_records);
-    let mut x = Axis::logarithmic("b (logarithmic)", all.iter().chain(&primes).map(|&(b, _)| b));
-    if stats.to / 10 < stats.from {
-        // In a narrow window all b have the same logarithm.
-        for (points, records) in [(&mut all, &stats.records), (&mut primes, &stats.prime_records)] {
-            points
-                .iter_mut()
-                .zip(records)
-                .for_each(|(point, record)| point.0 = ((record.b - stats.from + 1) as f64).log10());
-        }
-        x = Axis::logarithmic(
-            &format!("b − {} (logarithmic)", stats.from - 1),
-            all.iter().chain(&primes).map(|&(b, _)| b),
-        );
-    }
+pub(super) fn records(stats: &Statistics) -> Option<Chart> {
+    // In a narrow window all b have the same logarithm.
+    let origin = if stats.to / 10 < stats.from { stats.from - 1 } else { 0 };
+    let point = |record: &Record| (((record.b - origin) as f64).log10(), (record.coach_count as f64).log10());
+    let [all, primes] = [&stats.records, &stats.prime_records].map(|list| list.iter().map(point).collect::<Points>());
+    let title = if origin == 0 { "b (logarithmic)".into() } else { format!("b − {origin} (logarithmic)") };
+    let x = Axis::logarithmic(&title, all.iter().chain(&primes).map(|&(b, _)| b));
     let y = Axis::logarithmic("coach count (logarithmic)", all.iter().chain(&primes).map(|&(_, count)| count));
     all.first()?;
     let mut series = vec![("odd b".into(), 0, Shape::Path(all)), ("primes".into(), 1, Shape::Path(primes))];
     series.drain(..usize::from(stats.primes_only));
-    Some((
-        Chart { title: "Record coach counts".into(), x, y, series, legend: UpperLeft },
-        "Each dot is a b with more coaches than any before it in the range; the highest come from divisors of a^k ± 1 with small k, where a is the base.",
-    ))
+    let reading = "Each dot is a b with more coaches than any before it in the range; the highest come from divisors of a^k ± 1 with small k, where a is the base.";
+    let mut chart = Chart::new("Record coach counts", x, y, series, reading);
+    chart.legend = UpperLeft;
+    Some(chart)
 }
 
-pub(super) fn sum_gcds(stats: &Statistics) -> Plot {
+pub(super) fn sum_gcds(stats: &Statistics) -> Option<Chart> {
     let sums = stats.sums.as_ref().filter(|sums| sums.cycles > 0)?;
     let mut bins: Vec<&Bin> = sums.sum_gcd.iter().filter(|bin| bin.from == bin.to).collect();
     bins.sort_by_key(|bin| std::cmp::Reverse(bin.count));
@@ -180,19 +138,12 @@ pub(super) fn sum_gcds(stats: &Statistics) -> Plot {
         (0..).zip(&bars).map(|(at, (_, count))| (at.into(), (*count as f64 / sums.cycles as f64).log10())).collect();
     let y = Axis::logarithmic("share of cycles (logarithmic)", heights.iter().map(|&(_, share)| share - 0.05));
     let x = Axis::categories("gcd(S, 2b)", bars.into_iter().map(|(name, _)| name));
-    Some((
-        Chart {
-            title: "The commonest gcds".into(),
-            x,
-            y,
-            series: vec![("observed".into(), 0, Shape::Bars(heights, 0.7))],
-            legend: UpperRight,
-        },
-        "A tour has 2bk/gcd arrows, so the bar at 1 counts the longest tours, and bars further right count tours that close early.",
-    ))
+    let reading = "A tour has 2bk/gcd arrows, so the bar at 1 counts the longest tours, and bars further right count tours that close early.";
+    let series = vec![("observed".into(), 0, Shape::Bars(heights, 0.7))];
+    Some(Chart::new("The commonest gcds", x, y, series, reading))
 }
 
-pub(super) fn spread(stats: &Statistics) -> Plot {
+pub(super) fn spread(stats: &Statistics) -> Option<Chart> {
     let bins = &stats.sums.as_ref()?.deviations;
     let total = bins.iter().map(|bin| bin.count).sum::<u64>() as f64;
     let bars: Points =
@@ -206,8 +157,6 @@ pub(super) fn spread(stats: &Statistics) -> Plot {
     let series =
         vec![("cycles".into(), 0, Shape::Bars(bars, 0.23)), ("independent terms".into(), 1, Shape::Line(normal))];
     let x = Axis::linear("(S − bk/2) / (b·√(k/12))", -6.4..6.4);
-    Some((
-        Chart { title: "The spread of cycle sums about bk/2".into(), x, y, series, legend: UpperRight },
-        "For b with several coaches, the bars show how far a sum lies from bk/2, and the curve how far it would if its k terms were independent and uniform; the outermost bars include all beyond them.",
-    ))
+    let reading = "For b with several coaches, the bars show how far a sum lies from bk/2, and the curve how far it would if its k terms were independent and uniform; the outermost bars include all beyond them.";
+    Some(Chart::new("The spread of cycle sums about bk/2", x, y, series, reading))
 }
