@@ -55,6 +55,7 @@ impl Config {
             match (name.as_str(), keys().find(|(long, _)| *long == name)) {
                 ("from", _) => from = Some(string(value).map_err(wrong_type)?),
                 ("to", _) => to = Some(string(value).map_err(wrong_type)?),
+                ("out", _) if value.as_str() == Some("") => return Err(wrong_type("a folder's name, and not empty")),
                 ("out", _) => {
                     words.push(format!("--out={}", config_path(&string(value).map_err(wrong_type)?)?.display()))
                 }

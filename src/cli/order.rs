@@ -2,14 +2,16 @@
 
 use super::{
     advice::explained,
+    choice::one_of,
     console::{Out, note},
     list::{Entry, LineBlocks, ListReader, Pick, doubtful_mark},
+    monitor::noting,
     order_row::{Answer, Calculator},
     paths::{is_named_like_a_b_file, user_path},
     query_args::{parse_base, parse_threads},
 };
 use crate::{
-    Monitor, OrderFinder,
+    OrderFinder, Table,
     arith::Base,
     control::Threads,
     engine::BUDGET_SECONDS,
@@ -36,6 +38,9 @@ pub(super) struct Args {
     /// The column of a table to read, by its name or counted from 1; or `all` for every number
     #[arg(long, value_name = "NAME|N", conflicts_with = "b")]
     column: Option<Pick>,
+    /// The table whose rows to print; tours and cycles take b below 2^63
+    #[arg(long, value_name = "NAME", value_parser = one_of::<Table>(), default_value = "orders")]
+    table: Table,
     /// The order of A instead of 2
     #[arg(long, value_name = "A", default_value = "2", allow_hyphen_values = true, value_parser = parse_base)]
     base: Base,
@@ -61,8 +66,10 @@ fn parse_seconds(text: &str) -> Result<f64> {
 pub(super) fn run(args: &Args) -> Result<()> {
     let entries = entries_of_arguments(&args.b)?;
     let budget = Duration::from_secs_f64(args.budget.min(1e9));
-    let finder = OrderFinder::new(args.base.value())?.known_factors(args.factor.clone()).budget(budget);
-    let calculator = Calculator { finder: finder.in_callers_pool(), json: args.json, monitor: Monitor::new() };
+    let finder =
+        OrderFinder::new(args.base.value())?.table(args.table)?.known_factors(args.factor.clone()).budget(budget);
+    let calculator =
+        Calculator { finder: finder.in_callers_pool(), table: args.table, json: args.json, monitor: noting() };
     let pool = args.threads.map_or(Ok(Threads::default()), Threads::new)?.pool()?;
     let mut printer = Printer { header: calculator.header(), calculator, pool, failures: 0, worst: ErrorKind::Failed };
     Out::with(|out| match &args.file {
@@ -81,7 +88,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         }
     })?;
     match printer.failures {
-        0 => Ok(()),
+        0 => Out::with(|out| write!(out, "{}", printer.header)),
         count => Err(Error::new(printer.worst, format!("{} could not be answered", counted(count, "item")))),
     }
 }
@@ -113,7 +120,9 @@ fn entries_of_arguments(arguments: &[String]) -> Result<Vec<(u64, Entry)>> {
             entries.push((0, Entry::Number(text.clone())));
         }
     }
-    reader.finish().map(|()| entries)
+    reader.finish()?;
+    entries.extend(reader.entries.into_iter().map(|(_, entry)| (0, entry)));
+    Ok(entries)
 }
 
 struct Printer {
@@ -139,7 +148,8 @@ impl Printer {
             self.print(out, std::mem::take(&mut reader.entries))?;
             outcome?;
         }
-        reader.finish()
+        let outcome = reader.finish();
+        self.print(out, reader.entries).and(outcome)
     }
 
     /// Answers on all threads, and prints in order. A program that waits for its answers gets them.
@@ -150,7 +160,8 @@ impl Printer {
         let is_slow = |(.., b): &Item| matches!(b, Some(Ok(b)) if b.to_u64().is_none());
         for run in items.chunk_by(|a, b| is_slow(a) == is_slow(b)) {
             // A slow b holds up as few others as can be.
-            for batch in run.chunks(if is_slow(&run[0]) { self.pool.current_num_threads() } else { 1 << 15 }) {
+            let each = if self.calculator.table == Table::Orders { 1 << 14 } else { 64 };
+            for batch in run.chunks(self.pool.current_num_threads() * if is_slow(&run[0]) { 1 } else { each }) {
                 let answer = |(_, entry, b): &Item| match (entry, b) {
                     (Entry::Number(text), Some(b)) => Some(b.clone().and_then(|b| {
                         self.calculator.answer(&b).map_err(|error| error.at(format_args!("b = {}", quoted(text))))
@@ -158,7 +169,8 @@ impl Printer {
                     (Entry::Bad(cause), _) => Some(Err(Error::usage(cause))),
                     _ => None,
                 };
-                let answers: Vec<_> = self.pool.install(|| batch.par_iter().map(answer).collect());
+                let answers: Vec<_> =
+                    self.pool.install(|| batch.par_iter().with_max_len(each / 64).map(answer).collect());
                 batch
                     .iter()
                     .zip(answers)

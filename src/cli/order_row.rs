@@ -1,11 +1,11 @@
-//! The line that `order` prints for one b.
+//! The lines that `order` prints for one b.
 
-use super::json::Exact;
+use super::tabular::Format;
 use crate::{Error, Integer, Monitor, OrderFinder, Table, error::Result, query::Column};
-use serde::Serializer;
 
 pub(super) struct Calculator {
     pub finder: OrderFinder,
+    pub table: Table,
     pub json: bool,
     /// Nothing cancels it: a signal ends the process.
     pub monitor: Monitor,
@@ -19,10 +19,17 @@ pub(super) struct Answer {
 
 impl Calculator {
     pub fn header(&self) -> String {
-        if self.json { String::new() } else { Column::list(Table::Orders.columns(), "\t") + "\n" }
+        if self.json { String::new() } else { Format::Tsv.header(&self.finder.schema()) }
     }
 
     pub fn answer(&self, b: &Integer) -> Result<Answer> {
+        if self.table != Table::Orders {
+            let too_large = || Error::usage("cycles need b from 3 to 2^63 - 1");
+            let batches = self.finder.batches(&[i64::try_from(&b.0).map_err(|_| too_large())?], &self.monitor)?;
+            let format = if self.json { Format::Json } else { Format::Tsv };
+            let text: Vec<u8> = batches.iter().flat_map(|batch| format.lines(batch)).collect();
+            return Ok(Answer { line: String::from_utf8_lossy(text.trim_ascii_end()).into(), is_probable: false });
+        }
         let row = self.finder.row(b, &self.monitor)?;
         let text =
             |n: &Integer| n.to_u64().map_or_else(|| n.to_string(), |word| itoa::Buffer::new().format(word).into());
@@ -36,12 +43,9 @@ impl Calculator {
             text(&row.coach_count),
         ];
         let line = if self.json {
-            let names = Table::Orders.columns().iter().map(|column| column.name());
-            let pairs =
-                names.zip(values.iter().map(String::as_str)).chain(row.probable.then_some(("probable", "true")));
-            let mut json = serde_json::Serializer::new(Vec::new());
-            json.collect_map(pairs.map(|(name, value)| (name, Exact(value)))).map_err(Error::failed)?;
-            String::from_utf8(json.into_inner()).map_err(Error::failed)?
+            let pair = |(column, value): (&Column, String)| format!("\"{}\":{value}", column.name());
+            let pairs: Vec<String> = Table::Orders.columns().iter().zip(values).map(pair).collect();
+            format!("{{{}{}}}", pairs.join(","), if row.probable { ",\"probable\":true" } else { "" })
         } else {
             values.join("\t")
         };

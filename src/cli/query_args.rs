@@ -48,6 +48,8 @@ pub(super) struct QueryArgs {
     /// Keep the rows that match, as in 'b % 8 = 1 and index > 2'; repeatable, for "and"
     #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
     conditions: Option<Vec<String>>,
+    #[command(flatten)]
+    pub groups: GroupArgs,
     /// Threads to compute with [default: as many as this process may use]
     #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = parse_threads)]
     threads: Option<usize>,
@@ -57,6 +59,22 @@ pub(super) struct QueryArgs {
     /// How cycle sums are found [default: auto]
     #[arg(long, value_name = "NAME", value_parser = one_of::<Method>())]
     method: Option<Method>,
+}
+
+#[derive(clap::Args, Default)]
+pub(super) struct GroupArgs {
+    /// In place of the rows, a count for each value of these keys, as in 'b % 8, index as i'
+    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
+    pub group_by: Option<Vec<String>>,
+    /// With --group-by: add these up exactly in each group
+    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
+    sum: Option<Vec<String>>,
+    /// With --group-by: the least value of these in each group
+    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
+    min: Option<Vec<String>>,
+    /// With --group-by: the greatest value of these in each group
+    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
+    max: Option<Vec<String>>,
 }
 
 impl QueryArgs {
@@ -73,22 +91,41 @@ impl QueryArgs {
         };
         let to = parse_u64(to).map_err(|error| error.at("TO"))?;
         let from = parse_u64(from).map_err(|error| error.at("FROM"))?;
-        let mut query = Query::new(self.table.unwrap_or_default(), from, to)?
-            .base(self.base.unwrap_or_default().value())?
-            .kernel(self.kernel.unwrap_or_default())?
-            .method(self.method.unwrap_or_default())?;
+        let query =
+            Query::new(self.table.unwrap_or_default(), from, to)?.base(self.base.unwrap_or_default().value())?;
+        let mut query = self.with_means(query)?;
         if self.primes == Some(true) {
             query = query.primes_only();
         }
-        for condition in self.conditions.iter().flatten() {
-            query = query.filter(condition)?;
+        query = self.columns.iter().try_fold(query, Query::columns)?;
+        let GroupArgs { group_by, sum, min, max } = &self.groups;
+        query = group_by.iter().flatten().try_fold(query, |query, keys| query.group_by(keys))?;
+        type Add = fn(Query, &str) -> Result<Query>;
+        for (flag, texts, add) in
+            [("--sum", sum, Query::sum as Add), ("--min", min, Query::min), ("--max", max, Query::max)]
+        {
+            query = texts
+                .iter()
+                .flatten()
+                .try_fold(query, |query, terms| add(query, terms))
+                .map_err(|error| error.at(flag))?;
         }
-        if let Some(lists) = &self.columns {
-            query = query.columns(lists)?;
-        }
-        if let Some(threads) = self.threads {
-            query = query.threads(threads)?;
-        }
-        Ok(query)
+        // The conditions come last, as they may use the names that those give.
+        self.conditions.iter().flatten().try_fold(query, |query, condition| query.filter(condition))
+    }
+
+    /// Whether the flags say nothing of the range or the rows.
+    pub fn is_silent(&self) -> bool {
+        let GroupArgs { group_by, sum, min, max } = &self.groups;
+        let lists = [&self.columns, &self.conditions, group_by, sum, min, max];
+        self.range.is_empty()
+            && (self.table, self.primes, self.base) == (None, None, None)
+            && lists.iter().all(|list| list.is_none())
+    }
+
+    /// With the flags that change no row.
+    pub fn with_means(&self, query: Query) -> Result<Query> {
+        let query = query.kernel(self.kernel.unwrap_or_default())?.method(self.method.unwrap_or_default())?;
+        self.threads.into_iter().try_fold(query, Query::threads)
     }
 }

@@ -2,28 +2,18 @@
 
 use super::{
     choice::one_of,
-    console::{Out, WAS_TERMINAL, is_closed_pipe, note, unwritten, when_reader_leaves},
+    console::{Out, WAS_TERMINAL, is_closed_pipe, note, when_reader_leaves},
     monitor::noting,
     query_args::{QueryArgs, as_switch},
-    tabular::{Lines, write_aligned, write_b_file},
+    tabular::Format,
 };
 use crate::{
     Error, ErrorKind, Monitor, Query,
     engine::Ordered,
     error::Result,
     expr::{parse_i64, parse_u64},
-    text::choices,
 };
-use arrow::{array::RecordBatch, error::ArrowError, ipc::writer::StreamWriter};
-
-choices! { enum Format, "format":
-    Text "text" "Aligned columns",
-    Tsv "tsv" "Tabs between the values, under a header",
-    Csv "csv" "Commas between the values, under a header",
-    Json "json" "One object on each line",
-    Arrow "arrow" "An Arrow IPC stream",
-    BFile "bfile" "The values of one column, numbered as the OEIS wants them",
-}
+use arrow::array::RecordBatch;
 
 #[derive(clap::Args)]
 #[command(override_usage = "quasiorder rows [OPTIONS] [FROM] TO", mut_args(as_switch))]
@@ -43,8 +33,12 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let mut query = args.query.query()?;
+    let has_groups = !query.settings.grouping.is_empty();
     let format = args.format.unwrap_or(if *WAS_TERMINAL { Format::Text } else { Format::Tsv });
     match (format, &args.query.columns) {
+        (Format::BFile, _) if has_groups => {
+            return Err(Error::usage("a b-file of groups comes from `sweep --group-by` and then `groups`"));
+        }
         (Format::BFile, None) => query = query.columns(["b"])?,
         (Format::BFile, _) if query.schema().fields().len() > 1 => {
             return Err(Error::usage("a b-file has one column; name it with --columns"));
@@ -53,10 +47,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         _ if args.offset.is_some() => {
             return Err(Error::usage("--offset numbers the lines of --format bfile; to skip rows, raise FROM"));
         }
-        (Format::Arrow, _) if *WAS_TERMINAL => {
-            return Err(Error::usage("--format arrow is binary; send it to a pipe or a file"));
-        }
-        _ => {}
+        _ => format.require_printable()?,
     }
     if !query.settings.base.odd_primes().is_empty() {
         note(format_args!("rows{}", query.settings.base_remark()));
@@ -65,18 +56,14 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let canceller = monitor.clone();
     when_reader_leaves(move || canceller.cancel());
     let limit = args.limit.unwrap_or(u64::MAX);
-    let batches =
-        || limited(query.monitored_batches(&monitor), limit, RecordBatch::num_rows, |batch, rows| batch.slice(0, rows));
-    let outcome = Out::with(|out| match format {
-        Format::Tsv => write_lines(out, Lines::Tsv, &query, limit, &monitor),
-        Format::Csv => write_lines(out, Lines::Csv, &query, limit, &monitor),
-        Format::Json => write_lines(out, Lines::Json, &query, limit, &monitor),
-        Format::Text => write_aligned(out, &query.schema(), batches()),
-        Format::Arrow => write_arrow(out, &query, batches()),
-        Format::BFile => {
-            let mut indices = i128::from(args.offset.unwrap_or(1))..;
-            batches().try_for_each(|batch| write_b_file(out, batch?.column(0), indices.by_ref()))
-        }
+    let batches = || {
+        limited(query.batches_as(format.wide(), &monitor), limit, RecordBatch::num_rows, |batch, rows| {
+            batch.slice(0, rows)
+        })
+    };
+    let outcome = Out::with(|out| match format.has_lines() && !has_groups {
+        true => write_lines(out, format, &query, limit, &monitor),
+        false => format.write(out, query.schema_as(format.wide()), batches(), args.offset.unwrap_or(1)),
     });
     // Nothing but the reader's leaving cancels the monitor.
     outcome.or_else(
@@ -102,28 +89,16 @@ fn limited<T>(
 }
 
 /// Each thread writes the text of its own rows.
-fn write_lines(out: &mut Out, lines: Lines, query: &Query, limit: u64, monitor: &Monitor) -> Result<()> {
+fn write_lines(out: &mut Out, format: Format, query: &Query, limit: u64, monitor: &Monitor) -> Result<()> {
     let schema = query.schema();
-    out.bytes(lines.header(&schema).as_bytes())?;
+    out.bytes(format.header(&schema).as_bytes())?;
     let texts = Ordered::new(query, monitor, move |rows| {
         let count = rows.len();
-        let text = lines.of(&rows.into_arrow(&schema)?)?;
+        let text = format.lines(&rows.into_arrow(&schema)?);
         Ok((text.capacity(), (count, text)))
     });
     let first_lines = |(_, text): (usize, Vec<u8>), count| {
         (count, text.split_inclusive(|&byte| byte == b'\n').take(count).flatten().copied().collect())
     };
     limited(texts, limit, |&(rows, _)| rows, first_lines).try_for_each(|item| out.bytes(&item?.1))
-}
-
-fn write_arrow(out: &mut Out, query: &Query, batches: impl Iterator<Item = Result<RecordBatch>>) -> Result<()> {
-    let failed = |error| match error {
-        ArrowError::IoError(_, cause) => unwritten(cause),
-        other => Error::failed(other),
-    };
-    let mut writer = StreamWriter::try_new(&mut out.0, &query.schema()).map_err(failed)?;
-    for batch in batches {
-        writer.write(&batch?).and_then(|()| writer.flush()).map_err(failed)?;
-    }
-    writer.finish().map_err(failed)
 }

@@ -12,13 +12,16 @@ use super::{
 use crate::{
     Dataset, Encoding, Error, Monitor, Outcome, Remedy, Shard, Sweep, Table,
     error::Result,
-    text::units::{bytes, counted, duration, grouped, roughly, shell_word},
+    text::{
+        shell_path,
+        units::{bytes, counted, duration, grouped, roughly},
+    },
 };
 use clap::{ArgMatches, Command, FromArgMatches};
 use std::{path::PathBuf, time::Instant};
 
 #[derive(clap::Args)]
-#[command(override_usage = "quasiorder sweep [OPTIONS] [FROM] TO")]
+#[command(override_usage = "quasiorder sweep [OPTIONS] [FROM] TO\n       quasiorder sweep --out DIR")]
 #[command(mut_args(as_switch))]
 pub(super) struct Args {
     #[command(flatten)]
@@ -32,12 +35,6 @@ pub(super) struct Args {
     /// Keep no statistics, so that a b which fails --where need not be computed
     #[arg(long)]
     no_summary: Option<bool>,
-    /// Store no rows, but a count for each value of these keys, as in 'b % 8, index as i'
-    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
-    group_by: Option<Vec<String>>,
-    /// With --group-by: add these up exactly in each group
-    #[arg(long, value_name = "EXPR [as NAME], ...", allow_hyphen_values = true)]
-    sum: Option<Vec<String>>,
     /// How integers are stored [default: compact]
     #[arg(long, value_name = "NAME", value_parser = one_of::<Encoding>())]
     encoding: Option<Encoding>,
@@ -66,9 +63,9 @@ impl Args {
         let mut merged = Self::from_arg_matches(&config.flags).map_err(Error::usage)?;
         // The ways to say what is stored stand or fall together.
         if self.query.columns.is_some() || self.summary_only == Some(true) {
-            (merged.group_by, merged.sum) = (None, None);
+            merged.query.groups = Default::default();
         }
-        if self.query.columns.is_some() || self.summary_only == Some(true) || self.group_by.is_some() {
+        if self.query.columns.is_some() || self.summary_only == Some(true) || self.query.groups.group_by.is_some() {
             (merged.query.columns, merged.summary_only) = (None, None);
         }
         if self.summary_only == Some(true) {
@@ -88,14 +85,14 @@ impl Args {
     }
 
     fn sweep(&self) -> Result<Sweep> {
-        let mut query = self.query.query()?;
-        for keys in self.group_by.iter().flatten() {
-            query = query.group_by(keys)?;
+        let says_what_to_keep = self.summary_only.or(self.no_summary).is_some() || self.encoding.is_some();
+        if let Some(folder) = self.out.as_ref().filter(|_| self.query.is_silent() && !says_what_to_keep) {
+            let stored = Dataset::open(folder).map_err(|error| error.at("without a range, a sweep resumes"))?;
+            let sweep = Sweep::new(self.query.with_means(stored.query())?).folder(folder);
+            return Ok(sweep.force(self.force == Some(true)).shard(self.shard.unwrap_or(Shard::WHOLE)));
         }
-        for terms in self.sum.iter().flatten() {
-            query = query.sum(terms).map_err(|error| error.at("--sum"))?;
-        }
-        if self.group_by.is_some()
+        let query = self.query.query()?;
+        if self.query.groups.group_by.is_some()
             && (self.summary_only == Some(true) || self.query.columns.is_some() || self.encoding.is_some())
         {
             return Err(Error::usage(
@@ -111,7 +108,7 @@ impl Args {
             if self.query.columns.is_some() || self.encoding.is_some() {
                 note("warning: --summary-only stores no rows, so --columns and --encoding have no effect");
             }
-            if sweep.query.settings.table == Table::Orders && !sweep.query.settings.filter.is_empty() {
+            if sweep.query.settings.table == Table::Orders && !sweep.query.settings.conditions.is_empty() {
                 note("warning: the summary covers every b, so --where has no effect with --summary-only");
             }
         }
@@ -150,6 +147,7 @@ fn dry_run(sweep: &Sweep, json: bool) -> Result<()> {
                 "objection": objection,
                 "fits": !estimate.objection.iter().any(|objection| objection.remedies().contains(&Remedy::StoreLess)),
                 "forced": sweep.force,
+                "plan": estimate.plan.lines().collect::<Vec<_>>(),
             }));
         }
         let stored = if sweep.query.settings.stores_rows() { "" } else { ", summarised and not stored" };
@@ -158,6 +156,7 @@ fn dry_run(sweep: &Sweep, json: bool) -> Result<()> {
         writeln!(out, "time    about {}", duration(estimate.seconds))?;
         writeln!(out, "disk    about {}{free}", bytes(estimate.bytes))?;
         writeln!(out, "chunks  {} to do, of {}", grouped(estimate.chunks_to_do), grouped(estimate.chunks))?;
+        writeln!(out, "plan    {}", estimate.plan.replace('\n', "\n        "))?;
         objection.map_or(Ok(()), |objection| writeln!(out, "Without --force it will not start: {objection}."))
     })
 }
@@ -176,23 +175,30 @@ pub(super) fn run_to_its_end(shard: Shard, run: impl FnOnce(&Monitor) -> Result<
 }
 
 fn closing(out: &mut Out, outcome: &Outcome, shard: Shard, seconds: f64) -> Result<()> {
-    let root = shell_word(outcome.dataset.path().display());
+    let root = shell_path(outcome.dataset.path());
     let table = outcome.dataset.table_folder();
     let time = duration(seconds);
-    let size = bytes(outcome.added.bytes as f64);
+    let (rows, size) = (outcome.added[0], bytes(outcome.added[1] as f64));
     if outcome.chunks_computed == 0 {
         writeln!(out, "nothing to do")?;
     } else if table.is_none() {
-        writeln!(out, "summarised {} in {time}, {size}", counted(outcome.added.rows_computed, "row"))?;
+        writeln!(out, "summarised {} in {time}, {size}", counted(outcome.rows_computed, "row"))?;
     } else {
-        writeln!(out, "wrote {} in {time}, {size}", counted(outcome.added.rows, "row"))?;
+        writeln!(out, "wrote {} in {time}, {size}", counted(rows, "row"))?;
     }
-    outcome.dataset.query().remark_on_two().into_iter().try_for_each(|remark| writeln!(out, "{remark}"))?;
+    // Groups and statistics have their remarks where they are printed.
+    outcome
+        .dataset
+        .query()
+        .omissions(true)
+        .iter()
+        .filter(|_| table.is_some())
+        .try_for_each(|remark| writeln!(out, "{remark}"))?;
     if !outcome.complete {
         writeln!(out, "shard {shard} is done; for the others see: quasiorder status {root}")?;
-    } else if outcome.chunks_before > 0 {
-        let rows = counted(outcome.rows, "stored row");
-        writeln!(out, "the dataset is complete: {rows}, {}", bytes(outcome.bytes as f64))?;
+    } else if let Some([rows_before, bytes_before]) = outcome.before {
+        let rows = counted(rows_before + rows, "stored row");
+        writeln!(out, "the dataset is complete: {rows}, {}", bytes((bytes_before + outcome.added[1]) as f64))?;
     }
     if let Some(table) = table {
         let folder = table.to_string_lossy().into_owned();
