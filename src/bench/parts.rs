@@ -93,14 +93,10 @@ fn encoders() -> Result<[Part; 2]> {
             .set_encoding(Encoding::DELTA_BINARY_PACKED)
             .set_column_encoding("is_prime".into(), Encoding::PLAIN)
             .set_column_dictionary_enabled("sign".into(), true);
-        let mut writer = ArrowWriter::try_new(std::io::sink(), same_batches[0].schema(), Some(properties.build()))
-            .map_err(Error::failed)?;
-        same_batches
-            .iter()
-            .try_for_each(|batch| writer.write(batch))
-            .and_then(|()| writer.close())
-            .map(drop)
-            .map_err(Error::failed)
+        let writer = ArrowWriter::try_new(std::io::sink(), same_batches[0].schema(), Some(properties.build()));
+        let mut writer = writer.map_err(Error::failed)?;
+        same_batches.iter().try_for_each(|batch| writer.write(batch)).map_err(Error::failed)?;
+        writer.close().map(drop).map_err(Error::failed)
     });
     Ok([ours, theirs])
 }

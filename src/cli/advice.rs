@@ -3,12 +3,17 @@
 use crate::{
     control::Notice,
     error::{Error, ErrorKind, Remedy},
-    text::units::shell_word,
+    text::shell_path,
 };
 
 /// The cause, and then what might help.
 pub(super) fn explained(error: &Error) -> String {
     error.remedies().iter().fold(error.to_string(), |text, remedy| format!("{text}; {}", advice(remedy, error.kind())))
+}
+
+/// An option of a view.
+pub(super) fn flag(name: &str) -> String {
+    format!("--{name}")
 }
 
 pub(super) fn worded(notice: &Notice) -> String {
@@ -22,7 +27,7 @@ fn advice(remedy: &Remedy, kind: ErrorKind) -> String {
     match remedy {
         Remedy::OtherFolder => "choose a new or empty folder for --out",
         Remedy::Repair(folder) => {
-            return format!("`quasiorder verify --repair {}` mends that", shell_word(folder.display()));
+            return format!("`quasiorder verify --repair {}` mends that", shell_path(folder));
         }
         Remedy::StoreLess => "--summary-only, --columns, --where or --primes store less",
         Remedy::ComputeLess => "a sweep with --primes, --shard or a shorter range takes less",
@@ -34,8 +39,9 @@ fn advice(remedy: &Remedy, kind: ErrorKind) -> String {
         Remedy::Force => "--force starts it anyway",
         Remedy::Resume if kind == ErrorKind::Interrupted => "run the same command again to resume",
         Remedy::Resume => "run the same command again once that is mended to resume",
-        Remedy::EarlierEnd => "the same command with a TO before that b finishes this dataset",
+        Remedy::EarlierEnd => "the same sweep with a TO from there to before that b finishes this dataset",
         Remedy::OtherExpression => "change the expression, and choose a new folder for --out",
+        Remedy::OtherQuery => "change the expression or the range; the same folder will do",
         Remedy::ScalarKernel => "try --kernel scalar",
         Remedy::WalkMethod => "--method walk does that",
         Remedy::HelpFactoring => "raise --budget, or give a known factor with --factor",

@@ -1,6 +1,9 @@
 //! Standard output for results, standard error for the rest. Neither may panic on a closed pipe.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    text::harmless,
+};
 use std::{
     fmt::Display,
     fs::{self, File},
@@ -14,7 +17,7 @@ pub(super) static WAS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().i
 
 /// A line on standard error. A run goes on if nobody reads it.
 pub(super) fn note(line: impl Display) {
-    io::stderr().write_all(format!("{line}\n").as_bytes()).ok();
+    io::stderr().write_all(harmless(&format!("{line}\n")).as_bytes()).ok();
 }
 
 /// Whether whoever read our output has gone.
@@ -91,7 +94,7 @@ impl Out {
     }
 
     pub fn write_fmt(&mut self, text: std::fmt::Arguments) -> Result<()> {
-        self.0.write_fmt(text).map_err(unwritten)
+        self.0.write_all(harmless(&text.to_string()).as_bytes()).map_err(unwritten)
     }
 
     /// Writes and flushes.

@@ -6,11 +6,9 @@ mod choice;
 mod config;
 mod console;
 mod draw;
-#[cfg(feature = "gmp")]
 mod gp_syntax;
 mod group;
 mod groups;
-mod json;
 mod list;
 mod modstar;
 mod monitor;
@@ -30,7 +28,7 @@ mod sweep;
 mod tabular;
 mod verify;
 
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::{is_closed_pipe, note};
 use std::ffi::OsString;
@@ -49,7 +47,7 @@ struct Cli {
 enum Command {
     /// Write a table for the odd b in [FROM, TO]; the same command again resumes
     Sweep(Box<sweep::Args>),
-    /// Print a table for the odd b in [FROM, TO], and store nothing
+    /// Print a table or its groups for the odd b in [FROM, TO], and store nothing
     Rows(Box<rows::Args>),
     /// Print the groups of a sweep with --group-by
     Groups(groups::Args),
@@ -61,7 +59,7 @@ enum Command {
     Stats(stats::Args),
     /// Write a dataset's statistics as one HTML page with plots
     Report(report::Args),
-    /// Print the orders row of each b, of any size
+    /// Print the rows of each b of a list; its orders at any size
     Order(order::Args),
     /// Print the coaches, Schick, MDS and IcoS cycles and Euler tours of one b
     Show(show::Args),
@@ -82,7 +80,14 @@ enum Command {
 }
 
 fn run(arguments: Vec<OsString>) -> Result<()> {
-    let matches = Cli::command().get_matches_from(arguments);
+    let has_controls = arguments.iter().any(|word| word.to_string_lossy().contains(char::is_control));
+    let matches = match Cli::command().try_get_matches_from(arguments) {
+        // It would repeat them.
+        Err(error) if has_controls && error.use_stderr() => {
+            return Err(Error::usage(error.to_string().trim_start_matches("error: ").trim_end()));
+        }
+        matches => matches.unwrap_or_else(|error| error.exit()),
+    };
     match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Sweep(args) => sweep::run(*args, matches.subcommand().map_or(&matches, |(_, flags)| flags)),
         Command::Rows(args) => rows::run(&args),

@@ -4,7 +4,11 @@ use super::{console::Out, monitor::noting, paths::user_path};
 use crate::{
     dataset::{Dataset, Status},
     error::{Error, Result},
-    text::units::{bytes, counted, first_few, grouped, percent, shell_word},
+    sweep::Sweep,
+    text::{
+        shell_path,
+        units::{bytes, counted, duration, first_few, grouped, percent},
+    },
 };
 use std::path::PathBuf;
 
@@ -18,15 +22,39 @@ pub(super) struct Args {
     json: bool,
 }
 
+#[derive(serde::Serialize)]
+struct WithOutlook<'a> {
+    #[serde(flatten)]
+    status: &'a Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds_left: Option<f64>,
+}
+
 pub(super) fn run(args: &Args) -> Result<()> {
-    let status = Dataset::open(&args.dir)?.status(&noting())?;
-    Out::with(|out| if args.json { out.json(&status) } else { print(out, &status) })?;
+    let dataset = Dataset::open(&args.dir)?;
+    let status = dataset.status(&noting())?;
+    let is_unfinished = !status.gaps.is_empty() && status.problems.is_empty();
+    let seconds = is_unfinished.then(|| Sweep::new(dataset.query()).folder(&args.dir).seconds_left());
+    let resume = format!("quasiorder sweep --out {}", shell_path(&args.dir));
+    Out::with(|out| {
+        if args.json {
+            return out.json(&WithOutlook { status: &status, seconds_left: seconds.and_then(Result::ok) });
+        }
+        print(out, &status)?;
+        match seconds {
+            Some(Ok(seconds)) => {
+                writeln!(out, "{:<13} about {}\n{:<13} {resume}", "time left", duration(seconds), "resume")
+            }
+            Some(Err(error)) => writeln!(out, "{:<13} it cannot reach its end, as {error}", "warning"),
+            None => Ok(()),
+        }
+    })?;
     match status.problems.len() as u64 {
         0 => Ok(()),
         count => Err(Error::dataset(format!(
             "found {}; see `quasiorder verify {}`",
             counted(count, "problem"),
-            shell_word(args.dir.display())
+            shell_path(&args.dir)
         ))),
     }
 }

@@ -1,19 +1,27 @@
-//! Arrow batches as text.
+//! Arrow batches in each format that is printed.
 
-use super::{console::Out, json::Exact};
-use crate::error::{Error, Result};
-use arrow::{
-    array::{ArrayRef, AsArray, BooleanArray, RecordBatch},
-    datatypes::{DataType, Decimal128Type, Decimal256Type, Int8Type, Int64Type, Schema, i256},
+use super::console::{Out, WAS_TERMINAL, unwritten};
+use crate::{
+    error::{Error, Result},
+    groups::Wide,
+    text::choices,
 };
-use serde::{Serialize, Serializer};
+use arrow::{
+    array::{Array, ArrayRef, AsArray, BooleanArray, Float64Array, RecordBatch},
+    datatypes::{DataType, Decimal128Type, Decimal256Type, Int8Type, Int64Type, Schema, SchemaRef, i256},
+    error::ArrowError,
+    ipc::writer::StreamWriter,
+};
+use parquet::{arrow::ArrowWriter, file::metadata::KeyValue};
 
-/// A format in which each line stands alone, so that any thread can write it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lines {
-    Tsv,
-    Csv,
-    Json,
+choices! { pub(super) enum Format, "format":
+    Text "text" "Aligned columns",
+    Tsv "tsv" "Tabs between the values, under a header",
+    Csv "csv" "Commas between the values, under a header",
+    Json "json" "One object on each line",
+    BFile "bfile" "The values of one column, numbered as the OEIS wants them",
+    Arrow "arrow" "An Arrow IPC stream",
+    Parquet "parquet" "A Parquet file",
 }
 
 enum Cells<'a> {
@@ -22,12 +30,14 @@ enum Cells<'a> {
     Words(&'a [i64]),
     Wide(&'a [i128]),
     Widest(&'a [i256]),
+    Reals(&'a Float64Array),
 }
 
 impl<'a> Cells<'a> {
     fn of(array: &'a ArrayRef) -> Self {
         match array.data_type() {
             DataType::Boolean => Self::Flags(array.as_boolean()),
+            DataType::Float64 => Self::Reals(array.as_primitive()),
             DataType::Int8 => Self::Signs(array.as_primitive::<Int8Type>().values()),
             DataType::Int64 => Self::Words(array.as_primitive::<Int64Type>().values()),
             DataType::Decimal128(..) => Self::Wide(array.as_primitive::<Decimal128Type>().values()),
@@ -36,13 +46,24 @@ impl<'a> Cells<'a> {
     }
 
     #[inline(always)]
-    fn write(&self, row: usize, text: &mut Vec<u8>) {
+    fn write(&self, row: usize, format: Format, text: &mut Vec<u8>) {
         let mut digits = itoa::Buffer::new();
         match self {
+            Self::Flags(flags) if format == Format::BFile => text.push(b'0' + u8::from(flags.value(row))),
             Self::Flags(flags) => text.extend_from_slice(if flags.value(row) { b"true" } else { b"false" }),
             Self::Signs(values) => text.extend_from_slice(digits.format(values[row]).as_bytes()),
             Self::Words(values) => text.extend_from_slice(digits.format(values[row]).as_bytes()),
             Self::Wide(values) => text.extend_from_slice(digits.format(values[row]).as_bytes()),
+            Self::Reals(values) => text.extend(
+                match (values.is_valid(row), format) {
+                    (true, Format::Text) => format!("{:.2}", values.value(row)),
+                    (true, _) => format!("{:?}", values.value(row)),
+                    (false, Format::Text) => "-".into(),
+                    (false, Format::Json) => "null".into(),
+                    (false, _) => String::new(),
+                }
+                .bytes(),
+            ),
             Self::Widest(values) => match values[row].to_i128() {
                 Some(value) => text.extend_from_slice(digits.format(value).as_bytes()),
                 None => text.extend(values[row].to_string().bytes()),
@@ -50,89 +71,116 @@ impl<'a> Cells<'a> {
         }
     }
 
-    fn text(&self, row: usize) -> String {
+    fn text(&self, row: usize, format: Format) -> String {
         let mut text = Vec::new();
-        self.write(row, &mut text);
+        self.write(row, format, &mut text);
         String::from_utf8_lossy(&text).into_owned()
     }
 }
 
-struct Cell<'a>(&'a Cells<'a>, usize);
-
-impl Serialize for Cell<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match *self {
-            Self(Cells::Flags(flags), row) => flags.value(row).serialize(serializer),
-            Self(Cells::Words(values), row) => values[row].serialize(serializer),
-            Self(Cells::Signs(values), row) => values[row].serialize(serializer),
-            Self(cells, row) => Exact(cells.text(row)).serialize(serializer),
-        }
-    }
+fn names(schema: &Schema) -> impl Iterator<Item = String> {
+    schema.fields().iter().map(|field| field.name().clone())
 }
 
-impl Lines {
+impl Format {
+    /// Whether each line stands alone, so that any thread can write it.
+    pub fn has_lines(self) -> bool {
+        matches!(self, Self::Tsv | Self::Csv | Self::Json)
+    }
+
+    /// Text holds every sum, and readers of the binary formats take 38 digits.
+    pub fn wide(self) -> Wide {
+        if matches!(self, Self::Arrow | Self::Parquet) { Wide::Digits38 } else { Wide::Digits76 }
+    }
+
+    /// Fails if it would garble the terminal.
+    pub fn require_printable(self) -> Result<()> {
+        match self.wide() == Wide::Digits38 && *WAS_TERMINAL {
+            true => Err(Error::usage(format!("--format {self} is binary; send it to a pipe or a file"))),
+            false => Ok(()),
+        }
+    }
+
     pub fn header(self, schema: &Schema) -> String {
-        let names = schema.fields().iter().map(|field| field.name().clone());
+        // A spreadsheet takes -b for a formula.
+        let names = names(schema).map(|name| if name.starts_with('-') { format!("({name})") } else { name });
         // No name holds a quote, a tab or a line end.
         let quote = |name: String| if name.contains(',') { format!("\"{name}\"") } else { name };
         match self {
             Self::Tsv => names.collect::<Vec<_>>().join("\t") + "\n",
             Self::Csv => names.map(quote).collect::<Vec<_>>().join(",") + "\n",
-            Self::Json => String::new(),
+            _ => String::new(),
         }
     }
 
-    pub fn of(self, batch: &RecordBatch) -> Result<Vec<u8>> {
+    /// For a format that `has_lines`.
+    pub fn lines(self, batch: &RecordBatch) -> Vec<u8> {
+        let is_json = self == Self::Json;
+        let key = |(at, name)| format!("{}{}:", if at == 0 { "{" } else { "" }, serde_json::Value::String(name));
+        let keys: Vec<String> = names(batch.schema_ref()).enumerate().map(key).filter(|_| is_json).collect();
         let columns: Vec<Cells> = batch.columns().iter().map(Cells::of).collect();
         let mut text = Vec::with_capacity(12 * columns.len() * batch.num_rows());
         for row in 0..batch.num_rows() {
-            if self == Self::Json {
-                let names = batch.schema_ref().fields().iter().map(|field| field.name());
-                let pairs = names.zip(columns.iter().map(|cells| Cell(cells, row)));
-                serde_json::Serializer::new(&mut text).collect_map(pairs).map_err(Error::failed)?;
-            } else {
-                for cells in &columns {
-                    cells.write(row, &mut text);
-                    text.push(if self == Self::Csv { b',' } else { b'\t' });
-                }
-                text.pop();
+            for (at, cells) in columns.iter().enumerate() {
+                keys.get(at).inspect(|key| text.extend_from_slice(key.as_bytes()));
+                cells.write(row, self, &mut text);
+                text.push(if self == Self::Tsv { b'\t' } else { b',' });
             }
-            text.push(b'\n');
+            text.pop();
+            text.extend_from_slice(if is_json { b"}\n" } else { b"\n" });
         }
-        Ok(text)
+        text
     }
-}
 
-/// Columns aligned to the right. They widen where a later batch needs it.
-pub(super) fn write_aligned(
-    out: &mut Out,
-    schema: &Schema,
-    batches: impl Iterator<Item = Result<RecordBatch>>,
-) -> Result<()> {
-    let mut lines: Vec<Vec<String>> = vec![schema.fields().iter().map(|field| field.name().clone()).collect()];
-    let mut widths = Vec::new();
-    for batch in batches {
-        let batch = batch?;
-        let columns: Vec<Cells> = batch.columns().iter().map(Cells::of).collect();
-        lines.extend((0..batch.num_rows()).map(|row| columns.iter().map(|cells| cells.text(row)).collect()));
-        out.aligned("", std::mem::take(&mut lines), &mut widths)?;
-        out.flush()?;
-    }
-    out.aligned("", lines, &mut widths)
-}
-
-/// The values of a column as lines of a b-file, each after the next of `indices`.
-pub(super) fn write_b_file(out: &mut Out, values: &ArrayRef, indices: impl Iterator<Item = i128>) -> Result<()> {
-    let cells = Cells::of(values);
-    let mut text = Vec::new();
-    for (row, index) in (0..values.len()).zip(indices) {
-        text.extend_from_slice(itoa::Buffer::new().format(index).as_bytes());
-        text.push(b' ');
-        match &cells {
-            Cells::Flags(flags) => text.push(b'0' + u8::from(flags.value(row))),
-            _ => cells.write(row, &mut text),
+    /// Prints each batch as it comes. A b-file numbers the first column from `offset` on.
+    pub fn write(
+        self,
+        out: &mut Out,
+        schema: SchemaRef,
+        mut batches: impl Iterator<Item = Result<RecordBatch>>,
+        offset: i64,
+    ) -> Result<()> {
+        match self {
+            Self::Tsv | Self::Csv | Self::Json => {
+                write!(out, "{}", self.header(&schema))?;
+                batches.try_for_each(|batch| out.bytes(&self.lines(&batch?)))
+            }
+            // The columns widen where a later batch needs it.
+            Self::Text => {
+                let (mut lines, mut widths) = (vec![names(&schema).collect()], Vec::new());
+                for batch in batches {
+                    let batch = batch?;
+                    let line = |row| batch.columns().iter().map(|array| Cells::of(array).text(row, self)).collect();
+                    lines.extend((0..batch.num_rows()).map(line));
+                    out.aligned("", std::mem::take(&mut lines), &mut widths).and_then(|()| out.flush())?;
+                }
+                out.aligned("", lines, &mut widths)
+            }
+            Self::BFile => {
+                let mut indices = i128::from(offset)..;
+                batches.try_for_each(|batch| {
+                    let values = batch?.remove_column(0);
+                    let mut lines = (0..values.len()).map(|row| Cells::of(&values).text(row, self)).zip(&mut indices);
+                    lines.try_for_each(|(value, index)| writeln!(out, "{index} {value}")).and_then(|()| out.flush())
+                })
+            }
+            Self::Arrow => {
+                let failed = |error| match error {
+                    ArrowError::IoError(_, cause) => unwritten(cause),
+                    other => Error::failed(other),
+                };
+                let mut writer = StreamWriter::try_new(&mut out.0, &schema).map_err(failed)?;
+                batches.try_for_each(|batch| writer.write(&batch?).and_then(|()| writer.flush()).map_err(failed))?;
+                writer.finish().map_err(failed)
+            }
+            Self::Parquet => {
+                let bare = Schema::new(schema.fields().clone()).into();
+                let mut writer = ArrowWriter::try_new(&mut out.0, bare, None).map_err(Error::failed)?;
+                let pairs = schema.metadata().iter().map(|(key, value)| KeyValue::new(key.clone(), value.clone()));
+                pairs.for_each(|pair| writer.append_key_value_metadata(pair));
+                batches.try_for_each(|batch| writer.write(&batch?).map_err(Error::failed))?;
+                writer.close().map(drop).map_err(Error::failed)
+            }
         }
-        text.push(b'\n');
     }
-    out.bytes(&text)
 }

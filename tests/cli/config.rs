@@ -57,7 +57,7 @@ fn a_bad_config_names_the_file_and_the_cause() {
         ("to = 100\nprimes = 'yes'", "primes must be true or false"),
         ("to = 100\ntable = orders", "line 2"),
         ("to = 100\nto = 200", "line 2"),
-        ("to = 100\nout = ''", "c.toml: out: "),
+        ("to = 100\nout = ''", "c.toml: out must be a folder's name"),
         ("to = 100\nkernel = ''", "c.toml: kernel: "),
         ("to = 100.5", "not a whole number"),
         ("to = 100\nout = \"C:\\new\"", "single quotes"),

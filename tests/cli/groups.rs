@@ -160,9 +160,10 @@ fn groups_past_the_memory_go_through_temporary_files() {
     // With 16 sums, a table holds 120,000 groups.
     let sums: Vec<String> = (1..=16).map(|factor| format!("{factor}*b")).collect();
     let line = format!("sweep 1e6 --group-by b%4e5 --sum {} --out d", sums.join(","));
-    let refused = sandbox.command(&line).env("TMPDIR", sandbox.path("nowhere")).output().unwrap();
+    let without_temporary = |line: &str| sandbox.command(line).env("TMPDIR", sandbox.path("nowhere")).output().unwrap();
+    let refused = without_temporary(&line.replace("sweep", "rows").replace(" --out d", ""));
     assert!(String::from_utf8_lossy(&refused.stderr).contains("cannot keep groups that outgrow the memory in"));
-    sandbox.ok(&line);
+    assert!(without_temporary(&line).status.success(), "a sweep spills inside its dataset");
     sandbox.ok("verify d --recompute");
     let expected = (1..400_000).step_by(2).map(|key| {
         let members: Vec<i128> = (key..1_000_000).step_by(400_000).filter(|&b| b > 1).collect();
@@ -175,7 +176,7 @@ fn groups_past_the_memory_go_through_temporary_files() {
 #[test]
 fn the_report_plots_each_key_and_escapes_it() {
     for (options, figures) in
-        [("--group-by b<99,index --sum sign", 5), ("--group-by 1 --where b<0", 0), ("--group-by -b^9", 2)]
+        [("--group-by b<99,index --sum sign", 6), ("--group-by 1 --where b<0", 0), ("--group-by -b^9", 2)]
     {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("sweep 9000 {options} --out d"));

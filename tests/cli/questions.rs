@@ -109,7 +109,7 @@ fn columns_take_expressions_and_verify_checks_them() {
     let columns = "b, order(3, b) as o3, isprimroot(5, b), b^2, -sign";
     let text = String::from_utf8(with("rows 5 13 --primes --format csv", columns).stdout).unwrap();
     let expected =
-        "b,o3,\"isprimroot(5, b)\",b^2,-sign\n5,4,false,25,1\n7,6,true,49,-1\n11,5,false,121,1\n13,3,false,169,1\n";
+        "b,o3,\"isprimroot(5, b)\",b^2,(-sign)\n5,4,false,25,1\n7,6,true,49,-1\n11,5,false,121,1\n13,3,false,169,1\n";
     assert_eq!(text, expected);
     for to in [100_000, 200_000] {
         assert!(with(&format!("sweep 5 {to} --primes --out d"), columns).status.success());

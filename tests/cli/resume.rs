@@ -143,7 +143,7 @@ fn other_settings_are_refused_with_the_difference_named() {
     let before = sandbox.snapshot("");
     for (line, difference) in [
         ("sweep 5 2000 --out d", "starts at 3 and this one at 5"),
-        ("sweep 500 --out d", "its chunks reach 999, and this range ends at 499"),
+        ("sweep 500 --out d", "cannot end at 499: the least TO that keeps the finished chunks is 999"),
         ("sweep 1000 --primes --out d", "primes is no there and yes here"),
         ("sweep 1000 --table tours --out d", "table is orders there and tours here"),
         ("sweep 1000 --encoding plain --out d", "encoding is compact there and plain here"),
@@ -157,7 +157,7 @@ fn other_settings_are_refused_with_the_difference_named() {
     assert!(sandbox.snapshot("") == before);
 
     let manifest = fs::read_to_string(sandbox.path("d/manifest.json")).unwrap();
-    fs::write(sandbox.path("d/manifest.json"), manifest.replace("\"format_version\": 3", "\"format_version\": 99"))
+    fs::write(sandbox.path("d/manifest.json"), manifest.replace("\"format_version\": 4", "\"format_version\": 99"))
         .unwrap();
     for command in ["sweep 1000 --out", "status", "verify", "verify --repair", "stats"] {
         sandbox.fails(&format!("{command} d"), 1, "format version 99");
@@ -170,7 +170,7 @@ fn an_extension_that_fails_can_be_taken_back() {
     let sweep = |to: &str| format!("sweep {to} --group-by b%4 --sum b^7 --out d");
     sandbox.ok(&sweep("1e5"));
     let before = sandbox.snapshot("d");
-    sandbox.fails(&sweep("1e6"), 1, "a TO before that b");
+    sandbox.fails(&sweep("1e6"), 1, "a TO from there to before that b");
     assert!(sandbox.ok(&sweep("1e5")).starts_with("nothing to do"));
     assert!(sandbox.snapshot("d") == before);
     sandbox.ok(&sweep("2e5"));
