@@ -11,6 +11,7 @@ mod library;
 mod oeis;
 mod order;
 mod paper;
+mod plan;
 mod questions;
 #[cfg(unix)]
 mod resume;
