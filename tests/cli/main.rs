@@ -13,6 +13,7 @@ mod order;
 mod paper;
 mod plan;
 mod questions;
+mod study;
 #[cfg(unix)]
 mod resume;
 mod rows;
