@@ -3,6 +3,7 @@
 mod bad_input;
 mod bench;
 mod config;
+mod cycles;
 mod damage;
 mod formats;
 mod groups;
