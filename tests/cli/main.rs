@@ -5,6 +5,7 @@ mod bench;
 mod config;
 mod cycles;
 mod damage;
+mod edges;
 mod formats;
 mod groups;
 mod handling;
