@@ -20,6 +20,13 @@ const FIXTURES: &[(&str, [u64; 2], &str, bool)] = &[
     ("v2-groups", [600, 900], "--table tours --group-by b%4,sign --sum cycle_sum 3", true),
     ("v3-columns", [600, 900], "--primes --columns b,order(3,b),isprimroot(5,b),b^2 5", true),
     ("v3-no-summary", [600, 900], "--no-summary --where b%4=1 --group-by primroot(b) 3", true),
+    (
+        "v4-earlier",
+        [600, 900],
+        "--primes --where index>1 --group-by skipped --min previous(b) --max omega(b-1) 3",
+        true,
+    ),
+    ("v4-tours", [600, 900], "--table tours 3", true),
 ];
 
 #[test]
@@ -49,6 +56,9 @@ fn every_stored_format_opens_resumes_extends_and_verifies() {
                 point["primitive_root_primes"].take();
                 point["primitive_root_share"].take();
             }
+        }
+        if stats["sums"].is_object() && !name.starts_with("v4") {
+            expected["sums"]["records"].take();
         }
         assert_eq!(stats, expected);
         if options.contains("--group-by") {

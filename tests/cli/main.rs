@@ -5,6 +5,7 @@ mod bench;
 mod config;
 mod cycles;
 mod damage;
+#[cfg(unix)]
 mod edges;
 mod formats;
 mod groups;
@@ -15,10 +16,10 @@ mod order;
 mod paper;
 mod plan;
 mod questions;
-mod study;
 #[cfg(unix)]
 mod resume;
 mod rows;
 mod stats;
+mod study;
 mod support;
 mod sweep;
