@@ -16,22 +16,28 @@ from ._order import Order, order, orders
 from ._ranges import rows, sweep
 from ._report import Report
 from ._table import Table
+from ._views import Drawing, draw, group, poly, show
 
 __version__: str = _VERSION
 __all__ = [
     "ComputationError",
     "Dataset",
     "DatasetError",
+    "Drawing",
     "Error",
     "ExpressionError",
     "Order",
     "Report",
     "Table",
     "UsageError",
+    "draw",
+    "group",
     "open",
     "order",
     "orders",
+    "poly",
     "rows",
+    "show",
     "sweep",
 ]
 

@@ -19,7 +19,15 @@ def is_a(value: object, library: str, *classes: str) -> bool:
 
 def words_and_index(numbers: Any, column: object) -> tuple[bytes, Any]:
     """A null becomes `NULL`. The index, if any, is that by which pandas will match results with these numbers."""
+    wanted = "b" if column is None else column
+    if is_a(numbers, "pandas", "DataFrame") and wanted in numbers.index.names and wanted not in list(numbers.columns):
+        return words_of_column(numbers.index.get_level_values(wanted)), numbers.index
     names = column_names(numbers, column)
+    if names is None and hasattr(numbers, "__arrow_c_stream__") and not isinstance(numbers, Iterable):
+        words = words_of(numbers.__arrow_c_stream__(), None if column is None else str(column))
+        if words is None:
+            raise WrongType("the stream must have one column, or b, or that of column=, with integers below 2^63")
+        return words, None
     if names is None:
         if column is not None:
             raise WrongType(f"column picks from a frame or a table, but this is a {type(numbers).__name__}")
@@ -39,7 +47,7 @@ def words_and_index(numbers: Any, column: object) -> tuple[bytes, Any]:
         return words, index
     if not hasattr(numbers, "fetchall"):
         raise WrongType(f"in a stream, the column {name} must have an integer type, and values below 2^63")
-    refuse_short_floats(numbers.types[names.index(name)])
+    refuse_false_integers(numbers.types[names.index(name)])
     return words_of_column([row[names.index(name)] for row in numbers.fetchall()]), None
 
 
@@ -55,9 +63,11 @@ def column_names(numbers: Any, column: object) -> list[Any] | None:
     return list(numbers.columns) if is_table or is_a(numbers, "pandas", "DataFrame") else None
 
 
-def refuse_short_floats(dtype: object) -> None:
-    """A list would no longer show that they were short floats, which have lost digits from 2^24 on."""
+def refuse_false_integers(dtype: object) -> None:
+    """A list would no longer show that they were times, or short floats, which have lost digits from 2^24 on."""
     kind = str(getattr(getattr(dtype, "categories", None), "dtype", dtype)).lower()
+    if re.match(r"datetime|timedelta|timestamp|duration|date|time", kind):
+        raise WrongType(f"a column of {kind} holds times, and no numbers")
     if re.search(r"\b(halffloat|float|float16|float32)\b", kind):
         raise WrongType(f"a column of {kind} may have lost digits; convert it to integers if it is exact")
 
@@ -67,7 +77,7 @@ def words_of_column(numbers: Any) -> bytes:
         return words
     if isinstance(numbers, str | bytes) or not isinstance(numbers, Iterable):
         raise WrongType("orders takes a list of numbers; for a single one, use order")
-    refuse_short_floats(getattr(numbers, "dtype", getattr(numbers, "type", "")))
+    refuse_false_integers(getattr(numbers, "dtype", getattr(numbers, "type", "")))
     to_list = next(
         (getattr(numbers, name) for name in ("to_pylist", "to_list", "tolist") if hasattr(numbers, name)), None
     )

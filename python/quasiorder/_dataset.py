@@ -56,15 +56,19 @@ class Dataset:
         with displayed() as display:
             return Table(self._native.rows(display), self._native.describe(), remake=self.rows)
 
-    def groups(self, *, records: bool = False, cumulative: bool = False) -> Table:
+    def groups(self, *, records: bool = False, cumulative: bool | str = False, predicted: bool = False) -> Table:
         """The groups of a sweep with `group_by`, sorted by their keys. If it is unfinished, a warning says so.
 
         `records` keeps the groups whose one key beats that of every group with a smaller `least_b`.
-        `cumulative` turns counts and sums into running totals.
+        `cumulative` turns counts and sums into running totals: along the key that it names, apart for each value of the
+        other keys, or else through all groups.
+        `predicted` adds the count that theory has `expected` of the primes, and the `deviation` in standard errors.
         """
+        along = cumulative if isinstance(cumulative, str) else None
+        is_running = along is None and switch(cumulative, "cumulative")
         with displayed() as display:
             table, is_complete = self._native.groups(
-                switch(records, "records"), switch(cumulative, "cumulative"), display
+                switch(records, "records"), is_running, along, switch(predicted, "predicted"), display
             )
         if not is_complete:
             warn(f"{self.path} is unfinished, so its counts are no totals")

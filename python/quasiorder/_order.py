@@ -11,7 +11,7 @@ from ._errors import UsageError, WrongType
 from ._native import OrderFinder
 from ._progress import Display, displayed
 from ._table import Table
-from ._values import Number, Texts, integer, signed_word, texts, thread_count
+from ._values import Number, Texts, integer, signed_word, text, texts, thread_count
 
 LONGEST_BUDGET = 1e9
 
@@ -80,6 +80,7 @@ def order(b: Number, *, base: Number = 2, factor: Number | Iterable[Number] = ()
 def orders(
     numbers: Any,
     *,
+    table: str = "orders",
     base: Number = 2,
     column: object = None,
     columns: Texts | None = None,
@@ -90,6 +91,7 @@ def orders(
     """The rows of many b below 2^63, in their order, from all cores. For a range, `rows` is far faster.
 
     numbers: any iterable, or a column or a frame of NumPy, Arrow, Polars, pandas or DuckDB. pandas' index is kept.
+    table:   "orders", "tours" or "cycles". The last has a row for each cycle, no index, and none for what is coerced.
     column:  the column of a frame that has them; by default its only one, or `b`.
     columns: only these columns or expressions, as in `rows`.
     errors:  "coerce" gives a row of nulls for a null, and for a number without an order, such as 2.
@@ -100,8 +102,9 @@ def orders(
     if errors not in ("raise", "coerce"):
         raise UsageError(f'errors must be "raise" or "coerce", not {errors!r}')
     wanted = None if columns is None else texts(columns, "columns")
-    finder = OrderFinder(signed_word(base, "base"), threads=thread_count(threads), columns=wanted)
+    name = text(table, "table", "tours").strip().lower()
+    finder = OrderFinder(signed_word(base, "base"), threads=thread_count(threads), table=name, columns=wanted)
     words, index = words_and_index(numbers, column)
     with displayed(progress) as display:
         native = finder.table(words, errors == "coerce", display)
-    return Table(native, f"orders in base {integer(base, 'base')}", index=index)
+    return Table(native, f"{name} in base {integer(base, 'base')}", index=None if name == "cycles" else index)

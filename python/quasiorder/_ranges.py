@@ -21,6 +21,8 @@ class SweepOptions(TypedDict, total=False):
     columns: Texts | None
     group_by: Texts | None
     sum: Texts | None
+    min: Texts | None
+    max: Texts | None
     threads: Number | None
     kernel: str
     method: str
@@ -42,7 +44,7 @@ def query_options(
     where: Texts | None,
     columns: Texts | None,
     group_by: Texts | None,
-    sums: Texts | None,
+    aggregates: tuple[Texts | None, Texts | None, Texts | None],
     threads: Number | None,
     kernel: str,
     method: str,
@@ -56,7 +58,9 @@ def query_options(
         "conditions": texts(where, "where"),
         "columns": None if columns is None else texts(columns, "columns"),
         "keys": texts(group_by, "group_by"),
-        "sums": texts(sums, "sum"),
+        "sums": texts(aggregates[0], "sum"),
+        "minima": texts(aggregates[1], "min"),
+        "maxima": texts(aggregates[2], "max"),
         "threads": thread_count(threads),
         "kernel": text(kernel, "kernel", "avx2"),
         "method": text(method, "method", "walk"),
@@ -83,6 +87,8 @@ def rows(
     columns: Texts | None = None,
     group_by: Texts | None = None,
     sum: Texts | None = None,
+    min: Texts | None = None,
+    max: Texts | None = None,
     limit: Number | None = None,
     threads: Number | None = None,
     kernel: str = "auto",
@@ -97,13 +103,16 @@ def rows(
     columns:  only these columns or expressions, as a list or as "b, index, order(3, b) as order_3".
     group_by: in place of the rows, a count for each value of these keys, as in "b % 8, index as i".
     sum:      with group_by, exact totals of these expressions.
+    min, max: with group_by, the least and the greatest value of these expressions.
     limit:    end after this many rows.
     threads, kernel and method are those of the command line, and change no row.
 
     >>> rows(10, columns="b,quasi_order").to_dict()
     {'b': [3, 5, 7, 9], 'quasi_order': [1, 2, 3, 3]}
     """
-    options = query_options(first, last, table, primes, base, where, columns, group_by, sum, threads, kernel, method)
+    options = query_options(
+        first, last, table, primes, base, where, columns, group_by, (sum, min, max), threads, kernel, method
+    )
     return lazy_table(options, optional_word(limit, "limit"))
 
 
@@ -127,6 +136,8 @@ def sweep(
     columns: Texts | None = None,
     group_by: Texts | None = None,
     sum: Texts | None = None,
+    min: Texts | None = None,
+    max: Texts | None = None,
     threads: Number | None = None,
     kernel: str = "auto",
     method: str = "auto",
@@ -150,7 +161,9 @@ def sweep(
     dry_run:      write nothing, and return the expected `rows`, `seconds` and `bytes`.
     progress:     whether to show it; by default, in a terminal or a notebook.
     """
-    options = query_options(first, last, table, primes, base, where, columns, group_by, sum, threads, kernel, method)
+    options = query_options(
+        first, last, table, primes, base, where, columns, group_by, (sum, min, max), threads, kernel, method
+    )
     if switch(summary_only, "summary_only") and (group_by or columns is not None):
         raise UsageError("summary_only keeps neither groups nor columns")
     job = _native.Query(options).sweep(

@@ -4,7 +4,7 @@ import html
 import importlib
 import importlib.util
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from . import _native
@@ -97,6 +97,20 @@ class Table:
         if count is None:
             raise WrongType("a lazy table has neither a length nor columns of values; collect() it first")
         return count
+
+    def __iter__(self) -> Iterator[dict[str, int]]:
+        """The rows of a table in memory, each as a dict."""
+        if self._native.row_count() is None:
+            raise WrongType("a lazy table may be endless; write `for row in table.collect()`, or `table.head(n)`")
+        return (dict(zip(self.columns, row, strict=True)) for row in zip(*self.to_dict().values(), strict=True))
+
+    def __array__(self, dtype: object = None, copy: object = None) -> Any:
+        """To NumPy a table is one object. It would otherwise take the rows for an axis."""
+        import numpy
+
+        holder = numpy.empty((), dtype=object)
+        holder.fill(self)
+        return holder
 
     def __bool__(self) -> bool:
         return self._native.row_count() != 0

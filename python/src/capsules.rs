@@ -22,8 +22,9 @@ pub fn field_count(schema: &Bound<PyCapsule>) -> PyResult<usize> {
 }
 
 /// A column of a stream of batches as 64-bit words, unless it has other values than integers that fit.
+/// Without a name it is the only column, or b.
 #[pyfunction]
-pub fn words_of(stream: &Bound<PyCapsule>, name: &str) -> PyResult<Option<Vec<u8>>> {
+pub fn words_of(stream: &Bound<PyCapsule>, name: Option<&str>) -> PyResult<Option<Vec<u8>>> {
     let pointer = stream.pointer_checked(Some(c"arrow_array_stream"))?;
     // SAFETY: a capsule of this name holds such a struct. `from_raw` moves it out, and marks the original as released.
     let owned = unsafe { FFI_ArrowArrayStream::from_raw(pointer.cast().as_ptr()) };
@@ -32,7 +33,9 @@ pub fn words_of(stream: &Bound<PyCapsule>, name: &str) -> PyResult<Option<Vec<u8
     let Ok(mut reader) = py.detach(|| RecordBatchStreamReader::try_new(owned)) else { return Ok(None) };
     let mut words = Vec::new();
     let mut read = || {
-        let column = reader.schema().index_of(name).map_err(failure)?;
+        let schema = reader.schema();
+        let only = (name.is_none() && schema.fields().len() == 1).then_some(0);
+        let Some(column) = only.or(schema.index_of(name.unwrap_or("b")).ok()) else { return Ok(false) };
         while let Some(batch) = py.detach(|| reader.next()) {
             py.check_signals()?;
             if append(batch.map_err(failure)?.column(column), &mut words).is_none() {

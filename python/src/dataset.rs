@@ -88,14 +88,26 @@ impl Dataset {
     }
 
     /// Also whether they are totals.
-    fn groups(&self, records: bool, cumulative: bool, display: &Bound<PyAny>) -> PyResult<(Table, bool)> {
+    fn groups(
+        &self,
+        records: bool,
+        cumulative: bool,
+        along: Option<String>,
+        predicted: bool,
+        display: &Bound<PyAny>,
+    ) -> PyResult<(Table, bool)> {
         self.watch(display, move |dataset, monitor| {
             let mut groups = dataset.groups(monitor)?;
             if records {
                 groups = groups.records()?;
             }
-            if cumulative {
+            if let Some(key) = along {
+                groups = groups.cumulative_along(&key)?;
+            } else if cumulative {
                 groups = groups.cumulative();
+            }
+            if predicted {
+                groups = groups.predicted()?;
             }
             Ok((Table::in_memory(groups.batches().collect::<Result<_, _>>()?, groups.schema()), groups.is_complete()))
         })

@@ -12,6 +12,7 @@ mod query;
 mod source;
 mod stream;
 mod table;
+mod views;
 mod watch;
 
 #[pyo3::pymodule]
@@ -23,6 +24,7 @@ mod _native {
         numbers::{OrderFinder, parse_integer},
         query::{Query, Sweep},
         table::Table,
+        views::{draw, group, poly, show},
     };
 
     #[pymodule_export]

@@ -38,28 +38,32 @@ pub fn parse_integer(text: &str) -> PyResult<String> {
 pub struct OrderFinder {
     finder: quasiorder::OrderFinder,
     base: i64,
+    has_one_row_each: bool,
 }
 
 #[pymethods]
 impl OrderFinder {
     #[new]
-    #[pyo3(signature = (base, *, factors = Vec::new(), budget = None, threads = None, columns = None))]
+    #[pyo3(signature = (base, *, factors = Vec::new(), budget = None, threads = None, table = "orders", columns = None))]
     fn new(
         base: i64,
         factors: Vec<String>,
         budget: Option<f64>,
         threads: Option<usize>,
+        table: &str,
         columns: Option<Vec<String>>,
     ) -> PyResult<Self> {
         let factors: Vec<_> = factors.iter().map(|text| integer(text)).collect::<PyResult<_>>()?;
         let mut finder = quasiorder::OrderFinder::new(base).map_err(blaming("base"))?.known_factors(factors);
+        let table = table.parse().map_err(blaming("table"))?;
+        finder = finder.table(table).map_err(blaming("table"))?;
         if let Some(seconds) = budget {
             finder = finder.budget(Duration::try_from_secs_f64(seconds).map_err(failure)?);
         }
         finder = threads.into_iter().try_fold(finder, |finder, count| finder.threads(count)).map_err(exception)?;
         finder =
             columns.into_iter().try_fold(finder, |finder, names| finder.columns(names)).map_err(blaming("columns"))?;
-        Ok(Self { finder, base })
+        Ok(Self { finder, base, has_one_row_each: table != quasiorder::Table::Cycles })
     }
 
     /// φ, the order, the quasi-order and the coach count; then `is_prime`, `sign` and `probable`.
@@ -79,11 +83,13 @@ impl OrderFinder {
         Ok((integers.into(), row.is_prime, row.sign, row.probable))
     }
 
-    /// `words` are 64-bit integers, in the machine's order of bytes. With `coerce`, those without a row get nulls.
+    /// `words` are 64-bit integers, in the machine's order of bytes. With `coerce`, those without a row get nulls, or no cycles.
     fn table(&self, words: &[u8], coerce: bool, display: &Bound<PyAny>) -> PyResult<Table> {
-        let numbers: Vec<i64> = words.as_chunks().0.iter().copied().map(i64::from_ne_bytes).collect();
+        let mut numbers: Vec<i64> = words.as_chunks().0.iter().copied().map(i64::from_ne_bytes).collect();
         let finder = self.finder.clone();
-        if coerce {
+        if coerce && !self.has_one_row_each {
+            numbers.retain(|&b| has_row(b, self.base));
+        } else if coerce {
             return self.with_nulls(&numbers, display);
         } else if let Some(at) = numbers.iter().position(|&b| b == NULL) {
             return Err(PyErr::from_value(

@@ -23,6 +23,8 @@ struct QueryOptions {
     columns: Option<Vec<String>>,
     keys: Vec<String>,
     sums: Vec<String>,
+    minima: Vec<String>,
+    maxima: Vec<String>,
     threads: Option<usize>,
     kernel: String,
     method: String,
@@ -38,10 +40,12 @@ impl QueryOptions {
         if self.primes {
             query = query.primes_only();
         }
-        query = self.conditions.iter().try_fold(query, |query, text| query.filter(text)).map_err(blaming("where"))?;
         query = self.columns.iter().try_fold(query, |query, names| query.columns(names)).map_err(blaming("columns"))?;
         query = self.keys.iter().try_fold(query, |query, text| query.group_by(text)).map_err(blaming("group_by"))?;
         query = self.sums.iter().try_fold(query, |query, text| query.sum(text)).map_err(blaming("sum"))?;
+        query = self.minima.iter().try_fold(query, |query, text| query.min(text)).map_err(blaming("min"))?;
+        query = self.maxima.iter().try_fold(query, |query, text| query.max(text)).map_err(blaming("max"))?;
+        query = self.conditions.iter().try_fold(query, |query, text| query.filter(text)).map_err(blaming("where"))?;
         self.threads.into_iter().try_fold(query, quasiorder::Query::threads).map_err(exception)
     }
 }

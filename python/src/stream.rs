@@ -73,7 +73,8 @@ impl Stream {
         while let Some(receiver) = &self.receiver {
             refuse_if_forked().map_err(|_| external(FORKED))?;
             if self.main_thread == Some(std::thread::current().id()) {
-                Python::attach(check_signals)?;
+                // An interpreter that is exiting has no signals to look at.
+                Python::try_attach(check_signals).transpose()?;
             }
             match receiver.recv_timeout(PAUSE) {
                 Ok(message) => return message.map_err(external),

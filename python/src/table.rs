@@ -11,7 +11,7 @@ use quasiorder::{
     Monitor,
     arrow::{
         array::{ArrayRef, AsArray, RecordBatch, RecordBatchIterator},
-        datatypes::{DataType, Decimal128Type, Int8Type, Int64Type, Schema, SchemaRef},
+        datatypes::{DataType, Decimal128Type, Float64Type, Int8Type, Int64Type, Schema, SchemaRef},
         error::ArrowError,
         ffi_stream::FFI_ArrowArrayStream,
         ipc::{reader::StreamReader, writer::StreamWriter},
@@ -58,7 +58,7 @@ impl Table {
     }
 
     fn is_nullable(&self) -> bool {
-        self.schema.fields().iter().any(|field| field.is_nullable())
+        self.schema.fields().iter().any(|field| field.is_nullable() && !field.data_type().is_floating())
     }
 
     /// `None` unless it is in memory.
@@ -113,6 +113,7 @@ fn value(py: Python, array: &ArrayRef, row: usize) -> PyResult<Py<PyAny>> {
     match array.data_type() {
         _ if array.is_null(row) => Ok(py.None()),
         DataType::Boolean => array.as_boolean().value(row).into_py_any(py),
+        DataType::Float64 => array.as_primitive::<Float64Type>().value(row).into_py_any(py),
         DataType::Int8 => array.as_primitive::<Int8Type>().value(row).into_py_any(py),
         DataType::Int64 => array.as_primitive::<Int64Type>().value(row).into_py_any(py),
         _ => array.as_primitive::<Decimal128Type>().value(row).into_py_any(py),

@@ -1,5 +1,8 @@
 import doctest
+import json
 import pickle
+import subprocess
+import sys
 from decimal import Decimal
 
 import duckdb
@@ -15,9 +18,9 @@ import quasiorder as qo
 
 def test_the_examples_in_the_docstrings():
     runner = doctest.DocTestRunner()
-    for thing in [qo, qo.order, qo.orders, qo.rows]:
+    for thing in [qo, qo.order, qo.orders, qo.rows, qo.show, qo.poly, qo.group]:
         runner.run(doctest.DocTestParser().get_doctest(thing.__doc__, dict(vars(qo)), thing.__name__, None, 0))
-    assert (runner.failures, runner.tries) == (0, 6)
+    assert (runner.failures, runner.tries) == (0, 9)
 
 
 @pytest.mark.parametrize(
@@ -225,3 +228,51 @@ def test_a_row_of_any_length_can_be_shown():
 def test_an_error_names_its_keyword(call, keyword, value):
     with pytest.raises(qo.UsageError, match=f"^{keyword}"):
         call([65] if call is qo.orders else 65, **{keyword: value})
+
+
+def test_the_sums_of_a_list():
+    cycles = qo.orders([65, 2, 17], table="cycles", errors="coerce", columns="b, seed")
+    assert [(row["b"], row["seed"]) for row in cycles] == [(65, 1), (65, 3), (65, 7), (65, 11), (17, 1), (17, 3)]
+    assert qo.orders([7, None], table="tours", errors="coerce")["tour_length"] == [42, None]
+    with pytest.raises(qo.UsageError, match="base 2 alone"):
+        qo.orders([7], table="tours", base=3)
+    with pytest.raises(TypeError, match="collect"):
+        iter(qo.rows(100))
+
+
+def test_what_fits_64_bits_is_narrowed():
+    columns = "b, tour_length // b as per_b"
+    for table in [qo.rows(1000, table="tours", columns=columns), qo.orders([7, 9], table="tours", columns=columns)]:
+        assert [str(kind) for kind in table.narrow().to_pandas().dtypes] == ["int64", "int64"]
+    groups = qo.rows(1000, table="tours", group_by="tour_length // b as k", max="tour_length // b")
+    assert {str(kind) for kind in groups.narrow().to_pandas().dtypes} == {"int64"}
+    coerced = qo.orders([7, None], table="tours", columns=columns, errors="coerce")
+    assert [str(kind) for kind in coerced.narrow().to_pandas().dtypes] == ["Int64", "Int64"]
+
+
+def test_the_papers_objects_are_those_of_the_commands(tmp_path):
+    def printed(*words):
+        return subprocess.run([sys.executable, "-m", "quasiorder", *words], capture_output=True, check=True).stdout
+
+    for name, n in [("show", 65), ("poly", 21), ("group", 65)]:
+        assert getattr(qo, name)(n) == json.loads(printed(name, str(n), "--json"))
+    assert "all=True" in qo.show("1e12+61")["notes"][0]
+    assert max(qo.poly(25_000, kind="r")["r"]) > 10**5000
+    printed("draw", "17", "--out", str(tmp_path / "theirs.svg"))
+    drawing = qo.draw(17, out=tmp_path / "ours.svg")
+    assert drawing._repr_svg_() == (tmp_path / "ours.svg").read_text() == (tmp_path / "theirs.svg").read_text()
+    with pytest.raises(qo.UsageError, match='figure="diagonals"'):
+        qo.draw(997)
+
+
+def test_a_frame_is_not_read_as_something_else():
+    frame = pd.DataFrame({"b": [7, 9], "other": [11, 13]}).set_index("b")
+    assert qo.orders(frame)["b"] == [7, 9] and qo.orders(frame, column="other")["b"] == [11, 13]
+    with pytest.raises(TypeError, match="holds times"):
+        qo.orders(np.array([7, 9], dtype="datetime64[ns]"))
+
+    class Stream:
+        def __arrow_c_stream__(self, requested_schema=None):
+            return pa.table({"n": [7, 9]}).__arrow_c_stream__()
+
+    assert qo.orders(Stream())["mult_order"] == [3, 6]

@@ -137,3 +137,16 @@ def test_the_command_has_its_exit_codes():
         child.send_signal(signal.SIGINT)
         child.stderr.read()
     assert child.returncode == 130
+
+
+def test_a_table_may_be_read_while_the_interpreter_exits():
+    script = """
+import pyarrow, quasiorder
+class Late:
+    reader = pyarrow.RecordBatchReader.from_stream(quasiorder.rows(10**12))
+    def __del__(self):
+        self.reader.read_next_batch()
+late = Late()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    assert done.returncode == 0 and "panic" not in done.stderr, done.stderr

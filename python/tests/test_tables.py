@@ -188,3 +188,15 @@ def test_a_report_shows_itself_and_is_written():
 def test_a_remainder_that_is_compared_with_a_negative_number_warns():
     with pytest.warns(match="write 7"):
         qo.rows(99, where="b % 8 = -1")
+
+
+def test_a_study_of_the_primes(tmp_path):
+    gaps = qo.rows(100, primes=True, where="coach_count = 1", group_by="b - previous(b) as gap", min="b", max="skipped")
+    assert gaps.to_dict()["gap"] == [2, 4, 6, 8, 10] and gaps.columns[-2:] == ["min_b", "max_skipped"]
+    data = qo.sweep(10**5, primes=True, group_by="b % 3 as r, coach_count as c", out=tmp_path / "d")
+    totals = data.groups(cumulative="c", predicted=True)
+    assert totals["count"][-1] == 4806 and totals["deviation"][0] is None
+    assert abs(totals["expected"][-1] - 9591 / 2) < 100
+    assert str(totals.to_pandas().dtypes["count"]) == "int64"
+    with pytest.raises(qo.UsageError, match="no key"):
+        data.groups(cumulative="x")

@@ -1,0 +1,31 @@
+//! The paper's objects, as JSON or SVG.
+
+use crate::watch::watch_without_waiting;
+use pyo3::prelude::*;
+use quasiorder::__private::{self as views, ShowOptions};
+
+#[pyfunction]
+pub fn show(
+    b: u64,
+    options: (Vec<String>, Option<u64>, bool, bool, String),
+    display: &Bound<PyAny>,
+) -> PyResult<String> {
+    let (systems, cycle, vertices, all, method) = options;
+    let options = ShowOptions { systems, cycle, vertices, all, method };
+    watch_without_waiting(display, move |monitor| views::show(b, &options, monitor))
+}
+
+#[pyfunction]
+pub fn poly(n: u64, kinds: Vec<String>, display: &Bound<PyAny>) -> PyResult<String> {
+    watch_without_waiting(display, move |monitor| views::poly(n, &kinds, monitor))
+}
+
+#[pyfunction]
+pub fn group(n: u64, all: bool, display: &Bound<PyAny>) -> PyResult<String> {
+    watch_without_waiting(display, move |monitor| views::group(n, all, monitor))
+}
+
+#[pyfunction]
+pub fn draw(b: u64, figure: String, cycle: Option<u64>, display: &Bound<PyAny>) -> PyResult<String> {
+    watch_without_waiting(display, move |_| views::draw(b, &figure, cycle))
+}
