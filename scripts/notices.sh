@@ -12,5 +12,6 @@ if [[ ${1-} == --check ]]; then
     exit
 fi
 cargo install --quiet --locked --features cli --root target/tools cargo-about@0.9.3
+cargo fetch --quiet --locked
 text=$(target/tools/bin/cargo-about generate --frozen --fail --manifest-path python/Cargo.toml python/about.hbs | tr -d '\r')
 printf '%s\n\n%s\n' "$text" "$stamp" >"$notices"
