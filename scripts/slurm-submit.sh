@@ -5,8 +5,15 @@
 #     slurm-submit.sh configs/prime-census.toml /scratch/census 64 --cpus-per-task=8 --time=4:00:00
 #
 # OUT must be on a file system that all nodes share. Logs go to OUT.logs. QUASIORDER names the
-# program if it is not on the PATH. A task is requeued when it is pre-empted, or runs out of time
-# after it has finished a chunk. By default Slurm allows 1000 shards (MaxArraySize).
+# program if it is not on the PATH.
+#
+# - Nothing is submitted if all shards together cannot fit on the disk, or one would take over a month,
+#   unless the config has `force = true`.
+# - A task is requeued one to two minutes before its time limit, and resumes. One that has not finished
+#   a single chunk by then fails instead.
+# - A pre-empted task resumes only if the cluster's PreemptMode requeues or suspends it.
+# - --array=1-64%8 and --dependency apply to the array alone.
+# - Slurm's default MaxArraySize allows 1000 shards.
 set -euo pipefail
 
 # The value of KEY in the JSON on standard input, which has one key to a line.
