@@ -52,7 +52,7 @@ impl Trails {
 
 /// What a stream remembers. A row's *rank* is the number of rows of the stream before it, kept or not.
 #[derive(Default)]
-pub(super) struct History {
+pub(crate) struct History {
     /// The last row that was kept, with its rank.
     last: Option<(CycleRow, i64)>,
     /// The rows so far.
@@ -64,13 +64,13 @@ impl History {
         self.last.is_some()
     }
 
-    pub fn trail(&self) -> Trail {
+    pub(super) fn trail(&self) -> Trail {
         let dropped = self.last.map_or(self.seen, |(_, rank)| self.seen - rank - 1) as u64;
         Trail { kept: self.last.map(|(row, _)| row), dropped }
     }
 
     /// Takes the trail of all that lies before the stream's range.
-    pub fn begin_with(&mut self, Trail { kept, dropped }: Trail) {
+    pub(super) fn begin_with(&mut self, Trail { kept, dropped }: Trail) {
         self.last = kept.map(|row| (row, -1 - dropped as i64));
     }
 

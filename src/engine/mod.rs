@@ -18,6 +18,7 @@ pub(crate) use batch::{Batch, Row};
 pub use batches::Batches;
 pub(crate) use finder::BUDGET_SECONDS;
 pub use finder::OrderFinder;
+pub(crate) use history::History;
 pub(crate) use ordered::Ordered;
 pub(crate) use piece::{CYCLE_ROW, Piece, Totals, Yield};
 pub(crate) use plain_outputs::compare_outputs;

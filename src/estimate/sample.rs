@@ -10,12 +10,12 @@ use super::{
 use crate::{
     arith::{Kernel, KernelName, OddRange},
     control::Control,
-    engine::{Batch, CYCLE_ROW},
+    engine::{Batch, CYCLE_ROW, History},
     error::{Error, Result},
     expr::Expr,
     order::{Orders, OrdersBatch, Sieve, Tuning},
     plan::{Plan, patch},
-    query::{Output, Settings, Stage, Table},
+    query::{Settings, Stage, Table},
 };
 
 /// Nanoseconds to store one value of `orders`, or to take it into a group.
@@ -49,7 +49,7 @@ impl Sample {
         let settings @ Settings { primes, table, .. } = plan.settings();
         let (window, weight) = window(plan, stretch, budget);
         let question_cost = question_cost(window.last, *primes);
-        let mut rows = Vec::new();
+        let (mut rows, mut ranks, mut seen) = (Vec::new(), Vec::new(), 0);
         let mut work = plan.candidates.cost(window.last, plan.query.range.count()) * window.count() as f64;
         Sieve::for_demand(plan.candidates.clone(), window, Kernel::fastest(), control)?.for_each(
             window,
@@ -61,19 +61,25 @@ impl Sample {
                     work += picks.len() as f64 * condition.cost(question_cost);
                     picks = condition.select(&batch, std::mem::take(&mut picks), &mut Vec::new());
                 }
+                ranks.extend(picks.iter().map(|&pick| seen + i64::from(pick)));
+                seen += orders.len() as i64;
                 rows.extend(picks.into_iter().map(|pick| orders.row(pick as usize)));
             },
         )?;
 
-        let mut known = plan.outputs.clone();
-        for Output { expr, .. } in &mut known {
-            *expr = if Stage::of(expr) > Stage::Orders { Expr::Number(0) } else { expr.without_looking_back() };
+        let mut known = plan.clone();
+        for output in known.outputs.iter_mut().filter(|output| Stage::of(&output.expr) > Stage::Orders) {
+            output.expr = Expr::Number(0);
         }
         // Past a few milliseconds, the rest would tell no more.
         let each_row: f64 = settings.expressions().map(|expr| expr.cost(Expr::FACTORING)).sum();
         let evaluated = rows.len().min(EVALUATED).min((budget / (each_row + 1.0)) as usize + 32);
         let batch = Batch::of_orders(OrdersBatch::of(&rows[..evaluated]), Kernel::fastest());
-        let (values, error) = batch.rows(&plan.on_orders, &known, batch.all());
+        let selected = batch.select(&plan.on_orders, batch.all());
+        let (values, error) = match plan.looks_back {
+            true => History::default().rows(&known, batch, selected, &ranks[..evaluated]),
+            false => batch.outputs(&batch, &known.outputs, selected),
+        };
 
         let gap = 2.0 * window.count() as f64 / rows.len().max(1) as f64;
         let expressions =
@@ -99,8 +105,8 @@ impl Sample {
                 (total.rows / rows.len().max(1) as f64).max(1.0),
                 window.last,
             ),
-            // A later condition may rule its row out, and the row before was made up.
-            error: error.filter(|_| plan.is_settled_by_orders && !plan.looks_back),
+            // A later condition may rule its row out.
+            error: error.filter(|_| plan.is_settled_by_orders),
             rows,
         })
     }

@@ -57,7 +57,7 @@ impl Expr {
         self.parts().find(|part| matches!(part, Self::Apply(Op::Previous | Op::Skipped, _)))
     }
 
-    /// As if each row came right after itself. An estimate has no row before.
+    /// As if each row came right after itself.
     pub fn without_looking_back(&self) -> Self {
         match self {
             Self::Apply(Op::Skipped, _) => Self::Number(1),

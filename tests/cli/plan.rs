@@ -134,8 +134,21 @@ fn a_key_that_could_have_many_values_and_has_few_is_priced_by_its_sample() {
     let sandbox = Sandbox::new();
     for keys in ["index", "skipped", "b-previous(b)", "b%8,round_up(b,2),b-previous(b),skipped"] {
         let estimate = sandbox.json(&format!("sweep 1e12 --primes --where coach_count>1 --group-by {keys} --dry-run"));
-        assert!(estimate["bytes"].as_f64().unwrap() < 1e9 && estimate["objection"].is_null(), "{estimate}");
+        assert!(estimate["bytes"].as_f64().unwrap() < 2e9 && estimate["objection"].is_null(), "{estimate}");
     }
+}
+
+#[test]
+fn a_dry_run_sees_the_gaps_between_rows() {
+    let sandbox = Sandbox::new();
+    for (folder, keys) in [("gaps", "b//10^4,b-previous(b)"), ("runs", "b//10^4,skipped")] {
+        let sweep = format!("sweep 1e8 --primes --where coach_count=1 --no-summary --group-by {keys} --out {folder}");
+        let foreseen = sandbox.json(&format!("{sweep} --dry-run"))["bytes"].as_f64().unwrap();
+        sandbox.ok(&sweep);
+        let stored = sandbox.snapshot(folder).values().map(Vec::len).sum::<usize>() as f64;
+        assert!((0.5..2.0).contains(&(foreseen / stored)), "{keys}: {foreseen} against {stored}");
+    }
+    sandbox.fails("sweep 1e9 --primes --group-by 1//skipped --dry-run", 1, "has no value");
 }
 
 #[test]
